@@ -53,13 +53,14 @@ def measures_for(figures: Iterable[Figure], stated: Sequence[Objective]) -> tupl
 
 
 def with_measures(result: Result, inputs: Inputs, stated: Sequence[Objective]) -> Result:
-    """A result with the stated measures, and with every other that needs no settings.
+    """A result with the stated measures, and every other that needs no settings or request.
 
     One that nobody asked for cannot stop a command: its failure is a warning.
     """
     chosen = {measure.name: measure for measure in stated}
     for name, kind in _added().items():
-        if name not in chosen and any(f.is_required() for f in kind.model_fields.values()):
+        required = any(field.is_required() for field in kind.model_fields.values())
+        if name not in chosen and (required or kind.on_request):
             continue
         if kind.needs_positions() and inputs.locate is None:
             if name in chosen:

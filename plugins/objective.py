@@ -47,6 +47,8 @@ class Objective(BaseModel):
 
     It may then be called for a part of the sites at a time.
     """
+    on_request: ClassVar[bool] = False
+    """It is computed only where it is named: as an objective, in a constraint, or by its table."""
     measure: ClassVar[Callable[..., ArrayLike]]
 
     @classmethod

@@ -171,3 +171,17 @@ def test_a_large_built_in_figure_is_still_optimised():
         {"base": "gps", "group": [group]}, region="0,0", objectives=["apogee_km"]
     )
     assert run.front["apogee_km"][0] == pytest.approx(25000)
+
+
+def test_an_objective_on_request_is_computed_only_with_its_table(registry):
+    class Rare(designer.Objective):
+        """Twice the number of groups in the design."""
+
+        name, better, on_request = "rare", "lower", True
+
+        def measure(self, design):
+            return 2 * len(design.orbits)
+
+    designer.register(Rare)
+    assert "rare" not in designer.evaluate("bds3", region="0,0").figures
+    assert designer.evaluate("bds3", region="0,0", objective={"rare": {}}).figures["rare"] == 6
