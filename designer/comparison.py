@@ -12,8 +12,8 @@ from designer.files.document import Source
 from designer.results import frame, nested
 from designer.settings import Options, Settings
 from designer.timeline import FILE_KEYS, check_files_are_there, on_one_span
+from designer.workers import workers
 from objectives.result import improvement_percent, over_area
-from objectives.threads import Threads
 from plugins.errors import DesignerError, warn
 
 if TYPE_CHECKING:
@@ -98,6 +98,7 @@ def compare(
     *designs: Source | Design,
     model: str | None = None,
     threads: int | None = None,
+    scheduler: str | None = None,
     **options: Unpack[Options],
 ) -> Comparison:
     """Each design's improvement over the first, as Wang (2019) and Meng (2020) define it.
@@ -113,7 +114,7 @@ def compare(
     ready = on_one_span(read, [design.settings.only(*FILE_KEYS).under(shared) for design in read])
     model = models.choose_model(model, [design for design, _ in ready], shared)
     ground = models.ground_for(model, shared)
-    with Threads(threads) as pool:
+    with workers(threads, scheduler) as pool:
         results = [models.run_model(model, *pair, ground, pool) for pair in ready]
     results = [
         models.with_plugins(model, *pair, ground, result)

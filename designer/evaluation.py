@@ -14,6 +14,7 @@ from designer.files.document import Source
 from designer.results import frame, metrics_frame, nested, site_columns
 from designer.settings import Options, Settings
 from designer.timeline import check_files_are_there, on_one_span
+from designer.workers import workers
 from objectives.constellation import Reduced
 from objectives.figures import METRICS, SERVICE, Figure
 from objectives.flyable import design_figures
@@ -129,6 +130,7 @@ def evaluate(
     model: str | None = None,
     fail: int = 0,
     threads: int | None = None,
+    scheduler: str | None = None,
     **options: Unpack[Options],
 ) -> Evaluation:
     """A design's visibility and DOP over a region. It is simulated if it can be.
@@ -149,7 +151,7 @@ def evaluate(
         )
     model = models.choose_model(model or (models.SIMULATION if fail else None), [design], stated)
     ground = models.ground_for(model, settings)
-    with Threads(threads) as pool:
+    with workers(threads, scheduler) as pool:
         if fail:
             evaluation = _after_worst_loss(design, settings, ground, pool)
         else:

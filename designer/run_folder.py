@@ -16,7 +16,8 @@ from designer.files.design_file import load_design, read_design
 from designer.files.text import is_file, read_text
 from designer.run import Run
 from designer.settings import Settings
-from optimiser.store import FORMAT_VERSION, RECORD
+from optimiser.checkpoint import is_unfinished
+from optimiser.store import RECORD, check_version
 from plugins.errors import DesignerError, located
 
 TIMING_KEYS = ("hours", "step_s", "pdop_limit")
@@ -52,6 +53,10 @@ def read_record(folder: Path) -> dict[str, Any]:
     if not folder.is_dir():
         raise DesignerError("there is no such folder. Give the one that `designer optimise` wrote.")
     if not is_file(folder / RECORD):
+        if is_unfinished(folder):
+            raise DesignerError(
+                f"its search has not ended. Try: designer optimise --resume {folder}"
+            )
         inside = sorted(path.parent for path in folder.glob(f"*/{RECORD}"))
         hint = f"Did you mean {inside[0]}?" if inside else "`designer optimise` writes one."
         raise DesignerError(f"it is not a run folder, since it has no {RECORD}. {hint}")
@@ -62,11 +67,7 @@ def read_record(folder: Path) -> dict[str, Any]:
         raise _damaged(f"{RECORD} is not valid JSON ({error})") from None
     if not isinstance(record, dict) or not isinstance(record.get("format_version"), int):
         raise _damaged(f"{RECORD} has no format_version")
-    if record["format_version"] > FORMAT_VERSION:
-        raise DesignerError(
-            f"its format_version is {record['format_version']}, and this version reads up to "
-            f"{FORMAT_VERSION}. Upgrade constellation-designer."
-        )
+    check_version(record["format_version"])
     inputs, history = record.get("inputs"), record.setdefault("convergence", [])
     sound = {
         "inputs": isinstance(inputs, dict)

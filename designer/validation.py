@@ -12,9 +12,9 @@ from designer.files.document import Source
 from designer.results import frame
 from designer.settings import Options, Settings
 from designer.timeline import FILE_KEYS, check_files_are_there, on_one_span
+from designer.workers import workers
 from objectives.figures import METRICS
 from objectives.ground import Ground
-from objectives.threads import Threads
 from plugins.arrays import Floats
 from plugins.errors import warn
 
@@ -93,6 +93,7 @@ def validate(
     *,
     against: Source | Design | None = None,
     threads: int | None = None,
+    scheduler: str | None = None,
     **options: Unpack[Options],
 ) -> Validation:
     """How far a design's density figures are from simulated ones, latitude by latitude.
@@ -117,7 +118,7 @@ def validate(
     sites = region.parallels(min(_STEP_DEG, max(height / _LEAST_ROWS, 1.0)))
     ground = Ground(sites, settings.receiver)
     latitudes, row = np.unique(sites.latitude_deg, return_inverse=True)
-    with Threads(threads) as pool:
+    with workers(threads, scheduler) as pool:
         results = {
             model: models.run_model(model, which, settings, ground, pool)
             for model, which in ((models.DENSITY, design), (models.SIMULATION, simulated))

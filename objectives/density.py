@@ -10,7 +10,7 @@ from objectives.ground import Ground
 from objectives.kernels import density as kernels
 from objectives.kernels.sky import CLOCK_ROWS, SHARED_ROWS
 from objectives.result import Result, over_area
-from objectives.threads import Threads, slices
+from objectives.threads import Threads, in_order, slices
 from plugins.arrays import WIDTH, Array, Floats, Integers, aligned, padded
 from plugins.calls import density_of
 from plugins.density import Density
@@ -85,6 +85,14 @@ def solve(sums: Floats, wanted: Integers, ground: Ground) -> tuple[Array, bool]:
     return values, bool(kernels.solve_all(sums, wanted, ground.receiver.pdop_limit, values))
 
 
+def _metrics(packed: Packed, blocks: slice) -> Array:
+    wanted = np.arange(len(METRICS))
+    values, hard = solve(packed.sums(blocks), wanted, packed.ground)
+    if hard:
+        values, _ = solve(packed.sums(blocks, exact=True), wanted, packed.ground)
+    return np.asarray(values[0])
+
+
 def _paper_density(group: Group) -> Density:
     density = group.orbit.paper_density()
     if density is None:
@@ -103,16 +111,9 @@ def density_result(
         for clock, group in zip(constellation.clock_of, constellation.groups, strict=True)
         if group.orbit.satellites
     ]
-    packed, wanted = Packed([parts], constellation.clocks, ground), np.arange(len(METRICS))
-
-    def metrics(blocks: slice) -> Array:
-        values, hard = solve(packed.sums(blocks), wanted, ground)
-        if hard:
-            values, _ = solve(packed.sums(blocks, exact=True), wanted, ground)
-        return np.asarray(values[0])
-
+    packed = Packed([parts], constellation.clocks, ground)
     tasks = slices(ground.blocks, _BLOCKS_A_TASK)
-    values = ground.by_site(np.concatenate(threads.map(metrics, tasks)))
+    values = ground.by_site(np.concatenate(in_order(threads.spread(_metrics, packed, tasks))))
     summary = over_area(values, ground.sites.weight)
     figures = {
         f"{metric}.{statistic}": float(numbers[k])

@@ -40,6 +40,9 @@ class Figure:
     after_loss: bool = False
     """It is the worst that the loss of any one satellite leaves."""
 
+    def __reduce__(self) -> tuple[type, tuple[str, str, bool]]:
+        return Figure, (self.metric, self.statistic, self.after_loss)  # without what is cached
+
     @cached_property
     def name(self) -> str:
         """The name that users type."""

@@ -1,6 +1,7 @@
 """Sites and a mask, laid out for the kernels in blocks of 16 neighbours."""
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -76,6 +77,13 @@ class Ground:
         _, firsts, parallel = np.unique(circles, return_index=True, return_inverse=True)
         self.parallels = meridian[firsts]
         self.parallel_of = parallel[members]
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """Unpickled arrays need not start on a cache line."""
+        vars(self).update(state)
+        self.sky, self.exact_sky = (
+            Sky(*(_as(part, part.dtype.type) for part in sky)) for sky in (self.sky, self.exact_sky)
+        )
 
     @property
     def blocks(self) -> int:

@@ -16,7 +16,7 @@ from objectives.kernels.sky import AVAILABLE, CLOCK_ROWS, SHARED_ROWS, VISIBLE
 from objectives.kernels.tally import ABOVE, BINS, HIGHEST, LOWEST, TOTAL, WEIGHT, Tally
 from objectives.result import Result
 from objectives.span import Span
-from objectives.threads import Threads, slices
+from objectives.threads import Threads, in_order, slices
 from plugins.arrays import GOLDEN, WIDTH, Floats, Integers, padded
 
 _POSITIONS_AT_ONCE = 2**17
@@ -53,12 +53,9 @@ class Simulation:
         fitting = _POSITIONS_AT_ONCE // padded(self.satellites.satellites)
         return min(max(fitting, CHUNK), _MOST_EPOCHS_AT_ONCE)
 
-    def tally(self, make: Callable[[int], Tally], times_s: Floats | None = None) -> Tally:
-        """Fill tallies that `make` gives for a number of blocks, over the span or some times."""
-        ground, satellites = self.ground, self.satellites
-        tasks = slices(
-            ground.blocks, max(_LEAST_BLOCKS_A_TASK, math.ceil(ground.blocks / _MOST_TASKS))
-        )
+    def _fill(self, job: tuple[Callable[[int], Tally], Floats | None, list[slice]]) -> list[Tally]:
+        """A tally for each of some runs of blocks, which share the satellites' positions."""
+        (make, times_s, tasks), ground, satellites = job, self.ground, self.satellites
         parts = [(blocks, make(blocks.stop - blocks.start)) for blocks in tasks]
         no_base = np.empty((0, 0, 0, 0), np.float32)
         for epochs in slices(len(self.span if times_s is None else times_s), self._epochs_at_once):
@@ -75,7 +72,16 @@ class Simulation:
                 simulate(*ground.skies(blocks), ground.areas[blocks], scene, tally, scratch)
 
             self.threads.map(run, parts)
-        whole = tallies.merged([tally for _, tally in parts])
+        return [tally for _, tally in parts]
+
+    def tally(self, make: Callable[[int], Tally], times_s: Floats | None = None) -> Tally:
+        """Fill tallies that `make` gives for a number of blocks, over the span or some times."""
+        blocks = self.ground.blocks
+        tasks = slices(blocks, max(_LEAST_BLOCKS_A_TASK, math.ceil(blocks / _MOST_TASKS)))
+        shares = slices(len(tasks), math.ceil(len(tasks) / self.threads.shares))
+        jobs = [(make, times_s, tasks[share]) for share in shares]
+        filled = in_order(self.threads.spread(Simulation._fill, self, jobs, threaded=True))
+        whole = tallies.merged([tally for share in filled for tally in share])
         whole.outages[:] *= self.span.step_s if self.span.hours else 0
         return whole
 

@@ -1,30 +1,24 @@
 """Stage 1: pymoo's NSGA-II explores the whole space on densities."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from random import Random
 from typing import Any
 
 import numpy as np
 
-from objectives.threads import Threads, slices
-from optimiser.batch import Batch
-from optimiser.density_judge import DensityJudge
+from objectives.threads import slices
+from optimiser.crew import Crew
 from optimiser.effort import Effort
 from optimiser.genome import Genome
-from optimiser.judge import Judge
 from optimiser.moves import Moves
-from optimiser.problem import MEAN_PDOP, UNDEFINED, Problem
-from optimiser.progress import Progress
-from optimiser.samples import Sample
-from optimiser.space import Candidate
+from optimiser.problem import Problem
+from optimiser.progress import Meter, Progress
 from plugins.arrays import Floats
 
 STAGE = "Exploring on densities"
 _POPULATION = 96
 _FIRST_DRAWS = 5 * _POPULATION  # most random orbits are not flyable
 _ROWS_A_TASK = 48
-_BLOCKS, _EPOCHS = 3, 24
 _UNFLYABLE = 1e4  # puts a design that cannot fly behind every one that can
 
 
@@ -32,15 +26,8 @@ _UNFLYABLE = 1e4  # puts a design that cannot fly behind every one that can
 class Explored:
     """Every flyable design that the exploration tried, with its figures on densities."""
 
-    genome: Genome
     rows: Floats
     values: Floats
-
-    def candidate(self, index: int) -> Candidate:
-        """One of the designs."""
-        candidate = self.genome.decode(self.rows[index].tolist())
-        assert candidate is not None
-        return candidate
 
 
 def _algorithm(problem: Problem, first_rows: Floats, seed: int) -> Any:
@@ -75,45 +62,22 @@ def _first_rows(problem: Problem, genome: Genome, random: Random) -> Floats:
     return np.array([genome.encode(candidate, random) for candidate in drawn])
 
 
-def explore(
-    problem: Problem, effort: Effort, random: Random, threads: Threads, progress: Progress
-) -> Explored:
-    """Run NSGA-II, and keep all that it saw.
-
-    A plugin's measure of the region has no stand-in, so with one this is a coarse simulation.
-    """
-    coarse = problem.regional_measures and not problem.by_density
-    judge = (Judge if coarse else DensityJudge)(problem, Sample.of(problem, _BLOCKS, _EPOCHS, 0.5))
-    genome = Genome(problem.space, problem.most_satellites)
+def explore(crew: Crew, effort: Effort, random: Random, progress: Progress) -> Explored:
+    """Run NSGA-II, and keep all that it saw."""
+    problem, genome = crew.problem, crew.workshop.screen.genome
     algorithm = _algorithm(problem, _first_rows(problem, genome, random), random.getrandbits(32))
-
-    def score(rows: Sequence[Sequence[float]]) -> tuple[Floats, Floats]:
-        values, breach = (
-            np.full((len(rows), len(problem.figures)), np.nan),
-            np.full(len(rows), UNDEFINED),
-        )
-        decoded = {k: c for k, row in enumerate(rows) if (c := genome.decode(row)) is not None}
-        if decoded:
-            breach[list(decoded)] = np.minimum(
-                Batch(problem, list(decoded.values())).unflyable(), UNDEFINED
-            )
-        if flyable := [k for k in decoded if breach[k] == 0]:
-            values[flyable] = judge.values([decoded[k] for k in flyable])
-            breach[np.isnan(values[:, problem.column(MEAN_PDOP)]) & (breach == 0)] = UNDEFINED
-        return values, breach
-
+    later = (effort.generations - 1) * _POPULATION
+    meter = Meter(progress, STAGE, (_FIRST_DRAWS + later) // _ROWS_A_TASK)
     kept_rows, kept_values = [], []
-    for generation in range(effort.generations):
+    for _ in range(effort.generations):
         population = algorithm.ask()
         rows = population.get("X")
-        scored = threads.map(
-            score, [rows[piece].tolist() for piece in slices(len(rows), _ROWS_A_TASK)]
-        )
+        tasks = [rows[piece].tolist() for piece in slices(len(rows), _ROWS_A_TASK)]
+        scored = crew.round("explore", tasks, meter)
         values, breach = (np.concatenate(column) for column in zip(*scored, strict=True))
         miss = np.where(breach > 0, _UNFLYABLE + breach, problem.misses(values).sum(axis=1))
         population.set("F", problem.costs(values), "G", miss[:, None])
         algorithm.tell(infills=population)
         kept_rows.append(rows[breach == 0])
         kept_values.append(values[breach == 0])
-        progress(STAGE, generation + 1, effort.generations)
-    return Explored(genome, np.concatenate(kept_rows), np.concatenate(kept_values))
+    return Explored(np.concatenate(kept_rows), np.concatenate(kept_values))

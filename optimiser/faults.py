@@ -1,5 +1,7 @@
 """What plugins have done wrong during a search, which goes on without those candidates."""
 
+from collections.abc import Mapping
+
 from plugins.calls import PluginError
 from plugins.errors import warn
 
@@ -11,9 +13,19 @@ class Faults:
         self._found: dict[str, str] = {}
 
     def note(self, error: PluginError) -> None:
-        """Keep the shortest message, which is the simplest case and the same on any threads."""
-        known = self._found.setdefault(error.plugin, str(error))
-        self._found[error.plugin] = min(known, str(error), key=lambda text: (len(text), text))
+        """Keep a plugin's failure."""
+        self.merge({error.plugin: str(error)})
+
+    def merge(self, found: Mapping[str, str]) -> None:
+        """Keep the shortest message, which is the simplest case and the same in any order."""
+        for plugin, message in found.items():
+            known = self._found.setdefault(plugin, message)
+            self._found[plugin] = min(known, message, key=lambda text: (len(text), text))
+
+    @property
+    def found(self) -> dict[str, str]:
+        """Each failure, by its plugin's name."""
+        return self._found.copy()
 
     @property
     def first(self) -> str | None:

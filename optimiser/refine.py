@@ -1,23 +1,22 @@
-"""Stage 2: refine on simulation. This plans the goals, and hands their runs to the threads."""
+"""Stage 2: refine on simulation. This plans the goals, and hands out their runs."""
 
 from collections.abc import Sequence
 from dataclasses import replace
 from random import Random
-from threading import Event, Lock
 
 import numpy as np
 
 from objectives.figures import Constraint
-from objectives.threads import Threads
 from optimiser.archive import Archive
-from optimiser.baton import holding
-from optimiser.climb import Climber, Entry
+from optimiser.climb import Entry
+from optimiser.crew import Crew
 from optimiser.effort import Effort
 from optimiser.explore import Explored
 from optimiser.goals import Goal, counted_objectives, rung_at, soft_objectives
-from optimiser.problem import MEAN_PDOP, SATELLITES, Problem
-from optimiser.progress import Progress
-from optimiser.starts import Origin, Starts
+from optimiser.problem import MEAN_PDOP, SATELLITES
+from optimiser.progress import Meter, Progress
+from optimiser.starts import PROMISING, Origin
+from optimiser.workshop import Climb, Record
 from plugins.arrays import Floats
 
 _ORIGINS = (Origin.EXPLORED, Origin.OFFSPRING) * 2 + (Origin.HEIRS, Origin.OFFSPRING)
@@ -35,21 +34,14 @@ class Refinery:
     """The runs that fill an archive."""
 
     def __init__(
-        self,
-        problem: Problem,
-        explored: Explored,
-        effort: Effort,
-        random: Random,
-        threads: Threads,
-        progress: Progress,
+        self, crew: Crew, explored: Explored, effort: Effort, random: Random, progress: Progress
     ) -> None:
-        self.problem, self.explored, self.effort = problem, explored, effort
-        self._random, self._threads, self._progress = random, threads, progress
-        self._stop, self._baton = Event(), Lock()
-        self._climber = Climber(problem, self._stop)
-        self.archive = Archive(problem)
-        self._done = self._expected = 0
-        self._stage = f"Refining on {'densities' if problem.by_density else 'simulation'}"
+        self.problem, self.explored, self.effort = crew.problem, explored, effort
+        self._crew, self._random = crew, random
+        self.archive = Archive(crew.problem)
+        self._records: list[Record] = []
+        model = "densities" if crew.problem.by_density else "simulation"
+        self._meter = Meter(progress, f"Refining on {model}")
 
     def _steps(self, goal: Goal, share: float) -> int:
         """More steps for more open values."""
@@ -62,36 +54,26 @@ class Refinery:
             _LEAST_STEPS, round(share * self.effort.steps * sum(sorted(genes, reverse=True)[:most]))
         )
 
+    def _run(self, goal: Goal, share: float, origin: Origin, roam: bool) -> Climb:
+        order = (
+            goal.ranking(self.problem, self.explored.values) if Origin.EXPLORED in origin else []
+        )
+        promising = self.explored.rows[order[:PROMISING]].tolist()
+        steps, seed = self._steps(goal, share), self._random.getrandbits(64)
+        known = tuple(self.archive.goals), tuple(self._records)
+        return Climb(goal, origin, steps, roam, seed, promising, *known)
+
     def _wave(
         self, goals: Sequence[Goal], share: float, origin: Origin, roam: bool = True
     ) -> list[list[Entry]]:
         """One run for each goal. What they find is known to the next wave only."""
-        archive = self.archive
-
-        def run(task: tuple[Goal, int]) -> list[Entry]:
-            goal, random = task[0], Random(task[1])
-            with holding(self._baton):
-                starts = (
-                    []
-                    if self._stop.is_set()
-                    else Starts(goal, archive, self.explored, random).of(origin)
-                )
-                steps, leader = self._steps(goal, share), next(iter(archive.best(goal)), None)
-                found = (
-                    self._climber.climb(goal, starts, steps, random, roam, leader) if starts else []
-                )
-                self._done += 1
-                self._progress(self._stage, self._done, max(self._expected, self._done))
-            return found
-
-        self._expected = max(self._expected, self._done + len(goals) + 1)
-        try:
-            found = self._threads.map(run, [(goal, self._random.getrandbits(64)) for goal in goals])
-        except BaseException:  # above all Ctrl-C, which must not wait for the other runs
-            self._stop.set()
-            raise
-        archive.entries += [entry for entries in found for entry in entries]
-        archive.note_progress(self._done)
+        meter, runs = self._meter, [self._run(goal, share, origin, roam) for goal in goals]
+        meter.expected = max(meter.expected, meter.done + len(runs) + 1)
+        answers = self._crew.round("climb", runs, meter)
+        self._records += [record for records in answers for record in records]
+        found = [list(map(self._crew.workshop.entry, records)) for records in answers]
+        self.archive.entries += [entry for entries in found for entry in entries]
+        self.archive.note_progress(meter.done)
         return found
 
     def _settle(self, goals: Sequence[Goal]) -> None:
@@ -193,7 +175,7 @@ class Refinery:
         tried = np.unique(
             np.linspace(0, len(rungs) - 1, self.effort.rungs).round().astype(int)
         ).tolist()
-        self._expected = len(tried) * (self.effort.agreeing + 1 + 2 * len(others))
+        self._meter.expected = len(tried) * (self.effort.agreeing + 1 + 2 * len(others))
         # The longest runs go first, so that the threads finish together.
         self._settle([replace(lead, rung=rung_at(problem, rungs[k])) for k in reversed(tried)])
         self._rescue(lead)
@@ -207,5 +189,6 @@ class Refinery:
         self._wave(between, 0.3, Origin.HEIRS)
         self.archive.goals += between
         self._wave(leads, 0.7, Origin.HEIRS, roam=False)
-        self._progress(self._stage, self._done, self._done)
+        self._meter.expected = 0
+        self._meter.tick(0)
         return self.archive

@@ -9,13 +9,15 @@ import numpy as np
 from objectives.flyable import breaches
 from objectives.losses import check_can_lose
 from objectives.threads import Threads
+from optimiser.checkpoint import Answers, Stopped
+from optimiser.crew import Crew
 from optimiser.effort import Effort
 from optimiser.explore import explore
+from optimiser.finals import Scored, front_of, score_finalists, values_of
 from optimiser.moves import Moves
 from optimiser.problem import SATELLITES, Problem
 from optimiser.progress import Progress
 from optimiser.refine import Refinery
-from optimiser.score import Scored, Scorer, front_of, score_finalists
 from optimiser.shared_slots import sharing_slots
 from optimiser.space import groups_of
 from plugins.calls import words_for
@@ -43,7 +45,8 @@ def check_size(most: int) -> None:
         )
 
 
-def _check(problem: Problem) -> None:
+def check(problem: Problem) -> None:
+    """Refuse a problem that no search could answer."""
     fewest, most = problem.space.size_range[0], problem.most_satellites
     if most < fewest:
         caps = [f'"{c}"' for c in problem.constraints if c.figure == SATELLITES and c.sign > 0]
@@ -68,8 +71,8 @@ def _nothing_flyable(problem: Problem) -> DesignerError:
     return DesignerError("no values within the groups' ranges make a valid design. Widen them.")
 
 
-def _nothing_feasible(scored: list[Scored], scorer: Scorer) -> DesignerError:
-    problem, values = scorer.problem, scorer.values(scored)
+def _nothing_feasible(scored: list[Scored], problem: Problem) -> DesignerError:
+    values = values_of(scored, problem)
     misses = problem.misses(values)
     row = int(np.argmin(misses.sum(axis=1)))
     missed = [c for c, miss in zip(problem.constraints, misses[row], strict=True) if miss]
@@ -87,21 +90,18 @@ def _nothing_feasible(scored: list[Scored], scorer: Scorer) -> DesignerError:
     )
 
 
-def _front(
-    problem: Problem, effort: Effort, seed: int, threads: Threads, progress: Progress
-) -> Front:
-    _check(problem)
-    random = Random(seed)
-    explored = explore(problem, effort, random, threads, progress)
-    archive = Refinery(problem, explored, effort, random, threads, progress).refine()
-    scorer = Scorer(problem, threads)
-    scored = score_finalists(archive, scorer, progress)
+def _front(crew: Crew, effort: Effort, seed: int, progress: Progress) -> Front:
+    problem, random = crew.problem, Random(seed)
+    check(problem)
+    explored = explore(crew, effort, random, progress)
+    archive = Refinery(crew, explored, effort, random, progress).refine()
+    scored = score_finalists(archive, crew, progress)
     if not scored:
         fault = problem.space.faults.first
         raise DesignerError(fault) if fault else _nothing_flyable(problem)
-    if not (designs := front_of(scored, scorer)):
-        raise _nothing_feasible(scored, scorer)
-    alone = scorer.base.figures if scorer.base else {}
+    if not (designs := front_of(scored, problem)):
+        raise _nothing_feasible(scored, problem)
+    alone = result.figures if (result := crew.workshop.scorer.base) else {}
     base = {name: value for name, value in alone.items() if not math.isnan(value)}
     return Front(designs, base or None, archive.history, problem.by_density)
 
@@ -130,14 +130,20 @@ def _by_model(problem: Problem) -> list[Problem]:
 
 
 def search(
-    problem: Problem, effort: Effort, seed: int, threads: Threads, progress: Progress
+    problem: Problem,
+    effort: Effort,
+    seed: int,
+    threads: Threads,
+    answers: Answers,
+    progress: Progress,
 ) -> list[Front]:
-    """A front for each model, simulation first. They depend on the seed, and not on the threads."""
+    """A front for each model, simulation first. They depend on the seed, and not on who works."""
     fronts, failures = [], []
-    _check(problem)
     for part in _by_model(sharing_slots(problem)):
         try:
-            fronts.append(_front(part, effort, seed, threads, progress))
+            fronts.append(_front(Crew(part, threads, answers), effort, seed, progress))
+        except Stopped:
+            raise
         except DesignerError as error:
             failures.append((part, error))
     if not fronts:

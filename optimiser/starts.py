@@ -7,11 +7,12 @@ from random import Random
 from optimiser.archive import Archive
 from optimiser.batch import Batch
 from optimiser.climb import CHAINS
-from optimiser.explore import Explored
+from optimiser.genome import Genome
 from optimiser.goals import Goal
 from optimiser.moves import Moves
 from optimiser.space import Candidate, identity, size
 
+PROMISING = 4 * CHAINS  # of the exploration's best, from which a run picks
 _DRAWS = 25
 _OFFSPRING = 400
 _PARENT_RUNGS = 5
@@ -31,8 +32,8 @@ class Origin(Flag):
 class Starts:
     """The first designs of one run."""
 
-    def __init__(self, goal: Goal, archive: Archive, explored: Explored, random: Random) -> None:
-        self.goal, self.archive, self.explored, self.random = goal, archive, explored, random
+    def __init__(self, goal: Goal, archive: Archive, random: Random) -> None:
+        self.goal, self.archive, self.random = goal, archive, random
         self.problem = archive.problem
         self.most = goal.most_satellites(self.problem)
         self.moves = Moves(self.problem.space, self.most, random)
@@ -48,10 +49,9 @@ class Starts:
             good &= batch.figure(cap.figure.metric) <= cap.limit
         return [candidate for candidate, fits in zip(distinct, good, strict=True) if fits]
 
-    def _explored(self) -> list[Candidate]:
-        order = self.goal.ranking(self.problem, self.explored.values)[: 4 * CHAINS]
-        picks = order[:2] + self.random.sample(order, min(len(order), CHAINS))
-        return self._usable([self.explored.candidate(k) for k in picks])[: CHAINS // 2]
+    def _explored(self, genome: Genome, rows: Sequence[Sequence[float]]) -> list[Candidate]:
+        picks = [*rows[:2], *self.random.sample(rows, min(len(rows), CHAINS))]
+        return self._usable(list(map(genome.decode, picks)))[: CHAINS // 2]
 
     def _heirs(self) -> list[Candidate]:
         best = self.archive.best
@@ -81,9 +81,11 @@ class Starts:
             children += [moves.repatterned(leader.candidate) for _ in range(_OFFSPRING)]
         return self._usable(children)
 
-    def of(self, origin: Origin) -> list[Candidate]:
+    def of(
+        self, origin: Origin, genome: Genome, promising: Sequence[Sequence[float]]
+    ) -> list[Candidate]:
         """At least a design for each chain, unless flyable ones are too rare."""
-        starts = self._explored() if Origin.EXPLORED in origin else []
+        starts = self._explored(genome, promising) if Origin.EXPLORED in origin else []
         starts += self._heirs() if Origin.HEIRS in origin else []
         starts += self._offspring() if Origin.OFFSPRING in origin else []
         total = size(starts[0]) if starts else self.most

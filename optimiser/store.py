@@ -8,11 +8,21 @@ from itertools import count
 from pathlib import Path
 from typing import Any
 
+from optimiser.checkpoint import Stopped, is_unfinished, write_synced
 from plugins.errors import DesignerError
 
 FORMAT_VERSION = 1
 RECORD, REPORT = "run.json", "report.html"
 _OWN_NAMES = (RECORD, REPORT, "front.csv", "designs", "base", "region")
+
+
+def check_version(version: int) -> None:
+    """Refuse a folder that a later release wrote."""
+    if version > FORMAT_VERSION:
+        raise DesignerError(
+            f"its format_version is {version}, and this version reads up to {FORMAT_VERSION}. "
+            "Upgrade constellation-designer."
+        )
 
 
 def _earlier_run(folder: Path) -> list[str]:
@@ -22,6 +32,11 @@ def _earlier_run(folder: Path) -> list[str]:
 def check_folder(folder: Path, overwrite: bool) -> None:
     """Refuse, before any search, a folder that holds a run or that cannot be written."""
     try:
+        if is_unfinished(folder) and not overwrite:
+            raise DesignerError(
+                f"{folder} holds a search that has not ended. If it was stopped, go on with "
+                f"--resume {folder}. Otherwise choose another --out, or add --overwrite."
+            )
         if (found := _earlier_run(folder)) and not overwrite:
             raise DesignerError(
                 f"{folder} already holds a run ({found[0]}). Choose another --out, "
@@ -58,32 +73,31 @@ def _recorded_files(folder: Path) -> list[Path]:
     return [path for path in paths if path.is_file() and path.resolve().is_relative_to(inside)]
 
 
-def write_run(
-    folder: Path, files: Mapping[str, str], record: Mapping[str, Any], overwrite: bool
-) -> None:
+def write_run(folder: Path, files: Mapping[str, str], record: Mapping[str, Any]) -> None:
     """Write the files, then run.json. An earlier run's go only once the new ones are whole.
 
-    Its report goes too, and the caller then writes the new one.
+    Its report goes too, and the caller, who holds the lock, then writes the new one.
     """
-    check_folder(folder, overwrite)
     whole = {"format_version": FORMAT_VERSION, **record, "files": [*files, REPORT]}
     texts = {
         **files,
         RECORD: json.dumps(whole, indent=2, ensure_ascii=False, allow_nan=False) + "\n",
     }
     try:
-        folder.mkdir(parents=True, exist_ok=True)
+        for left in folder.glob(".writing-*"):  # by a process that was killed
+            shutil.rmtree(left, ignore_errors=True)
         staging = Path(tempfile.mkdtemp(prefix=".writing-", dir=folder))
         try:
             for number, text in enumerate(texts.values()):
-                (staging / str(number)).write_text(text, encoding="utf-8", newline="")
+                write_synced(staging / str(number), text)
             stale = set(_recorded_files(folder)) - {folder / name for name in texts}
-            for number, name in enumerate(texts):
+            for name in texts:
                 (folder / name).parent.mkdir(parents=True, exist_ok=True)
-                (staging / str(number)).replace(folder / name)
             for path in stale:
                 path.unlink()
+            for number, name in enumerate(texts):
+                (staging / str(number)).replace(folder / name)
         finally:
             shutil.rmtree(staging, ignore_errors=True)
     except OSError as error:
-        raise DesignerError(f"cannot write the run to {folder}: {error.strerror}.") from None
+        raise Stopped(f"cannot write the run to {folder}: {error.strerror}.") from None

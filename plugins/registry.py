@@ -161,6 +161,11 @@ class Registry:
                 raise DesignerError(f"the plugin {origin.package}: {error}") from None
         return classes
 
+    def adopt(self, kind: Any, origin: Origin) -> None:
+        """Take a class that another process has registered, in place of any of its name."""
+        table: dict[str, Any] = self.types if issubclass(kind, OrbitType) else self.objectives
+        table[kind.name] = Registered(kind, origin)
+
     def named(self, name: object) -> Registered[Any] | None:
         """The orbit type, or else the objective, called `name` in any case."""
         entries: list[Registered[Any]] = [*self.types.values(), *self.objectives.values()]

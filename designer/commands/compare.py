@@ -65,6 +65,7 @@ def compare(
     metric: flags.Metric = None,
     plugin: flags.Plugin = None,
     threads: flags.Threads = None,
+    scheduler: flags.Scheduler = None,
     form: flags.Format = flags.Form.TABLE,
 ) -> None:
     """Give designs' improvement over the first, site by site.
@@ -73,8 +74,8 @@ def compare(
     """
     check_plot(plot, metric)
     comparison = designer.compare(
-        *designs, model=model, threads=threads, region=region, mask_deg=mask, clocks=clocks,
-        hours=hours, step_s=step, pdop_limit=pdop_limit,
+        *designs, model=model, threads=threads, scheduler=scheduler, region=region, mask_deg=mask,
+        clocks=clocks, hours=hours, step_s=step, pdop_limit=pdop_limit,
         start=start, satellites=satellites, include_unhealthy=include_unhealthy,
     )  # fmt: skip
     data = comparison.to_dict()

@@ -93,6 +93,7 @@ def evaluate(
     metric: flags.Metric = None,
     plugin: flags.Plugin = None,
     threads: flags.Threads = None,
+    scheduler: flags.Scheduler = None,
     form: flags.Format = flags.Form.TABLE,
 ) -> None:
     """Give a design's visibility and DOP over a region.
@@ -105,9 +106,9 @@ def evaluate(
 
         check_sites_path(out, overwrite)
     evaluation = designer.evaluate(
-        design, model=model, fail=fail, threads=threads, region=region, mask_deg=mask,
-        clocks=clocks, hours=hours, step_s=step, pdop_limit=pdop_limit, min_perigee_km=min_perigee,
-        min_separation_km=min_separation, max_upkeep_m_s=max_upkeep,
+        design, model=model, fail=fail, threads=threads, scheduler=scheduler, region=region,
+        mask_deg=mask, clocks=clocks, hours=hours, step_s=step, pdop_limit=pdop_limit,
+        min_perigee_km=min_perigee, min_separation_km=min_separation, max_upkeep_m_s=max_upkeep,
         start=start, satellites=satellites, include_unhealthy=include_unhealthy,
     )  # fmt: skip
     data = evaluation.to_dict()

@@ -125,4 +125,12 @@ Metric = Annotated[
     Option("--metric", metavar="FIGURE,...", help="What --plot shows.  [default: pdop.mean]"),
 ]
 Threads = Annotated[int | None, Option("--threads", metavar="N", help="[default: every core]")]
+Scheduler = Annotated[
+    str | None,
+    Option(
+        "--scheduler",
+        metavar="local|ADDRESS",
+        help="Work on a Dask cluster: a new one here, or a trusted one.  [default: threads]",
+    ),
+]
 Format = Annotated[Form, Option("--format", case_sensitive=False, help="How to print the result.")]

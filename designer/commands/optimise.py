@@ -1,16 +1,19 @@
 """`designer optimise`."""
 
 import re
+import sys
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated
 
 from typer import Argument, Option
 
-import designer
 from designer.commands import flags
 from designer.commands.front_table import show_front
+from designer.commands.interrupt import stopping_at_once
 from designer.commands.plotting import check_plot, save_plot
 from designer.commands.progress_bar import progress_bar
+from designer.commands.terminal import printable, quoted
 
 _RUNS = Path("runs")
 
@@ -24,6 +27,34 @@ def _bases(given: list[str]) -> list[str]:
         for base in given
         for part in ([base] if is_file(Path(base)) else base.split(","))
     ]
+
+
+def _new_folder(name: str) -> Path:
+    from optimiser.store import check_folder, new_folder
+
+    check_folder(_RUNS, overwrite=True)
+    return new_folder(_RUNS / re.sub(r"[^\w.-]+", "_", re.sub(r"^-", "m", name)))
+
+
+@dataclass
+class _WayOn:
+    """How to go on with a search that stops."""
+
+    folder: Path | None
+    flags: list[str]
+
+    def __str__(self) -> str:
+        if self.folder is None:
+            return "The search had not begun, so there is nothing to resume."
+        words = " ".join(map(quoted, [self.folder, *self.flags]))
+        return f"The work so far is saved. Go on with: designer optimise --resume {words}"
+
+    def begun(self, folder: Path) -> None:
+        self.folder = folder
+
+    def tell(self) -> None:
+        clear = "\r\x1b[K\x1b[?25h" * sys.stderr.isatty()  # the bar has hidden the cursor
+        sys.__stderr__.write(f"{clear}Stopped. {printable(str(self))}\n")  # type: ignore[union-attr]
 
 
 def optimise(
@@ -70,40 +101,55 @@ def optimise(
     min_separation: flags.MinSeparation = None,
     max_upkeep: flags.MaxUpkeep = None,
     effort: Annotated[
-        str, Option(metavar="quick|normal|thorough", help="Trades time for quality.")
-    ] = "normal",
-    seed: Annotated[int, Option(metavar="S", help="The same seed gives the same front.")] = 0,
+        str | None,
+        Option(metavar="quick|normal|thorough", help="Trades time for quality.  [default: normal]"),
+    ] = None,
+    seed: Annotated[
+        int | None, Option(metavar="S", help="The same seed gives the same front.  [default: 0]")
+    ] = None,
     out: Annotated[
         Path | None, Option(metavar="DIR", help="The run folder.  [default: a new one in runs/]")
     ] = None,
     overwrite: Annotated[
         bool, Option("--overwrite", help="Replace an earlier run in --out.")
     ] = False,
+    resume: Annotated[
+        Path | None, Option(metavar="RUN", help="Go on with the stopped search in this folder.")
+    ] = None,
     plot: flags.Plot = None,
     plugin: flags.Plugin = None,
     threads: flags.Threads = None,
+    scheduler: flags.Scheduler = None,
 ) -> None:
     """Search for the designs that serve a region best.
 
     Example: designer optimise --region arctic
     """
-    from optimiser.store import check_folder, new_folder
+    again = [word for file in plugin or () for word in ("--plugin", file)]
+    way_on = _WayOn(resume, again + ["--scheduler", scheduler or ""] * bool(scheduler))
+    with stopping_at_once(way_on.tell):
+        from designer.searching.job import Job
+        from designer.searching.request import Request
+        from optimiser.checkpoint import Stopped, is_unfinished
 
-    check_plot(plot)
-    if out is None:
-        check_folder(_RUNS, overwrite=True)
-    with progress_bar() as progress:
-        run = designer.optimise(
-            study, base=_bases(base) if base else None, types=types, max_satellites=max_satellites,
-            objectives=objective or (), constraints=constraint or (), effort=effort, seed=seed,
-            out=out, overwrite=overwrite, threads=threads, progress=progress, region=region,
-            mask_deg=mask, clocks=clocks, pdop_limit=pdop_limit, min_perigee_km=min_perigee,
-            min_separation_km=min_separation, max_upkeep_m_s=max_upkeep,
-            start=start, satellites=satellites, include_unhealthy=include_unhealthy,
-    )  # fmt: skip
-    if out is None:
-        name = Path(study).stem if study else re.sub(r"^-", "m", run.inputs["region"])
-        out = new_folder(_RUNS / re.sub(r"[^\w.-]+", "_", name))
-        run.save(out, threads=threads)
-    show_front(run, out)
+        check_plot(plot)
+        request = Request({
+            "study": study, "base": _bases(base) if base else None, "types": types,
+            "max_satellites": max_satellites, "objectives": objective or None,
+            "constraints": constraint or None, "effort": effort, "seed": seed, "region": region,
+            "mask_deg": mask, "clocks": clocks, "pdop_limit": pdop_limit, "start": start,
+            "satellites": satellites, "include_unhealthy": include_unhealthy,
+            "min_perigee_km": min_perigee, "min_separation_km": min_separation,
+            "max_upkeep_m_s": max_upkeep,
+        })  # fmt: skip
+        try:
+            with progress_bar() as progress:
+                job = Job(threads, scheduler, progress, way_on.begun)
+                run = job.run(request, out or _new_folder, overwrite, resume)
+        except Stopped as error:
+            if way_on.folder is None or not is_unfinished(way_on.folder):
+                raise
+            raise Stopped(f"{error} {way_on}") from None
+    assert run.folder is not None
+    show_front(run, run.folder)
     save_plot(plot, run.plot)

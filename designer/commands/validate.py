@@ -61,6 +61,7 @@ def validate(
     plot: flags.Plot = None,
     plugin: flags.Plugin = None,
     threads: flags.Threads = None,
+    scheduler: flags.Scheduler = None,
     form: flags.Format = flags.Form.TABLE,
 ) -> None:
     """Set a design's density beside simulation, by latitude.
@@ -71,6 +72,7 @@ def validate(
     validation = designer.validate(
         design,
         threads=threads,
+        scheduler=scheduler,
         region=region,
         mask_deg=mask,
         clocks=clocks,

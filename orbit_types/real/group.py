@@ -42,6 +42,9 @@ class RealOrbits(OrbitType):
 
         self._recalled = recalled
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        return functools.partial(type(self), **dict(self)), ()  # without the kept answers
+
     @property
     def satellites(self) -> int:
         """All that were chosen, also those that are absent at times."""

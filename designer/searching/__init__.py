@@ -1,0 +1,1 @@
+"""From the arguments of `optimise` to a finished run folder."""
