@@ -59,7 +59,7 @@ class Auditor:
 
     def audit(self, candidate: Candidate) -> Findings:
         """A row of values in which the audited figures and those of the design are known."""
-        problem, values = self.problem, Batch(self.problem, [candidate]).values()[0]
+        problem, values = self.problem, Batch.of(self.problem, [candidate]).values()[0]
         try:
             verdict = self._trial.of(groups_of(candidate))
         except PluginError as error:

@@ -11,43 +11,76 @@ from objectives.measures import Inputs
 from optimiser.problem import Problem
 from optimiser.space import Candidate
 from optimiser.template import Part
-from plugins.arrays import Array, Floats
+from plugins.arrays import Array, Floats, Integers
 from plugins.earth import RADIUS_KM
 from plugins.objective import Groups
 
 _ROW = 6 * 8  # the bytes of one satellite's elements
+_NOTHING = np.array([-np.inf])
+
+
+def in_clock_order(problem: Problem, candidate: Candidate) -> list[tuple[int, Part]]:
+    """A candidate's groups with their slots, in the order in which the kernels take them."""
+    found = [(slot, part) for slot, part in enumerate(candidate) if part]
+    if problem.clocks > 1:
+        found.sort(key=lambda pair: problem.clock_of[pair[1].template.system])
+    return found
 
 
 class Batch:
     """All the candidates' orbits in one array, each candidate's in the order of its clocks."""
 
-    def __init__(self, problem: Problem, candidates: Sequence[Candidate]) -> None:
-        self.problem, clocks = problem, problem.clocks
-        self.parts: list[list[Part]] = [[part for part in c if part] for c in candidates]
-        # A group with a density only has satellites, and no orbits.
-        if clocks == 1:
-            sizes = [sum([len(part.elements) for part in parts]) // _ROW for parts in self.parts]
+    def __init__(
+        self, problem: Problem, parts: list[list[Part]], counts: Integers, orbits: Floats
+    ) -> None:
+        self.problem, self.parts, self.orbits, self._counts = problem, parts, orbits, counts
+        """`counts` is [candidate, clock]. A group with a density only has no orbits to count."""
+        self.bounds = np.zeros((len(parts), problem.clocks + 1), np.int64)
+        self.bounds[:, 1:] = counts.cumsum().reshape(counts.shape)
+        self.bounds[1:, 0] = self.bounds[:-1, -1]
+        self.sizes = self.bounds[:, -1] - self.bounds[:, 0]
+
+    @classmethod
+    def of(cls, problem: Problem, candidates: Sequence[Candidate]) -> "Batch":
+        """Some candidates as they are."""
+        if problem.clocks == 1:
+            parts = [[part for part in candidate if part] for candidate in candidates]
+            sizes = np.array([[sum([len(p.elements) for p in own])] for own in parts], np.int64)
         else:
-            sizes = [0] * (len(candidates) * clocks)
-            for index, parts in enumerate(self.parts):
-                parts.sort(key=lambda part: problem.clock_of[part.template.system])
-                for part in parts:
-                    sizes[index * clocks + problem.clock_of[part.template.system]] += (
-                        len(part.elements) // _ROW
-                    )
-        ends = np.cumsum([0, *sizes])
-        self.firsts = ends[::clocks].copy()
-        self.sizes = self.firsts[1:] - self.firsts[:-1]
-        self.bounds = ends[np.arange(len(candidates))[:, None] * clocks + np.arange(clocks + 1)]
-        packed = bytearray().join([part.elements for parts in self.parts for part in parts])
-        self.orbits = np.frombuffer(packed).reshape(-1, 6)
+            parts = [[part for _, part in in_clock_order(problem, c)] for c in candidates]
+            sizes = np.zeros((len(parts), problem.clocks), np.int64)
+            for index, own in enumerate(parts):
+                for part in own:
+                    sizes[index, problem.clock_of[part.template.system]] += len(part.elements)
+        packed = bytearray().join([part.elements for own in parts for part in own])
+        return cls(problem, parts, sizes // _ROW, np.frombuffer(packed).reshape(-1, 6))
+
+    def only(self, chosen: Integers) -> "Batch":
+        """Some of the candidates, whose places are given in rising order."""
+        kept = np.zeros(len(self.parts), bool)
+        kept[chosen] = True
+        return self.picked(chosen, self.orbits[kept.repeat(self.sizes)])
+
+    def picked(self, chosen: Integers, orbits: Floats) -> "Batch":
+        """Candidates with the make-up of some of these, and with other orbits."""
+        parts = self.parts
+        return Batch(
+            self.problem, [parts[k] for k in chosen.tolist()], self._counts[chosen], orbits
+        )
+
+    @property
+    def firsts(self) -> Integers:
+        """Where each candidate's orbits start, and the last one's end."""
+        return np.append(self.bounds[:, 0], len(self.orbits))
 
     def _greatest(self, values: Floats) -> Floats:
-        greatest = np.maximum.reduceat(np.append(values, -np.inf), self.firsts[:-1])
+        greatest = np.maximum.reduceat(np.concatenate([values, _NOTHING]), self.bounds[:, 0])
         return np.where(self.sizes > 0, greatest, 0.0)
 
     def figure(self, name: str) -> Floats:
         """`satellites`, `planes`, `cost`, `upkeep_m_s` or `apogee_km` of each candidate."""
+        if name == "satellites" and not self.problem.by_density:
+            return self.sizes.astype(float)
         if name == "satellites":
             return np.array([sum([part.count for part in parts]) for parts in self.parts], float)
         if name == "cost":
@@ -97,6 +130,8 @@ class Batch:
         low = limits.min_perigee_km - flyable.ROUNDING_KM - flyable.perigees_km(self.orbits)
         dear = flyable.upkeeps_m_s(self.orbits) - limits.max_upkeep_m_s
         shares = np.maximum(low / (limits.min_perigee_km + 1), dear / (limits.max_upkeep_m_s + 1))
+        if not self.problem.by_density:
+            return np.maximum(self._greatest(shares), 0.0)
         lowest = limits.min_perigee_km - flyable.ROUNDING_KM - self._heights_km[:, 0]
         lowest_share: Floats = (lowest / (limits.min_perigee_km + 1)).clip(0)
         return np.maximum(self._greatest(shares), lowest_share)

@@ -45,7 +45,11 @@ class DensityJudge:
 
     def values(self, candidates: Sequence[Candidate]) -> Floats:
         """The problem's figures, or their stand-ins, as [candidate, figure]."""
-        problem, ground, batch = self.problem, self.ground, Batch(self.problem, candidates)
+        return self.of_batch(Batch.of(self.problem, candidates))
+
+    def of_batch(self, batch: Batch) -> Floats:
+        """The same, of a batch."""
+        problem, ground = self.problem, self.ground
         designs, failed = [], []
         for index, parts in enumerate(batch.parts):
             try:
@@ -62,7 +66,7 @@ class DensityJudge:
             if figure.in_kernel:
                 own = by_site[:, np.searchsorted(self._wanted, figure.channel)]
                 values[:, problem.column(figure)] = _stand_in(figure, own, ground.sites.weight)
-        for index in range(len(candidates) if self._measures else 0):
+        for index in range(len(batch.parts) if self._measures else 0):
             channels = zip(METRICS, by_site[index], strict=False)
             results = {f"{metric}.mean": own for metric, own in channels}
             inputs = Inputs(batch.design(index), ground, batch.systems(index), results)

@@ -16,7 +16,8 @@ class Interval:
     periodic: bool = False
 
     @cached_property
-    def _scale(self) -> float:
+    def scale(self) -> float:
+        """The steps in a unit, to which values are rounded."""
         return 10.0 ** min(max(5 - math.floor(math.log10(self.high - self.low)), 0), 15)
 
     def at(self, share: float) -> float:
@@ -33,7 +34,7 @@ class Interval:
         value += share * (high - low)
         if self.periodic:
             value = low + (value - low) % (high - low)
-        value = round(value * self._scale) / self._scale
+        value = round(value * self.scale) / self.scale
         return low if value < low else high if value > high else value
 
     def __contains__(self, value: object) -> bool:

@@ -16,7 +16,7 @@ from optimiser.baton import passed_on
 from optimiser.density_judge import DensityJudge
 from optimiser.problem import Problem
 from optimiser.samples import Sample
-from optimiser.space import Candidate, size
+from optimiser.space import Candidate
 from plugins.arrays import WIDTH, Array, Floats, aligned, padded
 from plugins.calls import PluginError
 from plugins.kernels.kepler import propagate
@@ -132,12 +132,18 @@ class Judge:
             )
             problem.measure_into(values[index], problem.regional_measures, inputs)
 
-    def values(self, candidates: Sequence[Candidate]) -> Floats:
+    def of_batch(self, batch: Batch) -> Floats:
         """The problem's figures as [candidate, figure]."""
-        largest = max(map(size, candidates)) + self._losses * self._base_bounds[-1]
+        largest = batch.sizes.max() + self._losses * self._base_bounds[-1]
         step = max(1, int(_POSITIONS_AT_ONCE / (len(self.sample.times_s) * max(largest, 1))))
-        pieces = [candidates[start : start + step] for start in range(0, len(candidates), step)]
-        return np.concatenate([self._simulate(Batch(self.problem, piece)) for piece in pieces])
+        if step >= len(batch.parts):
+            return self._simulate(batch)
+        pieces = np.split(np.arange(len(batch.parts)), range(step, len(batch.parts), step))
+        return np.concatenate([self._simulate(batch.only(piece)) for piece in pieces])
+
+    def values(self, candidates: Sequence[Candidate]) -> Floats:
+        """The same, of candidates as they are."""
+        return self.of_batch(Batch.of(self.problem, candidates))
 
 
 AnyJudge = Judge | DensityJudge

@@ -1,6 +1,7 @@
-"""Random designs, and random changes to a design."""
+"""Random designs, and random changes to a design's structure and options."""
 
 from random import Random
+from typing import Any
 
 from optimiser.domains import Interval, Options
 from optimiser.space import Candidate, Space, size
@@ -43,55 +44,31 @@ class Moves:
         whole = all(part or low == 0 for part, (low, _) in zip(parts, self._ranges, strict=True))
         return tuple(parts) if whole and self.space.accepts(parts, self.most) else None
 
-    def nudge(self, candidate: Candidate, reach: float) -> Candidate | None:
-        """Change one or a few values of one group, by up to about `reach` of their range."""
-        random = self.random.random
-        slots = [slot for slot, part in enumerate(candidate) if part]
-        slot = slots[int(random() * len(slots))] if slots else 0
-        part = candidate[slot]
-        if part is None or (genes := part.template.active(part.count) - 1) == 0:
-            return None
-        template, values = part.template, part.values.copy()
-        # Steps of every size, since one limit is a ridge 0.2° wide and one phase spans the circle.
-        step = reach * 0.01 ** random() * (1 if random() < 0.5 else -1)
-        while True:
-            index = 1 + int(random() * genes)
-            domain, luck = template.domain(index, values), random()
-            if luck < 0.02 and template.genes[index].default in domain:
-                values[index] = template.genes[index].default
-            elif luck < 0.06 or (luck < 0.5 and isinstance(domain, Options)):
-                values[index] = domain.at(random())
-            elif values[index] in domain:
-                values[index] = domain.moved(values[index], step)
-            if isinstance(domain, Options):  # a phasing means something else with other planes
-                for later in template.dependent:
-                    if later > index:
-                        values[later] = template.domain(later, values).at(random())
-            if random() < 0.55:
-                break
-            # Angles often trade one for one, so the next step may be of the same size.
-            step *= (1 if random() < 0.5 else -1) * (1 if random() < 0.5 else 2 * random())
-        moved = template.part(values)
-        if moved is None or moved.key == part.key:
-            return None
-        return (*candidate[:slot], moved, *candidate[slot + 1 :])
-
-    def follow(self, candidate: Candidate, earlier: Candidate) -> Candidate | None:
-        """Go on the way that the design has come, which is along the valley that it lies in."""
-        parts, factor = list(candidate), 1.5 * self.random.random()
-        for slot, (part, before) in enumerate(zip(candidate, earlier, strict=True)):
-            if part and before and part is not before and part.template is before.template:
-                values = part.values.copy()
-                for index, gene in enumerate(part.template.genes):
-                    if (
-                        isinstance(domain := gene.domain, Interval)
-                        and values[index] != before.values[index]
-                    ):
-                        gone = domain.share(values[index]) - domain.share(before.values[index])
-                        gone = (gone + 0.5) % 1 - 0.5 if domain.periodic else gone
-                        values[index] = domain.moved(values[index], factor * gone)
-                parts[slot] = part.template.part(values) or part
-        return None if tuple(parts) == candidate else tuple(parts)
+    def choose(
+        self,
+        candidate: Candidate,
+        changes: dict[int, list[Any]],
+        slot: int,
+        index: int,
+        reach: float,
+    ) -> None:
+        """Add to some `changes` another option for one value: a near one, or any."""
+        part, random = candidate[slot], self.random.random
+        assert part is not None
+        template, values = part.template, changes.get(slot) or part.values.copy()
+        domain, luck = template.domain(index, values), random()
+        if luck < 0.02 and template.genes[index].default in domain:
+            values[index] = template.genes[index].default
+        elif luck < 0.5 or values[index] not in domain:
+            values[index] = domain.at(random())
+        else:
+            step = reach * 0.01 ** random() * (1 if random() < 0.5 else -1)
+            values[index] = domain.moved(values[index], step)
+        for later in template.dependent:  # a phasing means something else with other planes
+            if later > index:
+                values[later] = template.domain(later, values).at(random())
+        if values != part.values:
+            changes[slot] = values
 
     def reshape(self, candidate: Candidate) -> Candidate | None:
         """Change a group's type or count, draw it anew, or move satellites between groups."""

@@ -30,7 +30,7 @@ class Screen:
         breach = np.full(len(rows), UNDEFINED)
         decoded = {k: c for k, row in enumerate(rows) if (c := self.genome.decode(row)) is not None}
         if decoded:
-            unflyable = Batch(problem, list(decoded.values())).unflyable()
+            unflyable = Batch.of(problem, list(decoded.values())).unflyable()
             breach[list(decoded)] = np.minimum(unflyable, UNDEFINED)
         if flyable := [k for k in decoded if breach[k] == 0]:
             values[flyable] = self._judge.values([decoded[k] for k in flyable])

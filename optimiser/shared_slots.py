@@ -20,7 +20,7 @@ def _stated_orbits(problem: Problem) -> set[tuple[float, ...]]:
     """Those that every design has, whatever the search chooses."""
     moves = Moves(problem.space, problem.most_satellites, Random(0))
     drawn = (moves.draw(problem.space.size_range[0]) for _ in range(_DRAWS))
-    each = [set(map(tuple, Batch(problem, [d]).orbits.tolist())) for d in drawn if d is not None]
+    each = [set(map(tuple, Batch.of(problem, [d]).orbits.tolist())) for d in drawn if d is not None]
     return set.intersection(*each) if each else set()
 
 

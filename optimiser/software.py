@@ -11,7 +11,7 @@ from pathlib import Path
 
 from plugins.objective import Objective
 from plugins.orbit_type import OrbitType
-from plugins.registry import OWN_PACKAGE, installed
+from plugins.registry import OWN_PACKAGE, Origin, installed
 
 Kind = type[OrbitType] | type[Objective]
 
@@ -45,9 +45,9 @@ def is_own(kind: Kind) -> bool:
     )
 
 
-def plugin_version(kind: Kind) -> str:
+def plugin_version(kind: Kind, origin: Origin | None = None) -> str:
     """A plugin's package and version, with a digest of its module, or of a script's class."""
-    origin, module = installed().origin_of(kind), sys.modules.get(kind.__module__)
+    origin, module = origin or installed().origin_of(kind), sys.modules.get(kind.__module__)
     try:
         if kind.__module__ == "__main__":
             source = inspect.getsource(kind).encode()

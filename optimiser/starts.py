@@ -43,7 +43,7 @@ class Starts:
         distinct = list({identity(c): c for c in candidates if c is not None}.values())
         if not distinct:
             return []
-        batch = Batch(self.problem, distinct)
+        batch = Batch.of(self.problem, distinct)
         good = (batch.unflyable() == 0) & ~batch.too_close()
         for cap in self.goal.rung:
             good &= batch.figure(cap.figure.metric) <= cap.limit

@@ -92,6 +92,9 @@ class Template:
             ):
                 domain = item if isinstance(item, Domain) else Options([item])
                 self.genes.append(Gene(listed.key, domain, item=k))
+        self.optioned = [k for k, g in enumerate(self.genes) if not isinstance(g.domain, Interval)]
+        self.rates: dict[str, Floats | None] = {}
+        """What `slopes` has found, for each choice of options."""
         if self.own_motion and self.counts:
             self.own_motion = not self._follows_kepler()
 

@@ -1,19 +1,28 @@
 """What a worker is sent once, and what it must have to open that."""
 
+import functools
 import io
 import pickle
 import sys
 import uuid
 from dataclasses import dataclass
+from importlib.metadata import entry_points
 from typing import Any
 
 import cloudpickle
 
 from optimiser.software import Kind, is_own, own_version, plugin_version
 from plugins.errors import DesignerError
+from plugins.hooks import PROJECT
 from plugins.objective import Objective
 from plugins.orbit_type import OrbitType
-from plugins.registry import OWN_PACKAGE, Origin, installed
+from plugins.registry import OWN_PACKAGE, Origin, Registry, installed
+
+
+@functools.cache
+def _packaged() -> Registry:
+    """What is installed, without what earlier shipments have brought."""
+    return Registry(entry_points(group=PROJECT))
 
 
 @dataclass(frozen=True)
@@ -34,9 +43,9 @@ class Needs:
         if own_version() != self.own:
             found.append(f"has {OWN_PACKAGE} {own_version()}, not {self.own}")
         for name, wanted in self.plugins.items():
-            if (entry := installed().named(name)) is None:
+            if (entry := _packaged().named(name)) is None:
                 found.append(f"lacks the plugin {name!r}, from {wanted}")
-            elif (here := plugin_version(entry.kind)) != wanted:
+            elif (here := plugin_version(entry.kind, entry.origin)) != wanted:
                 found.append(f"has the plugin {name!r} from {here}, not {wanted}")
         return found
 
@@ -50,9 +59,9 @@ class Shipment:
     content: bytes
 
     def opened(self) -> Any:
-        """The object. The plugins that came with it are registered."""
-        shared, by_hand = pickle.loads(self.content)
-        for kind, origin in by_hand:
+        """The object. The plugins that it uses are registered."""
+        shared, origins = pickle.loads(self.content)
+        for kind, origin in origins.items():
             installed().adopt(kind, origin)
         return shared
 
@@ -78,15 +87,14 @@ class _Finder(cloudpickle.Pickler):  # type: ignore[misc]
         return None
 
 
-def _pickled(shared: object, by_hand: list[tuple[Kind, Origin]]) -> bytes:
+def _pickled(shared: object, origins: dict[Kind, Origin]) -> bytes:
     """No worker could import a plugin that was given by hand, so its code goes along."""
-    modules = {
-        sys.modules[kind.__module__] for kind, _ in by_hand if kind.__module__ in sys.modules
-    }
+    names = {kind.__module__ for kind, origin in origins.items() if not origin.version}
+    modules = [sys.modules[name] for name in names if name in sys.modules]
     for module in modules:
         cloudpickle.register_pickle_by_value(module)
     try:
-        return bytes(cloudpickle.dumps((shared, by_hand)))
+        return bytes(cloudpickle.dumps((shared, origins)))
     finally:
         for module in modules:
             cloudpickle.unregister_pickle_by_value(module)
@@ -98,7 +106,7 @@ def packed(shared: object) -> Shipment:
     try:
         finder.dump(shared)
         origins = {kind: installed().origin_of(kind) for kind in finder.kinds}
-        content = _pickled(shared, [pair for pair in origins.items() if not pair[1].version])
+        content = _pickled(shared, origins)
     except (pickle.PicklingError, TypeError) as error:
         raise DesignerError(
             f"a plugin cannot be sent to the workers: {error}. Install it on each of them as a "

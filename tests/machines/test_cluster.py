@@ -97,6 +97,7 @@ def test_two_workers_give_the_local_front(dask, unbroken):
     assert all(now > then + 5 for now, then in zip(dask.tasks_done(), before, strict=True))
 
 
+@pytest.mark.filterwarnings("ignore:this OMM strays")
 def test_a_constrained_search_on_an_orbit_file_gives_the_local_front(dask, tmp_path):
     designer.export("galileo", "omm", base := tmp_path / "galileo.json", start="2025-01-01")
     search = {"base": base, "region": "60:70,10:30", "max_satellites": 1, "effort": "quick"}

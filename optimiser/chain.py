@@ -1,0 +1,159 @@
+"""One design as annealing moves it, held as arrays so that a kernel can make its trials."""
+
+from collections.abc import Hashable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from optimiser.batch import in_clock_order
+from optimiser.domains import Interval
+from optimiser.kernels.vary import vary
+from optimiser.problem import Problem
+from optimiser.slopes import agree, form_of, open_genes, rates_of
+from optimiser.space import Candidate
+from optimiser.template import Template
+from plugins.arrays import Floats, Integers
+
+_MEMORY = 12  # accepted moves over which a chain's drift is taken
+_KEPT_NUMBERS = 2**21
+_OPTIONS = [np.nan] * 5
+
+
+class Layout(NamedTuple):
+    """The genes of a design, as the kernel `vary` takes them."""
+
+    places: list[tuple[int, int, bool]]
+    """Each one's slot, its index there, and whether it is continuous."""
+    genes: Floats
+    groups: Integers
+    rates: Floats
+
+
+def _row(domain: Interval, default: Any) -> list[float]:
+    usual = default if default in domain else np.nan
+    return [domain.low, domain.high, domain.periodic, domain.scale, usual]
+
+
+class Layouts:
+    """Makes and keeps the layouts of one run."""
+
+    def __init__(self, problem: Problem) -> None:
+        self._problem = problem
+        self._known: dict[Hashable, Layout] = {}
+        self._numbers = 0
+        self._bent: set[Template] = set()
+        asks = [
+            name for m in problem.design_measures + problem.regional_measures for name in m.asks()
+        ]
+        if problem.by_density or "design" in asks:  # each trial's real groups are needed
+            self._bent.update(problem.space.templates)
+
+    def distrust(self, candidate: Candidate) -> None:
+        """Make every later trial of a design's types for real: they are not linear after all."""
+        self._bent.update(part.template for part in candidate if part)
+        self._known.clear()
+
+    def of(self, candidate: Candidate) -> Layout:
+        """The same object for designs that differ in their continuous values alone."""
+        key = tuple([part and form_of(part) for part in candidate])
+        if key not in self._known:
+            if self._numbers > _KEPT_NUMBERS:
+                self._known, self._numbers = {}, 0
+            self._known[key] = self._made(candidate)
+            self._numbers += self._known[key].rates.size
+        return self._known[key]
+
+    def _made(self, candidate: Candidate) -> Layout:
+        places, rows, groups, blocks, column = [], [], [0], [], 0
+        for slot, part in in_clock_order(self._problem, candidate):
+            rates = None if part.template in self._bent else rates_of(part)
+            genes = open_genes(part)
+            if rates is not None:
+                blocks.append(
+                    ([groups[-1] + k - 1 for k, domain in genes if domain], column, rates)
+                )
+            for index, domain in genes:
+                places.append((slot, index, domain is not None))
+                row = _row(domain, part.template.genes[index].default) if domain else _OPTIONS
+                rows.append([*row, rates is not None])
+            groups.append(len(places))
+            column += len(part.elements) // 8
+        whole = np.zeros((max((own[-1] + 1 for own, *_ in blocks), default=0), column))
+        for own, first, rates in blocks:
+            whole[own, first : first + rates.shape[1]] = rates
+        bounds = np.array(groups + [0] * (len(groups) == 1))
+        return Layout(places, np.array(rows, float).reshape(-1, 6), bounds, whole)
+
+
+class Chain:
+    """A design, its level, the way that it has come, and the best that it has been."""
+
+    def __init__(
+        self, problem: Problem, layouts: Layouts, candidate: Candidate, energy: float, miss: float
+    ) -> None:
+        self._problem, self._layouts = problem, layouts
+        self.best, self.best_rank = candidate, (True, np.inf)
+        self._layout: Layout | None = None
+        self._trail = np.empty((0, 0))
+        self.go(candidate, energy, miss)
+
+    def go(self, candidate: Candidate, energy: float, miss: float) -> None:
+        """Move to a design."""
+        self.candidate, self.energy, self.miss = candidate, energy, miss
+        if (rank := (miss > 0, energy + miss)) < self.best_rank:
+            self.best, self.best_rank = candidate, rank
+        layout = self._layouts.of(candidate)
+        parts: Any = candidate
+        row = [[parts[s].values[k] if is_real else 0.0 for s, k, is_real in layout.places]]
+        same = layout is self._layout
+        self._trail = (
+            np.concatenate([self._trail[1 - _MEMORY :], row]) if same else np.array(row, float)
+        )
+        self._layout, self._orbits = layout, self._flat(candidate)
+
+    def _flat(self, candidate: Candidate) -> Floats:
+        parts = in_clock_order(self._problem, candidate)
+        return np.frombuffer(bytearray().join([part.elements for _, part in parts]))
+
+    def trials(self, reach: float, luck: Floats) -> tuple[Floats, Floats, Integers]:
+        """For each row of luck, the values and orbits of a design nearby, and which kind it is."""
+        assert self._layout is not None
+        count, (places, *arrays) = len(luck), self._layout
+        sizes = len(places), len(self._orbits)
+        out = np.empty((count, sizes[0])), np.empty((count, sizes[1])), np.empty(count, np.int64)
+        vary(*arrays, self._trail, self._orbits, reach, luck, out)
+        return out
+
+    def changes(self, values: Floats) -> dict[int, list[Any]]:
+        """The values of each slot in which a trial differs."""
+        assert self._layout is not None
+        parts: Any = self.candidate
+        changed: dict[int, list[Any]] = {}
+        for (slot, index, is_real), value in zip(self._layout.places, values.tolist(), strict=True):
+            if is_real and value != parts[slot].values[index]:
+                changed.setdefault(slot, parts[slot].values.copy())[index] = value
+        return changed
+
+    def place_of(self, gene: int) -> tuple[int, int]:
+        """A gene's slot, and its index there."""
+        assert self._layout is not None
+        return self._layout.places[gene][:2]
+
+    def made(self, changes: dict[int, list[Any]]) -> Candidate | None:
+        """The design with some slots' values changed, if the types accept them and it differs."""
+        parts: list[Any] = list(self.candidate)
+        moved = False
+        for slot, values in changes.items():
+            if (part := parts[slot].template.part(values)) is None:
+                return None
+            moved, parts[slot] = moved or part.key != parts[slot].key, part
+        return tuple(parts) if moved else None
+
+    def confirmed(self, values: Floats, orbits: Floats) -> Candidate | None:
+        """A trial's real design, if it has the orbits that were assumed for it."""
+        candidate = self.made(self.changes(values))
+        if candidate is None or agree(self._flat(candidate), orbits):
+            return candidate
+        self._layouts.distrust(candidate)
+        self.go(self.candidate, self.energy, self.miss)
+        return None
