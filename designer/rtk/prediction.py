@@ -1,0 +1,152 @@
+"""`predict_rtk`: what a design would give a centimetre-level user."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from datetime import date
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from designer import models
+from designer.design import Design
+from designer.files.design_file import read_design
+from designer.files.document import Source
+from designer.results import frame, metrics_frame, nested, site_columns
+from designer.rtk.predict_choices import chosen_senders, with_rtk_mask
+from designer.settings import Settings
+from designer.timeline import check_files_are_there, on_one_span
+from objectives.constellation import Constellation
+from objectives.result import Result
+from objectives.rtk.model import Baseline
+from objectives.rtk.senders import Senders
+from objectives.rtk.signals import NoiseGiven, parse_noise, parse_signals
+from objectives.rtk.simulation import RtkSimulation
+from objectives.threads import Threads
+from plugins.errors import DesignerError, plain_name
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.figure import Figure as Picture
+
+USUAL_FIGURES = "adop.mean,success_rate.mean"
+_OF_DOP_ALONE = ("clocks", "pdop_limit", "systems")
+
+
+@dataclass(frozen=True)
+class Prediction:
+    """A design's figures for single-epoch RTK over a region."""
+
+    design: Design
+    settings: Settings
+    _senders: Senders = field(repr=False)
+    _simulation: RtkSimulation = field(repr=False)
+    _result: Result = field(repr=False)
+
+    @property
+    def figures(self) -> dict[str, float]:
+        """Every figure by its name: `adop.mean`, `fixed_sigma_up_m.p95`, `no_fix_share`, …"""
+        return dict(self._result.figures)
+
+    @property
+    def metrics(self) -> "pd.DataFrame":
+        """A row a metric, with its mean, min, max and p95."""
+        return metrics_frame(self._result.figures)
+
+    @property
+    def sites(self) -> "pd.DataFrame":
+        """A row a site, with its own figures. Those of weight 0 lie on the region's edge."""
+        return frame(site_columns(self._result.sites) | self._result.by_site)
+
+    @property
+    def series(self) -> "pd.DataFrame":
+        """A row an epoch, for a single site."""
+        from designer.rtk.predict_files import series
+
+        return series(self)
+
+    def save(self, path: str | PathLike[str], *, overwrite: bool = False) -> Path:
+        """Write each site's figures as CSV or GeoJSON, or a single site's time series."""
+        from designer.rtk.predict_files import save_prediction
+
+        return save_prediction(self, path, overwrite)
+
+    def plot(self, metric: str | Sequence[str] = USUAL_FIGURES) -> "Picture":
+        """The matplotlib figure that `--plot` saves."""
+        from designer.plots.rtk_prediction import prediction_figure
+
+        return prediction_figure(self, metric)
+
+    def _systems(self) -> list[str]:
+        """Each system in use, its number of satellites and its signals: `bds3 (30): B1I+B3I`."""
+        labels = Counter(
+            map(plain_name, models.constellation_of(self.design, self.settings).systems)
+        )
+        return [
+            f"{system or 'unnamed'} ({labels[system]:,}): {'+'.join(s.name for s in signals)}"
+            for system, signals in self._senders.by_system.items()
+        ]
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `--format json` prints."""
+        design, senders = self.design, self._senders
+        conditions = models.conditions(models.SIMULATION, self.settings, design)
+        return {
+            "name": design.name,
+            "model": models.SIMULATION,
+            "satellites": sum(group.orbit.satellites for group in design.groups),
+            "base_satellites": sum(group.orbit.satellites for group in design.base_groups),
+            **{key: value for key, value in conditions.items() if key not in _OF_DOP_ALONE},
+            "signals": [signal.name for signal in senders.signals],
+            "noise": {signal.name: dict(vars(senders.noise[signal])) for signal in senders.signals},
+            "systems": self._systems(),
+            "metrics": nested(self._result.figures),
+        }
+
+
+def _with_positions(design: Design) -> Constellation:
+    whole = Constellation([*design.base_groups, *design.groups])
+    for group in whole.without_positions:
+        way_out = "`planes`" if "planes" in type(group.orbit).model_fields else "positions"
+        raise DesignerError(
+            f"{design.name}: {group.label} has a density only, and a density cannot give ADOP. "
+            f"Give it {way_out}."
+        )
+    return whole
+
+
+def predict_rtk(
+    design: Source | Design,
+    *,
+    signals: str | Sequence[str] | None = None,
+    noise: NoiseGiven = None,
+    region: str | PathLike[str] | None = None,
+    mask_deg: float | str | PathLike[str] | list[tuple[float, float]] | None = None,
+    hours: float | None = None,
+    step_s: float | None = None,
+    start: str | date | None = None,
+    satellites: str | None = None,
+    include_unhealthy: bool | None = None,
+    threads: int | None = None,
+) -> Prediction:
+    """A design's ADOP, success rate and precision for single-epoch RTK on a short baseline.
+
+    `signals` is such as `"B1I,B3I"`, and `noise` such as `{"B3I": (0.006, 0.9)}`: σ of phase and
+    code in metres. The keywords override the design's own settings. If neither gives a mask, it
+    is 15°.
+    """
+    asked, stated_noise = None if signals is None else parse_signals(signals), parse_noise(noise)
+    options = {
+        "region": region, "mask_deg": mask_deg, "hours": hours, "step_s": step_s, "start": start,
+        "satellites": satellites, "include_unhealthy": include_unhealthy,
+    }  # fmt: skip
+    design, flags = read_design(design), Settings.read(options)
+    check_files_are_there([design], flags)
+    ((design, settings),) = on_one_span([design], [with_rtk_mask(design.settings.under(flags))])
+    whole = _with_positions(design)
+    senders = chosen_senders(design, settings, asked, stated_noise)
+    ground = models.ground_for(models.SIMULATION, settings)
+    with Threads(threads) as pool:
+        baseline = Baseline.of(whole.systems, senders)
+        simulation = RtkSimulation(whole, ground, settings.span, pool, baseline)
+        return Prediction(design, settings, senders, simulation, simulation.predicted())

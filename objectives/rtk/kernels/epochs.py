@@ -1,0 +1,87 @@
+"""The RTK metrics of many sites and epochs: written out, or added to a tally."""
+
+import hashlib
+from pathlib import Path
+
+from objectives.kernels import sky as shared
+from objectives.kernels.simulation import CHUNK
+from objectives.kernels.sky import Sky, frame_of
+from objectives.kernels.tally import Tally, add_epochs
+from objectives.rtk.kernels.adop import Model, predict
+from plugins.arrays import Array, Floats, Integers
+from plugins.kernels.jit import Function, helper, kernel, routine
+from plugins.kernels.lanes import load, lowest_bit, store
+
+
+def _kernel(function: Function) -> Function:
+    """A kernel whose cache also notices a change in the main kernels, whose helpers it inlines."""
+    sources = sorted(Path(shared.__file__).parent.glob("*.py"))
+    digest = hashlib.sha256(b"".join(path.read_bytes() for path in sources))
+    function.__qualname__ += "_" + digest.hexdigest()[:12]
+    return kernel(function)
+
+
+@routine
+def _predict_epochs(
+    sky: Sky, block: int, places: Array, model: Model, wanted: Integers, values: Array
+) -> int:
+    """Fill `values[epoch]`, and set a bit for each epoch that was too hard for float32."""
+    frame, hard = frame_of(sky, block), 0
+    for epoch in range(len(places)):
+        sites = predict(sky, block, frame, places[epoch], model, wanted, values[epoch])
+        hard |= (sites != 0) << epoch
+    return hard
+
+
+@helper
+def _predict_chunk(
+    skies: tuple[Sky, Sky],
+    block: int,
+    positions: tuple[Array, Floats],
+    start: int,
+    model: Model,
+    wanted: Integers,
+    values: Array,
+) -> None:
+    """CHUNK epochs from `start` in float32, and then the ill-conditioned ones in float64."""
+    rough, exact = positions[0][start : start + CHUNK], positions[1][start:]
+    hard = _predict_epochs(skies[0], block, rough, model, wanted, values)
+    while hard:
+        epoch = lowest_bit(hard)
+        hard &= hard - 1
+        _predict_epochs(skies[1], block, exact[epoch : epoch + 1], model, wanted, values[epoch:])
+
+
+@_kernel
+def fill_values(
+    skies: tuple[Sky, Sky],
+    positions: tuple[Array, Floats],
+    model: Model,
+    wanted: Integers,
+    out: Array,
+) -> None:
+    """Write `out[block, epoch, metric, lane]`. Each pair is in float32 and in float64."""
+    for block in range(len(out)):
+        for start in range(0, len(positions[0]), CHUNK):
+            _predict_chunk(skies, block, positions, start, model, wanted, out[block][start:])
+
+
+@_kernel
+def add_values(
+    skies: tuple[Sky, Sky],
+    positions: tuple[Array, Floats],
+    model: Model,
+    scales: Floats,
+    weights: tuple[Array, Array],
+    tally: Tally,
+    values: Array,
+) -> None:
+    """Tally each metric times its scale. `weights` are the blocks' areas and a scene's `epochs`."""
+    areas, epochs = weights
+    for block in range(len(areas)):
+        for start in range(0, len(positions[0]), CHUNK):
+            _predict_chunk(skies, block, positions, start, model, tally.wanted, values)
+            for epoch in range(min(CHUNK, len(positions[0]) - start)):
+                for k in range(len(scales)):
+                    store(values, (epoch, k), load(values, (epoch, k)) * scales[k])
+            add_epochs(tally, (0, 0, block), values, epochs[:, start : start + CHUNK], areas[block])
