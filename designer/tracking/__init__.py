@@ -1,0 +1,1 @@
+"""`determine_orbits`: how well a network of stations determines the orbits of a design."""

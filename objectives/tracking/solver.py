@@ -1,0 +1,132 @@
+"""Solve an arc's normal equations, eliminating each delay and ambiguity when it ends."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+from scipy.linalg import cholesky, eigh, solve_triangular
+
+from objectives.tracking.kernels.forces import PARAMETERS
+from objectives.tracking.normals import Block, Equations
+from plugins.arrays import Array, Floats, Integers
+
+SIGNS = np.array([1.0, -1.0, -1.0, 1.0])  # of the four passes in a double difference
+WORST_ERROR_M = 100.0
+# Rounding leaves about this much information in a direction that truly has none. Such a direction
+# is not inverted as it stands, and an orbit whose variance rests on it is not determined.
+_ROUNDING_PER_M2 = 1e-7
+_DELAY_SIGMA_M = 1000.0  # no constraint in effect, but a delay that clocks absorb stays solvable
+_FIXED_SIGMA_M = 5e-5
+
+
+@dataclass(frozen=True)
+class Fixed:
+    """Double-differenced ambiguities that are held at known values."""
+
+    passes: Integers = field(default_factory=lambda: np.empty((0, 4), np.int64))
+    """A row each. The first of its passes begins last, while the other three go on."""
+    values_m: Floats = field(default_factory=lambda: np.empty(0))
+
+    def __len__(self) -> int:
+        return len(self.values_m)
+
+    def __add__(self, other: "Fixed") -> "Fixed":
+        return Fixed(
+            np.vstack([self.passes, other.passes]), np.append(self.values_m, other.values_m)
+        )
+
+
+@dataclass(frozen=True)
+class Solution:
+    """The estimate of the orbits' modes and the biases, and its covariance."""
+
+    equations: Equations
+    estimate: Floats
+    spread: Floats
+    """A square root of the covariance, as [unknown, direction]."""
+    unseen: Array
+    """The directions of which the observations tell nothing."""
+    eliminated: list[tuple[Floats, Floats]]
+    """If they were kept: each block's Cholesky factor, and its links to the rest of the front."""
+
+    def _of_modes(self, values: Floats) -> Floats:
+        modes = values[: self.equations.unknowns.first_bias]
+        return modes.reshape(len(modes) // PARAMETERS, PARAMETERS, *values.shape[1:])
+
+    def _variances_m2(self, directions: Array | slice) -> Floats:
+        spread = self._of_modes(self.spread[:, directions])
+        return self.equations.orbits.variances_m2(spread @ spread.swapaxes(1, 2))
+
+    @cached_property
+    def formal_m(self) -> Floats:
+        """The RMS over the arc of the standard deviation, as [satellite, component]."""
+        return np.sqrt(self._variances_m2(slice(None)))
+
+    @cached_property
+    def is_determined(self) -> Array:
+        """For each satellite."""
+        total = (self.formal_m**2).sum(axis=1)
+        unseen = self._variances_m2(self.unseen).sum(axis=1)
+        return np.asarray((total <= WORST_ERROR_M**2) & (unseen < total / 2))
+
+    @property
+    def moves_m(self) -> Floats:
+        """How far the estimate moves each orbit, as a 3D RMS."""
+        return np.asarray(np.linalg.norm(self._of_modes(self.estimate), axis=1))
+
+    @property
+    def corrections(self) -> Floats:
+        """To each satellite's initial state and ECOM terms."""
+        return (self.equations.orbits.modes @ self._of_modes(self.estimate)[..., None])[..., 0]
+
+    def fronts(self) -> Iterator[tuple[Block, Floats, Floats]]:
+        """Each block from the last, with the estimate and covariance of its whole front."""
+        estimate, covariance = self.estimate, self.spread @ self.spread.T
+        blocks = self.equations.unknowns.blocks
+        for block, (factor, links) in zip(blocks[::-1], self.eliminated[::-1], strict=True):
+            root = solve_triangular(factor, np.eye(len(factor)), lower=True).T
+            gain, alone = root @ links[:, :-1], root @ links[:, -1]
+            mixed = -gain @ covariance
+            own = root @ root.T - mixed @ gain.T
+            order = np.argsort(np.argsort(block.closes[:-1], kind="stable"))
+            estimate = np.append(estimate, alone - gain @ estimate)[order]
+            covariance = np.block([[covariance, mixed.T], [mixed, own]])[np.ix_(order, order)]
+            yield block, estimate, covariance
+            older = ~block.opens[:-1]
+            estimate, covariance = estimate[older], covariance[np.ix_(older, older)]
+
+
+def _add_conditions(normal: Floats, equations: Equations, block: Block, fixed: Fixed) -> None:
+    """Add what is known of the delays and the ambiguities that open in a block."""
+    unknowns, front = equations.unknowns, block.front
+    delays = np.flatnonzero(block.opens & (front < unknowns.first_ambiguity))
+    normal[delays, delays] += _DELAY_SIGMA_M**-2
+    numbers = unknowns.first_ambiguity + fixed.passes
+    here = np.isin(numbers[:, 0], front[block.opens])
+    for own, value_m in zip(numbers[here], fixed.values_m[here], strict=True):
+        places = np.append(np.searchsorted(front, own), len(front) - 1)
+        row = np.append(SIGNS, value_m) / _FIXED_SIGMA_M
+        normal[np.ix_(places, places)] += np.outer(row, row)
+
+
+def solve(equations: Equations, fixed: Fixed | None = None, keep: bool = False) -> Solution:
+    """The least-squares solution. With `keep`, its `fronts` give the delays and ambiguities too."""
+    carried, eliminated = np.zeros((1, 1)), []
+    for block in equations.unknowns.blocks:
+        normal = equations.normal_matrix(block)
+        normal[np.ix_(~block.opens, ~block.opens)] += carried
+        _add_conditions(normal, equations, block, fixed or Fixed())
+        ending, staying = normal[block.closes], ~block.closes
+        factor = cholesky(ending[:, block.closes], lower=True)
+        links = solve_triangular(factor, ending[:, staying], lower=True)
+        carried = normal[np.ix_(staying, staying)]
+        del normal, ending
+        carried -= links.T @ links
+        if keep:
+            eliminated.append((factor, links))
+    conditions = equations.zero_mean_conditions()
+    information, spread = eigh(carried[:-1, :-1] + conditions.T @ conditions, overwrite_a=True)
+    spread /= np.sqrt(np.maximum(information, _ROUNDING_PER_M2))
+    estimate = spread @ (spread.T @ carried[:-1, -1])
+    return Solution(equations, estimate, spread, information <= _ROUNDING_PER_M2, eliminated)
