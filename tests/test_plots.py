@@ -10,12 +10,14 @@ import numpy as np
 import obvious
 import paper_figures
 import pytest
+import shapely
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.collections import QuadMesh
 from matplotlib.text import Text
 
 import designer
 from designer import DesignerError, DesignerWarning
+from designer.commands.terminal import conditions
 from designer.plots import (
     check_plot_path,
     comparison_figure,
@@ -25,6 +27,8 @@ from designer.plots import (
     save_figure,
     validation_figure,
 )
+from designer.presenting.coasts import coastlines_deg, land
+from designer.reporting.write import report
 
 pytestmark = pytest.mark.filterwarnings("ignore::designer.DesignerWarning")
 
@@ -239,3 +243,36 @@ def test_figure_3_takes_an_orbit_file(write):
     path = write("ring.csv", table.replace("a,", "system,a,", 1).replace("26578", "gps,26578"))
     *_, simulated = paper_figures.visible_by_latitude(path).axes[0].lines
     assert simulated.get_ydata()[[0, -1]].tolist() == [0, 0]  # a pole sees no equatorial orbit
+
+
+@pytest.mark.parametrize(
+    ("place", "is_land"),
+    [
+        ((100, 60), True),
+        ((-175, 67), True),
+        ((0, -89), True),
+        ((14.4, 35.9), True),  # Malta
+        ((51, 42), False),  # the Caspian
+        ((-30, 30), False),
+    ],
+)
+def test_the_land_of_plots_and_reports_is_where_an_atlas_has_it(place, is_land):
+    assert shapely.contains_xy(land(), *place) == is_land
+
+
+@pytest.mark.parametrize("inland", [(180, 67), (-180, 67), (180, -88), (0, -90), (19, 49.4)])
+def test_no_shore_follows_the_date_line_a_pole_or_a_border(inland):
+    points = coastlines_deg()
+    steps = np.stack([points[:-1], points[1:]], axis=1)
+    shores = shapely.linestrings(steps[np.isfinite(steps).all(axis=(1, 2))])
+    assert shapely.distance(shores, shapely.Point(inland)).min() > 0.5
+
+
+def test_a_plot_the_terminal_and_a_report_state_the_same_conditions(tmp_path):
+    options = {"region": "70,20", "clocks": "per-system", "hours": 1, "start": "2025-01-02T00:00Z"}
+    evaluation = designer.evaluate("bds3", **options)
+    page = report("bds3", tmp_path / "a.html", **options).read_text(encoding="utf-8")
+    drawn = " ".join(words_in(evaluation_figure(evaluation)).split())
+    for text in (drawn, conditions(evaluation.settings, evaluation.model), page):
+        assert "a clock for each system" in text
+        assert "1 h at 300 s from 2025-01-02T00:00:00Z" in text

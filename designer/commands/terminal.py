@@ -10,6 +10,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 from designer.commands.flags import Form
+from designer.presenting.conditions import conditions_sentence, span_words, start_words
 from designer.spreadsheet import csv_text
 
 if TYPE_CHECKING:
@@ -72,11 +73,8 @@ def show_table(
 
 def conditions(settings: "Settings", model: str) -> str:
     """The region, the receiver and the model, in words."""
-    receiver = settings.receiver
-    clocks = "one clock" if receiver.clocks == "single" else "a clock for each system"
-    span = f" of {settings.span}" if model == "simulation" else ""
-    start = f" from {settings.table()['start']}" if settings.start is not None else ""
-    return f"Region {settings.area.name}, {receiver.mask}, {clocks}. Model: {model}{span}{start}."
+    when = f" of {span_words(settings)}" if model == "simulation" else start_words(settings)
+    return conditions_sentence(settings, model + when)
 
 
 def added_figures(metrics: Mapping[str, Any]) -> list[str]:

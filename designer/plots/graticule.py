@@ -1,6 +1,5 @@
 """A map's frame, meridians and parallels."""
 
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -10,18 +9,15 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from designer.plots.sheet import GREY, INK, label
 from designer.plots.view import View
+from designer.presenting.angles import degrees
 
 _LINE: dict[str, Any] = {"color": GREY, "linewidth": 0.4, "alpha": 0.45, "zorder": 3}
 _WORDS: dict[str, Any] = {"fontsize": 7, "ha": "center", "va": "center", "zorder": 6}
 
 
-def _degrees(letters: str, value: float, _: object = None) -> str:
-    value = round((float(value) + 180) % 360 - 180, 6)
-    return f"{abs(value):g}°" + ("" if value in (0, -180) else letters[value < 0])
-
-
 def _polar(axes: Axes, view: View, small: bool) -> None:
-    radius = view.radius_deg
+    edge_deg = view.pole * (90 - view.radius_deg)
+    radius = float(np.hypot(*view.xy(0, edge_deg)))
     rim = Circle((0, 0), radius, fill=False, edgecolor=INK, linewidth=0.8, zorder=5)
     axes.add_artist(rim)
     for patch in axes.patches[:-1]:
@@ -29,16 +25,17 @@ def _polar(axes: Axes, view: View, small: bool) -> None:
     for longitude in range(-180, 180, 60 if small else 30):
         aside = abs(np.sin(np.radians(longitude)))  # a label is wider than it is high
         out = (1.08 + 0.14 * aside) if small else (1.04 + 0.05 * aside)
-        x, y = view.xy(longitude, view.pole * (90 - radius * np.array([0, 1, out])))
-        axes.plot(x[:2], y[:2], **_LINE)
-        axes.text(x[2], y[2], _degrees("EW", longitude), **_WORDS)
+        x, y = view.xy(longitude, edge_deg)
+        axes.plot([0, float(x)], [0, float(y)], **_LINE)
+        axes.text(float(out * x), float(out * y), degrees(longitude, "EW"), **_WORDS)
     box = {"facecolor": "white", "alpha": 0.75, "pad": 0.8, "linewidth": 0}
-    for away in MaxNLocator(3 if small else 4, steps=[1, 2, 3, 5, 10]).tick_values(0, radius):
-        if 0 < away < 0.97 * radius:
+    parallels = MaxNLocator(3 if small else 4, steps=[1, 2, 3, 5, 10])
+    for away in parallels.tick_values(0, view.radius_deg):
+        if 0 < away < 0.97 * view.radius_deg:
             latitude = view.pole * (90 - away)
             axes.plot(*view.xy(np.arange(0, 361, 2), latitude), **_LINE)
             x, y = view.xy([180 if view.pole > 0 else 0], latitude)
-            axes.text(x[0], y[0], _degrees("NS", latitude), bbox=box, **_WORDS)
+            axes.text(x[0], y[0], degrees(latitude, "NS"), bbox=box, **_WORDS)
     wide, high = (1.32 * radius, 1.14 * radius) if small else (1.15 * radius, 1.08 * radius)
     axes.set(xlim=(-wide, wide), ylim=(-high, high))
     axes.set_axis_off()
@@ -52,7 +49,7 @@ def _plain(axes: Axes, view: View, small: bool) -> None:
         axis.set_major_locator(
             MaxNLocator(ticks + (not whole_turn and letters == "EW"), steps=steps)
         )
-        axis.set_major_formatter(FuncFormatter(partial(_degrees, letters)))
+        axis.set_major_formatter(FuncFormatter(lambda at, _, sides=letters: degrees(at, sides)))
     axes.set(xlim=(view.west_deg, view.east_deg), ylim=(view.south_deg, view.north_deg))
     label(axes, "Longitude (°)", "Latitude (°)", grid=False)
     axes.tick_params(labelsize=7 if small else 8)

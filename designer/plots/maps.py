@@ -17,6 +17,8 @@ from designer.plots.graticule import draw_graticule
 from designer.plots.scales import Scale
 from designer.plots.sheet import AS_TYPED, INK
 from designer.plots.view import view_of
+from designer.presenting.coasts import land
+from designer.presenting.shapes import shape_of
 from objectives.regions import Box, Region
 from objectives.sites import Sites
 from plugins.arrays import Floats, Integers
@@ -31,8 +33,8 @@ class Atlas:
 
     def __init__(self, region: Region, sites: Sites) -> None:
         self.view, self._sites = view_of(region), sites
-        self._land, self._coast = outlines.paths(outlines.land(), self.view)
-        shape = outlines.shape_of(region)
+        self._land, self._coast = outlines.paths(land(), self.view)
+        shape = shape_of(region)
         self._region = None if shape is None else outlines.paths(shape, self.view)
         self._fills = shape is not None and len(sites) >= _LEAST_SITES_TO_FILL
         self._longitudes_deg = self.view.near(sites.longitude_deg)

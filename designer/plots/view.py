@@ -6,17 +6,18 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
+from designer.presenting.angles import ALL_ROUND_DEG, stretch_deg
+from designer.presenting.projection import Projection
 from objectives.regions import Box, Region
 from plugins.arrays import Floats
 
-_ALL_ROUND_DEG = 330.0
 _LEAST_SIDE_DEG = 2.0
 _MARGIN = 0.06
 
 
 @dataclass(frozen=True)
 class View:
-    """Latitude against longitude, true to scale in the middle, or distance from a pole.
+    """Latitude against longitude, true to scale in the middle, or the view from over a pole.
 
     Longitudes run on past 180°, so that a region across the date line is in one piece.
     """
@@ -26,11 +27,11 @@ class View:
     west_deg: float
     east_deg: float
     pole: int = 0
-    """1 or −1 for the azimuthal equidistant projection about the north or the south pole."""
+    """1 or −1 for Lambert's equal-area projection about the north or the south pole."""
 
     @property
     def radius_deg(self) -> float:
-        """How far a polar view reaches."""
+        """How far from its pole a polar view reaches."""
         return 90 - self.south_deg if self.pole > 0 else 90 + self.north_deg
 
     @property
@@ -62,17 +63,16 @@ class View:
         x, y = np.array(np.broadcast_arrays(longitude_deg, latitude_deg), float)
         if not self.pole:
             return x, y
-        radius, angle = 90 - self.pole * y, np.radians(x)
-        return radius * np.sin(angle), -self.pole * radius * np.cos(angle)
+        flat = Projection(90 * self.pole, 0).forward(np.column_stack([x.ravel(), y.ravel()]))
+        across, up = np.degrees(flat).T  # so that a unit is a degree at the pole
+        return across.reshape(x.shape), up.reshape(y.shape)
 
 
 def _longitudes_deg(region: Region) -> tuple[float, float]:
     """The western edge and the width, which leave out the widest stretch that has none of it."""
     if isinstance(region, Box):
         return (region.west_deg + 180) % 360 - 180, region.width_deg
-    longitudes = np.unique(region.sample().longitude_deg)
-    gaps = np.diff(longitudes, append=longitudes[0] + 360)
-    return float(longitudes[(gaps.argmax() + 1) % len(gaps)]), 360 - float(gaps.max())
+    return stretch_deg(region.sample().longitude_deg)
 
 
 def view_of(region: Region) -> View:
@@ -89,7 +89,7 @@ def view_of(region: Region) -> View:
     half_height = max((north - south) / 2 + _MARGIN * size, size / 6)
     half_width = max(width / 2 + _MARGIN * size / squeeze, size / 3 / squeeze)
     middle, centre = (south + north) / 2, west + width / 2
-    if width > _ALL_ROUND_DEG or half_width > 180:
-        centre, half_width = 0.0 if width > _ALL_ROUND_DEG else centre, 180.0
+    if width > ALL_ROUND_DEG or half_width > 180:
+        centre, half_width = 0.0 if width > ALL_ROUND_DEG else centre, 180.0
     south, north = max(middle - half_height, -90), min(middle + half_height, 90)
     return View(south, north, centre - half_width, centre + half_width)

@@ -5,6 +5,7 @@ import textwrap
 from designer import models
 from designer.exporting.flight import one_line
 from designer.labels import Column
+from designer.presenting.conditions import conditions_sentence, span_words
 from designer.settings import Settings
 
 
@@ -42,14 +43,11 @@ def label_of(figure: str, between: str = " ") -> str:
 def model_words(model: str, settings: Settings) -> str:
     """The model, with its span or what it leaves out."""
     if model == models.SIMULATION:
-        start = f" from {settings.table()['start']}" if settings.start is not None else ""
-        return f"simulation of {settings.span}{start}"
+        return f"simulation of {span_words(settings)}"
     origin = "density" if model == models.DENSITY else "paper, the published density"
     return f"{origin}, which ignores phasing, so its DOP is too hopeful"
 
 
 def caption(settings: Settings, model: str) -> str:
     """The region, the receiver and the model, which is given in words."""
-    receiver = settings.receiver
-    clocks = "one clock" if receiver.clocks == "single" else "a clock for each system"
-    return f"Region {short(settings.area.name)}, {receiver.mask}, {clocks}. Model: {model}."
+    return conditions_sentence(settings, model, short(settings.area.name))

@@ -4,9 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from designer.reporting.coastlines import coastlines_deg
+from designer.presenting.angles import degrees, stretch_deg
+from designer.presenting.coasts import coastlines_deg
+from designer.presenting.projection import Projection
 from designer.reporting.lines import end_to_end, packed_columns, simplified
-from designer.reporting.projection import Projection
 from plugins.arrays import Floats
 
 JUMP = 0.5  # on the unit sphere's map, a longer step has left by one edge and come in by another
@@ -15,24 +16,18 @@ _MOST_LINES = 8
 _LABEL_SIZE = np.array([0.12, 0.05])  # of the view's height
 
 
-def degrees(value: float, sides: str) -> str:
-    """Such as `70°N`, where `sides` is `NS` or `EW`."""
-    return f"{abs(value):g}°{'' if value % 180 == 0 else sides[value < 0]}"
-
-
 def _inside(points: Floats, view: Floats) -> Any:
     return ((points >= view[0]) & (points <= view[1])).all(axis=1)
 
 
 def _spaced(seen_deg: Floats, limit_deg: float, most: int) -> Floats:
     """Round values, of which at most `most` fall among those seen."""
-    around = np.sort(seen_deg)
-    extent = (
-        np.ptp(around) if limit_deg == 90 else 360 - np.diff(around, append=around[0] + 360).max()
-    )
+    extent = np.ptp(seen_deg) if limit_deg == 90 else stretch_deg(seen_deg)[1]
     step = next((step for step in _STEPS_DEG if extent / step <= most), _STEPS_DEG[-1])
     values: Floats = np.arange(-limit_deg + step, limit_deg + step * (limit_deg > 90), step)
-    return np.compress((values >= around[0] - step) & (values <= around[-1] + step), values)
+    return np.compress(
+        (values >= seen_deg.min() - step) & (values <= seen_deg.max() + step), values
+    )
 
 
 def _graticule(projection: Projection, view: Floats) -> tuple[Floats, list[dict[str, Any]]]:

@@ -6,13 +6,12 @@ from typing import Any
 
 import numpy as np
 import shapely
-from shapely.affinity import translate
 
+from designer.presenting.projection import Projection
+from designer.presenting.shapes import shape_of, within_turn
 from designer.reporting.backdrop import backdrop
 from designer.reporting.lines import joined, packed, packed_columns, spread
-from designer.reporting.projection import Projection
-from objectives.regions import Box, Region
-from objectives.regions.area import Area
+from objectives.regions import Region
 from objectives.sites import Sites
 from plugins.arrays import Floats
 from plugins.earth import RADIUS_KM
@@ -30,25 +29,12 @@ def _places(sites: Sites) -> Floats:
     return np.column_stack([sites.longitude_deg, sites.latitude_deg])
 
 
-def _polygons(region: Region) -> Any:
-    """The region in longitude and latitude, if it has an area."""
-    if isinstance(region, Area):
-        size = math.sqrt(region.shape.area)
-        many = shapely.get_num_coordinates(region.shape) > _MOST_OUTLINE_POINTS
-        return shapely.simplify(region.shape, size / 1000) if many else region.shape
-    if isinstance(region, Box) and region.width_deg and region.north_deg > region.south_deg:
-        west = region.west_deg
-        return shapely.box(west, region.south_deg, west + region.width_deg, region.north_deg)
-    return None
-
-
 def _projected(polygons: Any, projection: Projection) -> Any:
     """Polygons on the map, cut at its edge and with their seam at the date line closed."""
+    if shapely.get_num_coordinates(polygons) > _MOST_OUTLINE_POINTS:
+        polygons = shapely.simplify(polygons, math.sqrt(polygons.area) / 1000)
     centre, short = projection.longitude_deg, 180 - 1e-7
-    window = shapely.box(centre - short, -90, centre + short, 90)
-    turns = [translate(polygons, turn) & window for turn in (-720, -360, 0, 360)]
-    parts = shapely.get_parts(turns)
-    parts = shapely.segmentize(parts[shapely.area(parts) > 0], 1.0)
+    parts = shapely.segmentize(within_turn(polygons, centre - short, centre + short), 1.0)
     flat = shapely.make_valid(shapely.transform(parts, projection.forward))
     shape = shapely.union_all(shapely.buffer(flat, 1e-6, quad_segs=1))
     tolerance = float(np.ptp(np.reshape(shape.bounds, (2, 2)), axis=0).max()) / 2000
@@ -80,7 +66,7 @@ class RegionMap:
 
     def __init__(self, region: Region, sample: Sites, count: int) -> None:
         self.projection = projection = Projection.suiting(sample)
-        marks, polygons = projection.forward(_places(sample)), _polygons(region)
+        marks, polygons = projection.forward(_places(sample)), shape_of(region)
         small = np.ptp(marks, axis=0).max() * RADIUS_KM < _SMALLEST_MAPPED_KM
         self._data: dict[str, Any] = {"projection": projection.name}
         self.sites: Sites

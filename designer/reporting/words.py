@@ -6,7 +6,8 @@ from designer.design import Design
 from designer.files.countries import countries
 from designer.labels import Column
 from designer.models import DENSITY, SIMULATION
-from designer.reporting.backdrop import degrees
+from designer.presenting.angles import degrees
+from designer.presenting.conditions import clock_words, span_words
 from designer.run import Run
 from objectives.figures import HIGHER, LOWER, OF_DESIGN
 from objectives.regions import Box, Region
@@ -54,9 +55,7 @@ def region_words(region: Region) -> str:
     if region.name in _NAMED:
         return _NAMED[region.name]
     south, north = (degrees(end, "NS") for end in (region.south_deg, region.north_deg))
-    west, east = (
-        degrees((end + 180) % 360 - 180, "EW") for end in (region.west_deg, region.east_deg)
-    )
+    west, east = (degrees(end, "EW") for end in (region.west_deg, region.east_deg))
     if south == north and not region.width_deg:
         return f"the site at {south} {west}"
     if region.width_deg == 360:
@@ -92,7 +91,7 @@ def question(run: Run, design: Design) -> str:
 def scope(run: Run, design: Design) -> str:
     """What was searched for, and under which conditions everything was judged."""
     settings, inputs, sentences = design.settings, run.inputs, []
-    receiver, table = settings.receiver, settings.table()
+    receiver = settings.receiver
     if is_search(run):
         directions = {LOWER: "low ", HIGHER: "high "}
         aims = [
@@ -104,14 +103,12 @@ def scope(run: Run, design: Design) -> str:
             f"The search tried orbits of type {listed(inputs['types'])} for {listed(aims)}"
             + f", subject to {listed(bounds)}" * bool(bounds)
         )
-    clocks = "one clock" if receiver.clocks == "single" else "a clock for each system"
     sentences.append(
-        f"The receiver has a {receiver.mask} and {clocks}, and counts as served while PDOP is "
-        f"within {receiver.pdop_limit:g}"
+        f"The receiver has a {receiver.mask} and {clock_words(settings)}, and counts as served "
+        f"while PDOP is within {receiver.pdop_limit:g}"
     )
     if any(each.model == SIMULATION for each in run.designs.values()):
-        start = f" from {table['start']}" if "start" in table else ""
-        sentences.append(f"The simulation covers {settings.span}{start}")
+        sentences.append(f"The simulation covers {span_words(settings)}")
     return ". ".join(sentences) + "."
 
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from designer.design import Design
-from designer.reporting.backdrop import degrees
+from designer.presenting.angles import degrees
 from designer.reporting.budget import Budget
 from designer.reporting.lines import end_to_end, packed, packed_columns, simplified, spread
 from designer.reporting.orbits import Some, some_of

@@ -9,8 +9,8 @@ import pytest
 from report_reading import data_of, front_rows, points, unpack
 
 import designer
+from designer.presenting.projection import Projection
 from designer.reporting.page import run_page
-from designer.reporting.projection import Projection
 from designer.reporting.recommendation import recommend
 from designer.reporting.write import report
 

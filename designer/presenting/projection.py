@@ -5,17 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from designer.presenting.angles import ALL_ROUND_DEG, stretch_deg, wrapped_deg
 from objectives.sites import Sites
 from plugins.arrays import Floats
 
 _WIDEST_AZIMUTHAL_DEG = 80.0
 _FARTHEST_DRAWN_DEG = 150.0  # nearer the antipode, a short step goes half way round the map
 _POLAR_FROM_DEG = 80.0
-
-
-def _wrapped(longitude_deg: Floats) -> Floats:
-    """Within ±180°, both of which stay as they are."""
-    return np.where(np.abs(longitude_deg) > 180, (longitude_deg + 180) % 360 - 180, longitude_deg)
 
 
 @dataclass(frozen=True)
@@ -29,15 +25,11 @@ class Projection:
     @classmethod
     def suiting(cls, sites: Sites) -> "Projection":
         """Polar round a pole, azimuthal if the sites fit well in a hemisphere, or else Hammer's."""
-        longitudes = np.sort(sites.longitude_deg % 360)
-        gaps = np.diff(longitudes, append=longitudes[0] + 360)
-        widest = int(gaps.argmax())
-        middle = float(longitudes[widest] + gaps[widest] / 2) % 360 - 180
-        all_round = gaps[widest] < 30
+        west, width = stretch_deg(sites.longitude_deg)
         latitude = float(sites.latitude_deg.min() + sites.latitude_deg.max()) / 2
-        if gaps[widest] < 120 or abs(latitude) > _POLAR_FROM_DEG:
+        if width > 240 or abs(latitude) > _POLAR_FROM_DEG:
             latitude = math.copysign(90, latitude)
-        longitude = 0.0 if all_round else middle
+        longitude = 0.0 if width > ALL_ROUND_DEG else (west + width / 2 + 180) % 360 - 180
         nearness = sites.ups() @ Sites.of(latitude, longitude, 1).ups()[0]
         if nearness.min() >= math.cos(math.radians(_WIDEST_AZIMUTHAL_DEG)):
             return cls(latitude, longitude)
@@ -58,7 +50,7 @@ class Projection:
     def forward(self, places_deg: Floats) -> Floats:
         """Rows of longitude and latitude as rows of x and y. NaN is off the map."""
         sin, cos, stretch = self._terms
-        east = np.radians(_wrapped(places_deg[:, 0] - self.longitude_deg)) / stretch
+        east = np.radians(wrapped_deg(places_deg[:, 0] - self.longitude_deg)) / stretch
         latitude = np.radians(places_deg[:, 1])
         across, up = np.cos(latitude), np.sin(latitude)
         near = sin * up + cos * across * np.cos(east)
@@ -74,7 +66,7 @@ class Projection:
         shrink = np.sqrt((1 + near) / 2)
         latitude = np.arcsin(np.clip(near * sin + y * shrink * cos, -1, 1))
         east = stretch * np.arctan2(x * shrink, near * cos - y * shrink * sin)
-        longitude = _wrapped(np.degrees(east) + self.longitude_deg)
+        longitude = wrapped_deg(np.degrees(east) + self.longitude_deg)
         return np.column_stack([longitude, np.degrees(latitude)])
 
     def rim(self) -> Floats:
