@@ -1,0 +1,54 @@
+"""The flags that the `zones` commands share."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+Zones = Annotated[
+    Path, Option("--zones", metavar="FILE", help="A CSV file of zone, latitude and longitude.")
+]
+Hours = Annotated[
+    float | None, Option("--hours", metavar="H", help="Span of the simulation.  [default: 24]")
+]
+Step = Annotated[
+    float | None, Option("--step", metavar="S", help="Seconds between epochs.  [default: 600]")
+]
+Fluctuation = Annotated[
+    float | None,
+    Option(
+        "--fluctuation",
+        metavar="M",
+        help="Greatest change of each along-track and cross-track error, in metres.  [default: 20]",
+    ),
+]
+Noise = Annotated[
+    float | None,
+    Option("--noise", metavar="M", help="Each correction's noise, in metres.  [default: 0.002]"),
+]
+Drift = Annotated[
+    float | None,
+    Option(
+        "--drift",
+        metavar="M",
+        help="Random walk of each zone's zenith delay, in metres in an hour; try 0.005.  "
+        "[default: 0, a constant troposphere]",
+    ),
+]
+Gaps = Annotated[
+    float | None,
+    Option("--gaps", metavar="SHARE", help="Share of the corrections to leave out.  [default: 0]"),
+]
+Slips = Annotated[
+    float | None,
+    Option(
+        "--slips",
+        metavar="SHARE",
+        help="Share of the corrections that slip; about half are flagged.  [default: 0]",
+    ),
+]
+Seed = Annotated[
+    int | None,
+    Option("--seed", metavar="S", help="The same seed gives the same corrections.  [default: 0]"),
+]
+Overwrite = Annotated[bool, Option("--overwrite", help="Replace the file in --out.")]
