@@ -62,6 +62,12 @@ class Ephemerides:
         motion._usable = np.ones_like(self._usable)
         return motion
 
+    def within_fit(self) -> Self:
+        """The same motion, only for as long as each record is meant, and so good to metres."""
+        motion = copy.copy(self)
+        motion._reach_s = self._reach_s / 2
+        return motion
+
     def _evaluated(self, records: Integers, ages_s: Floats, wanted: Array) -> Floats:
         out = np.full((*records.shape, 3), np.nan)
         keplerian = self._keplerian[records]

@@ -1,0 +1,1 @@
+"""RINEX observation files."""

@@ -1,0 +1,51 @@
+"""What a user should know before trusting a solution."""
+
+import numpy as np
+
+from designer.rtk.solved import Solution
+from objectives.rtk.solving.session import Session
+from plugins.errors import warn
+
+LONGEST_BASELINE_KM = 10.0
+_MOST_REJECTED = 0.2
+
+
+def _of_the_outcome(solution: Solution) -> str | None:
+    if solution.moving:
+        return (
+            "the rover moved, so there is no whole-span solution to tell wrong fixes by, and the "
+            "baseline is only the median of the fixes. Use --out for each epoch's."
+        )
+    if not solution.fixed:
+        return "no epoch was fixed, so there is no baseline. Try more --signals, or a lower --mask."
+    if solution.wrong is None:
+        return (
+            "no one baseline stands out over the whole span, so wrong fixes cannot be told, and "
+            "the baseline is only the median of the fixes. The span may be too short or too "
+            "noisy, or the rover may have moved."
+        )
+    if not solution.right:
+        return "every fix is wrong, so there is no baseline. Use more --signals."
+    return None
+
+
+def warn_of_doubts(solution: Solution, session: Session) -> None:
+    """Warn of whatever puts the model or the baseline in doubt."""
+    floats, best = session.fixes.floats, session.fixes.best
+    length_km = np.quantile(np.linalg.norm(floats.baseline_m[floats.solved], axis=1), 0.9) / 1000
+    if length_km > LONGEST_BASELINE_KM:
+        warn(
+            f"the baseline is {length_km:,.1f} km long. Past {LONGEST_BASELINE_KM:g} km the "
+            "ionosphere no longer cancels, as the model assumes, so expect few fixes and wrong "
+            "ones. Use a nearer base."
+        )
+    elif not solution.estimated and best.rejected[floats.solved].mean() > _MOST_REJECTED:
+        warn("the residuals are larger than the stated noise allows. Add --estimate-noise.")
+    rover, base = solution.rover.antenna, solution.base.antenna
+    if rover and base and rover != base:
+        warn(
+            f"the antennas differ ({rover} and {base}), and their phase centres are not "
+            "modelled. That can put the height out by centimetres."
+        )
+    if doubt := _of_the_outcome(solution):
+        warn(doubt)

@@ -1,0 +1,1 @@
+"""Solve RTK on observations: plain arrays in, results out."""

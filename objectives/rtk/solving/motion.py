@@ -1,0 +1,56 @@
+"""Whether the rover moved. If it did, no one baseline holds for the whole span."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from objectives.rtk.signals import Noise, Signal
+from objectives.rtk.solving.adjustment import Fit, Observed, adjust
+from objectives.rtk.solving.fixing import Fixes
+from objectives.rtk.solving.whole_span import nearest_cycles
+from plugins.arrays import Array, Floats
+
+_SURE_RATE, _SURE_RATIO = 0.999, 3.0
+_FAR_SIGMAS, _FAR_M = 7.0, 0.05
+_FEWEST_EPOCHS = 3
+_SHARE_OF_FIXES, _SHARE_OF_FLOATS = 0.02, 0.1
+_UNFIT_CYCLES = 0.1  # phases that fit by chance leave about 0.2
+
+
+def _far(fit: Fit, among: Array, variance_factor: float = 1.0) -> Array:
+    """Which of some epochs lie further from their middle than noise could put them."""
+    far = np.zeros(len(among), bool)
+    if among.any():
+        away_m = fit.baseline_m[among] - np.median(fit.baseline_m[among], axis=0)
+        squares = np.einsum("ea,eab,eb->e", away_m, np.linalg.inv(fit.covariance_m2[among]), away_m)
+        far[among] = squares > variance_factor * _FAR_SIGMAS**2
+        far[among] &= np.linalg.norm(away_m, axis=1) > _FAR_M
+    return far
+
+
+def _far_floats(fixes: Fixes, baseline_m: Floats | None, noise: Mapping[Signal, Noise]) -> Array:
+    rows = fixes.rows
+    code_weights, weights = rows.weights(noise)
+    raw = adjust(rows, Observed(rows.code_m, code_weights))
+    factors = raw.misfit[raw.freedom > 0] / raw.freedom[raw.freedom > 0]
+    factor = max(float(np.median(factors)), 1.0) if len(factors) else 1.0
+    far = _far(fixes.floats, fixes.floats.solved, factor)
+    if baseline_m is None:
+        return far
+    # A reflected code can be far out, but then the phases still fit the rover's true place.
+    used = rows.in_company(weights)
+    squares = np.where(used, nearest_cycles(rows, baseline_m, weights)[1] ** 2, 0.0)
+    return np.asarray(far & (rows.over_epoch(squares) > _UNFIT_CYCLES**2 * rows.over_epoch(used)))
+
+
+def has_moved(fixes: Fixes, baseline_m: Floats | None, noise: Mapping[Signal, Noise]) -> bool:
+    """Whether fixes that are beyond doubt disagree, or the float solutions are metres apart."""
+    found, epochs = fixes.candidates, fixes.floats.solved.sum()
+    sure = (found.success_rate >= _SURE_RATE) & (found.ratio >= _SURE_RATIO) & ~fixes.best.rejected
+    return any(
+        far.sum() >= max(_FEWEST_EPOCHS, share * epochs)
+        for far, share in (
+            (_far(fixes.best, sure), _SHARE_OF_FIXES),
+            (_far_floats(fixes, baseline_m, noise), _SHARE_OF_FLOATS),
+        )
+    )

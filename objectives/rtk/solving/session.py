@@ -1,0 +1,74 @@
+"""Solve a whole session: every epoch, the reference that judges them, and the noise."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from objectives.rtk.signals import Noise, Signal
+from objectives.rtk.solving.differences import Differences
+from objectives.rtk.solving.fixing import Fixes, fix_epochs
+from objectives.rtk.solving.motion import has_moved
+from objectives.rtk.solving.variances import estimated_noise
+from objectives.rtk.solving.whole_span import (
+    SAMPLED_EPOCHS,
+    agree,
+    nearest_cycles,
+    rejoined,
+    whole_span,
+)
+from plugins.arrays import Array, Floats
+
+_NOISE_EPOCHS = 1000
+
+
+@dataclass(frozen=True, eq=False)
+class Session:
+    """The epochs' own solutions, beside that of the whole span."""
+
+    fixes: Fixes
+    noise: Mapping[Signal, Noise]
+    moving: bool
+    whole_span_m: Floats | None
+    """None if the rover moved, or the data do not settle it."""
+
+    @cached_property
+    def right(self) -> Array | None:
+        """Which epochs are fixed to the whole span's integers, if there are any such."""
+        if self.whole_span_m is None:
+            return None
+        return np.asarray(self.fixes.fixed & agree(self.fixes, self.whole_span_m, self.noise))
+
+    @cached_property
+    def baseline_m(self) -> Floats | None:
+        """The weighted mean of the right fixes. If those cannot be told, the median of all."""
+        best, used = self.fixes.best, self.fixes.fixed if self.right is None else self.right
+        if not used.any():
+            return None
+        if self.right is None:
+            return np.asarray(np.median(best.baseline_m[used], axis=0))
+        normals = np.linalg.inv(best.covariance_m2[used])
+        pulls = np.einsum("eab,eb->a", normals, best.baseline_m[used])
+        return np.asarray(np.linalg.solve(normals.sum(axis=0), pulls), float)
+
+
+def solve_session(rows: Differences, noise: Mapping[Signal, Noise], ratio: float) -> Session:
+    """Fix each epoch on the signals in `noise`. As in Yuan (2020), the reference has them all."""
+    sample = fix_epochs(rows.thinned(SAMPLED_EPOCHS), noise, ratio)
+    baseline_m = whole_span(rows, sample, noise)
+    rows = rows.on(noise)
+    fixes = fix_epochs(rows if baseline_m is None else rejoined(rows, baseline_m), noise, ratio)
+    moving = any(has_moved(each, baseline_m, noise) for each in (fixes, sample))
+    return Session(fixes, noise, moving, None if moving else baseline_m)
+
+
+def noise_in(rows: Differences, start: Mapping[Signal, Noise], ratio: float) -> dict[Signal, Noise]:
+    """The noise of those signals for which a first solution leaves enough residuals."""
+    first = solve_session(rows.thinned(_NOISE_EPOCHS), start, ratio)
+    fixes, rows = first.fixes, first.fixes.rows
+    if first.whole_span_m is None:
+        integers = np.where(fixes.fixed[rows.epoch], fixes.candidates.integers[0], np.nan)
+    else:  # also for epochs that were not fixed, which are the noisiest
+        integers, _ = nearest_cycles(rows, first.whole_span_m, rows.weights(start)[1])
+    return estimated_noise(rows, integers, start)
