@@ -15,15 +15,15 @@ if TYPE_CHECKING:
 
 
 def _cell(metric: str, value: float) -> str:
-    if metric == "success_rate":
+    if metric.endswith("success_rate"):
         return percent(value)
     return number(value, 5 if metric.startswith("fixed") else 4 if metric == "adop" else 3)
 
 
 def _show(prediction: "Prediction", data: dict[str, Any]) -> None:
     from designer.rtk.predict_words import conditions
+    from objectives.rtk.bootstrapping import BOOTSTRAPPED
     from objectives.rtk.kernels.adop import ADOP_CAP, FIXED_CAP_M, FLOAT_CAP_M
-    from objectives.rtk.model import METRICS
     from objectives.rtk.simulation import NO_FIX
 
     base = f" added to {data['base_satellites']:,} of the base" if data["base_satellites"] else ""
@@ -32,10 +32,13 @@ def _show(prediction: "Prediction", data: dict[str, Any]) -> None:
         say(sentence)
     say()
     metrics = data["metrics"]
-    rows = ([name, *(_cell(name, value) for value in metrics[name].values())] for name in METRICS)
+    names = [name for name in metrics if name != NO_FIX]
+    rows = ([name, *(_cell(name, value) for value in metrics[name].values())] for name in names)
     show_table(["metric", *metrics["adop"]], rows)
     say()
-    say("ADOP is in cycles. The success rate is from ADOP: an upper bound on bootstrapping's.")
+    say("ADOP is in cycles. success_rate is an estimate from ADOP, and can be too hopeful.")
+    if BOOTSTRAPPED in metrics:
+        say(f"{BOOTSTRAPPED} is a lower bound.")
     if metrics[NO_FIX]:
         say(
             f"No fix in {100 * metrics[NO_FIX]:.3g}% of the area and time. That counts as success "

@@ -15,11 +15,13 @@ from designer.rtk.predict_files import series_columns
 from designer.rtk.predict_words import conditions, drawn_figures
 from designer.rtk.prediction import Prediction
 from objectives.figures import LOWER
+from objectives.rtk.bootstrapping import BOOTSTRAPPED
 from objectives.rtk.model import METRICS
 from plugins.arrays import Array
 
 _PANEL_IN, _SMALL_MAP_IN, _TALLEST_MAP_IN, _BESIDE_IN = 1.8, 2.2, 4.4, 2.0
 _WIDE_RATIO, _MOST_HOURS = 12.0, 96.0
+_KINDS = {"success_rate": "from ADOP: ", BOOTSTRAPPED: "bootstrapped, a lower bound: "}
 _STATISTICS = {"mean": "Mean", "min": "Least", "max": "Greatest"}
 
 
@@ -32,18 +34,26 @@ def _axis(name: str, between: str = " ") -> str:
 
 def _number(name: str, value: float) -> str:
     """A success rate reads 1 only if it is."""
-    if name == "success_rate" and 0.99 < value < 1:
+    if name in _KINDS and 0.99 < value < 1:
         return f"{min(value, 0.999999):.6f}"
     return f"{value:#.4g}"
 
 
-def _chart(axes: Axes, name: str, times: Array, values: Array, mean: float) -> None:
+def _line(axes: Axes, name: str, times: Array, values: Array) -> tuple[Artist, str]:
+    colour = COLOURS[name == BOOTSTRAPPED]
     (line,) = axes.plot(
-        times, values, color=COLOURS[0], linewidth=1.2 if len(times) < 700 else 0.5,
+        times, values, color=colour, linewidth=1.2 if len(times) < 700 else 0.5,
         marker="o" if len(times) < 30 else "", markersize=3,
         drawstyle="steps-mid" if name == "visible" else "default",
     )  # fmt: skip
-    entries: list[tuple[Artist, str]] = [(line, f"mean {_number(name, mean)}")]
+    return line, f"{_KINDS.get(name, '')}mean {_number(name, float(values.mean()))}"
+
+
+def _chart(axes: Axes, name: str, times: Array, columns: dict[str, Array]) -> None:
+    values = columns[name]
+    entries = [_line(axes, name, times, values)]
+    if name == "success_rate" and BOOTSTRAPPED in columns:
+        entries.append(_line(axes, BOOTSTRAPPED, times, columns[BOOTSTRAPPED]))
     if cap := METRICS[name].cap:
         if values.max() > _WIDE_RATIO * values.min():
             axes.set_yscale("log")
@@ -64,8 +74,7 @@ def _through_time(prediction: Prediction, title: str, caption: str, names: list[
     sheet = new_sheet(title, caption, _PANEL_IN * len(names) + 0.3)
     panels = sheet.subplots(len(names), sharex=True, squeeze=False)[:, 0]
     for axes, name in zip(panels, names, strict=True):
-        mean = prediction.figures[f"{name}.mean"]
-        _chart(axes, name, columns["time_s"] / unit_s, columns[name], mean)
+        _chart(axes, name, columns["time_s"] / unit_s, columns)
     panels[-1].set_xlabel(f"Time from the start ({unit})", fontsize=9)
     panels[-1].xaxis.set_major_locator(MaxNLocator(8, steps=[1, 2, 3, 5, 6, 10]))
     if hours:

@@ -8,7 +8,7 @@ from objectives.receiver import Mask
 from objectives.rtk.senders import Senders, are_real, senders_of, signals_of
 from objectives.rtk.signals import MASK_DEG, Noise, Signal, parse_noise, parse_signals
 from objectives.rtk_measures import RtkMeasure
-from plugins.errors import located, plain_name, warn
+from plugins.errors import plain_name, warn
 
 
 def _tables(settings: Settings) -> list[RtkMeasure]:
@@ -30,7 +30,8 @@ def with_rtk_mask(settings: Settings) -> Settings:
 
 
 def _warn_of_unused(senders: Senders, labels: Sequence[str]) -> None:
-    if unsent := [signal.name for signal in senders.noise if signal not in senders.signals]:
+    unsent = [signal.name for signal in senders.noise if signal not in senders.signals]
+    if unsent and labels:
         warn(f"no satellite here sends {' or '.join(unsent)}, so that is left out.")
     idle = [label for label in dict.fromkeys(labels) if plain_name(label) not in senders.by_system]
     if idle:
@@ -58,7 +59,6 @@ def chosen_senders(
             noise = {signal: own for signal, own in filed if signal in signals} | dict(noise)
     groups = [group for group in (*design.base_groups, *design.groups) if group.orbit.satellites]
     labels = [group.system for group in groups]
-    with located(design.name):
-        senders = senders_of(labels, are_real(group.orbit for group in groups), signals, noise)
+    senders = senders_of(labels, are_real(group.orbit for group in groups), signals, noise)
     _warn_of_unused(senders, labels)
     return senders

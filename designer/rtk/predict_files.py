@@ -12,6 +12,7 @@ from designer.results import frame, site_columns
 from designer.rtk.prediction import Prediction
 from designer.site_results import MOST_EPOCHS_SAVED, check_sites_path
 from designer.spreadsheet import csv_text
+from objectives.rtk.bootstrapping import BOOTSTRAPPED
 from orbit_types.real.clock import format_time, utc_reading_s
 from plugins.arrays import Array
 from plugins.errors import DesignerError
@@ -35,6 +36,8 @@ def series_columns(prediction: Prediction) -> dict[str, Array]:
         )
     columns: dict[str, Array] = {"time_s": settings.span.times_s()}
     columns |= prediction._simulation.by_epoch()
+    if prediction._bootstrapped is not None:
+        columns[BOOTSTRAPPED] = prediction._bootstrapped
     return columns | {"visible": columns["visible"].astype(int)}
 
 

@@ -18,11 +18,13 @@ from designer.settings import Settings
 from designer.timeline import check_files_are_there, on_one_span
 from objectives.constellation import Constellation
 from objectives.result import Result
+from objectives.rtk.bootstrapping import bootstrapped_rates, with_rates
 from objectives.rtk.model import Baseline
 from objectives.rtk.senders import Senders
 from objectives.rtk.signals import NoiseGiven, parse_noise, parse_signals
 from objectives.rtk.simulation import RtkSimulation
 from objectives.threads import Threads
+from plugins.arrays import Floats
 from plugins.errors import DesignerError, plain_name
 
 if TYPE_CHECKING:
@@ -42,6 +44,7 @@ class Prediction:
     _senders: Senders = field(repr=False)
     _simulation: RtkSimulation = field(repr=False)
     _result: Result = field(repr=False)
+    _bootstrapped: Floats | None = field(repr=False)
 
     @property
     def figures(self) -> dict[str, float]:
@@ -149,4 +152,7 @@ def predict_rtk(
     with Threads(threads) as pool:
         baseline = Baseline.of(whole.systems, senders)
         simulation = RtkSimulation(whole, ground, settings.span, pool, baseline)
-        return Prediction(design, settings, senders, simulation, simulation.predicted())
+        result = simulation.predicted()
+    rates = bootstrapped_rates(simulation, senders, result.figures["visible.max"])
+    result = result if rates is None else with_rates(result, rates)
+    return Prediction(design, settings, senders, simulation, result, rates)

@@ -47,6 +47,16 @@ def _decorrelated(floats: Floats, covariance: Floats) -> Lattice:
     return lattice
 
 
+def _success_rate(lattice: Lattice) -> float:
+    """Π (2Φ(1 / 2σ) − 1) over the conditional σ."""
+    return math.prod(math.erf((8 * variance) ** -0.5) for variance in lattice.variances.tolist())
+
+
+def bootstrapped_success_rate(covariance: Floats) -> float:
+    """A resolution's `success_rate`, which needs no floats and no search."""
+    return _success_rate(_decorrelated(np.zeros(len(covariance)), covariance))
+
+
 def resolve(floats: ArrayLike, covariance: ArrayLike, most_steps: int = MOST_STEPS) -> Resolution:
     """Resolve one or more float ambiguities in cycles, given their covariance in cycles².
 
@@ -69,7 +79,7 @@ def resolve(floats: ArrayLike, covariance: ArrayLike, most_steps: int = MOST_STE
         best,
         second,
         (float(norms[0]), float(norms[1])),
-        success_rate=math.prod(math.erf((8 * d) ** -0.5) for d in lattice.variances.tolist()),
+        success_rate=_success_rate(lattice),
         adop=math.exp(np.log(lattice.variances).mean() / 2),
         gave_up=not finished,
     )

@@ -12,7 +12,7 @@ from objectives.ground import Ground
 from objectives.kernels.sky import VISIBLE
 from objectives.rtk.kernels import adop
 from objectives.rtk.kernels.adop import BOTH, Model
-from objectives.rtk.kernels.epochs import fill_values
+from objectives.rtk.kernels.epochs import fill_values, lay_out
 from objectives.rtk.senders import Senders
 from objectives.rtk.signals import Noise, Signal
 from plugins.arrays import WIDTH, Array, Floats, Integers, padded
@@ -88,9 +88,10 @@ class Baseline:
 
     def laid_out(self, positions_km: Floats) -> tuple[Array, Floats]:
         """Positions of [epoch, axis, satellite] as the kernels take them, in both precisions."""
-        exact = np.zeros((len(positions_km), 3, padded(len(self.order))))
-        exact[:, :, : len(self.order)] = positions_km[:, :, self.order]
-        return exact.astype(np.float32), exact
+        shape = len(positions_km), 3, padded(len(self.order))
+        both = np.zeros(shape, np.float32), np.zeros(shape)
+        lay_out(positions_km, self.order, *both)
+        return both
 
     def values(self, ground: Ground, positions_km: Floats, channels: Integers) -> Floats:
         """Some metrics as [epoch, metric, site], from positions of [epoch, axis, satellite]."""

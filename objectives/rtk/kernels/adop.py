@@ -40,7 +40,7 @@ ADOP_CAP, FLOAT_CAP_M, FIXED_CAP_M = DOP_CAP, 100.0, 1.0
 CODE, BOTH, SIGNALS, CYCLES = range(4)
 TABLE_FROM, TABLE_STEPS = -5, 512  # the least log₂ ADOP in a table, and its steps in an octave
 
-_LEAST_SINE = 1e-4  # a satellite on the horizon would have infinite noise
+LEAST_SINE = 1e-4  # a satellite on the horizon would have infinite noise
 _SINGULAR = 1e10  # a condition past which float64 cannot tell a matrix from a singular one
 _FLOAT32_CONDITION = 1000.0  # past this, float32 could cost a σ its fourth digit
 
@@ -75,7 +75,7 @@ def _system(
             near &= near - 1
             e, n, u, _ = line_of_sight(frame, places[0, k], places[1, k], places[2, k])
             seen = u >= mask_sine(sky.sines, e, n)
-            weight = max(u * u, _LEAST_SINE**2)
+            weight = max(u * u, LEAST_SINE**2)
             sums = with_sight(sums, where(seen, weight, 0.0), e, n, u)
             count = where(seen, count + 1.0, count)
             # The exponent is kept apart, since a product of many weights would underflow.

@@ -21,6 +21,15 @@ def _kernel(function: Function) -> Function:
     return kernel(function)
 
 
+@kernel
+def lay_out(positions_km: Floats, order: Integers, rough: Array, exact: Floats) -> None:
+    """Copy some satellites of [epoch, axis, satellite] into arrays of both precisions."""
+    for epoch in range(len(positions_km)):
+        for axis in range(3):
+            for k in range(len(order)):
+                rough[epoch, axis, k] = exact[epoch, axis, k] = positions_km[epoch, axis, order[k]]
+
+
 @routine
 def _predict_epochs(
     sky: Sky, block: int, places: Array, model: Model, wanted: Integers, values: Array
