@@ -61,9 +61,7 @@ def _show(determination: "Determination", data: dict[str, Any]) -> None:
     if data["fixing"]["double_differences"]:
         say(_fixing_words(data["fixing"]))
     elif any(row["ambiguities"] == "fixed" for row in data["satellites"]):
-        say(
-            "Nothing is fixed: no two stations share two determined, fixable satellites of a system."
-        )
+        say("Nothing is fixed: no two stations share two fixable satellites of one system.")
     for key in ("satellite", "group"):
         _show_formal(data[f"{key}s"], key, data["enough_stations"])
     if "seed" in data:

@@ -23,7 +23,7 @@ class Strategies:
 
     @classmethod
     def read(cls, choice: str | Sequence[str], groups: int, systems: Sequence[str]) -> "Strategies":
-        """From texts such as `fixed`, `2=float` and `gps=fixed`, for a design with so many groups."""
+        """From texts such as `fixed`, `2=float` and `gps=fixed`. `groups` counts its own."""
         texts = choice if isinstance(choice, list | tuple) else [choice]
         names = [*map(str, range(1, groups + 1)), *filter(None, dict.fromkeys(systems))]
         keys = {plain_name(name): name for name in names} | {"": ""}
@@ -31,7 +31,7 @@ class Strategies:
         for text in map(str, texts):
             with located(f"--ambiguities {text}"):
                 typed, _, value = text.rpartition("=")
-                if (key := keys.get(plain_name(typed))) is None:
+                if (key := keys.get(plain_name(typed))) is None or typed.startswith("-"):
                     raise unknown("group or system", typed, names)
                 if chosen.setdefault(key, _strategy(value)) != _strategy(value):
                     raise DesignerError(f"{chosen[key]} was chosen too. Give one of the two.")

@@ -24,6 +24,7 @@ _ABSENT = "the orbit file has no position for it at the start"
 def _figures(outcome: Outcome, k: int) -> Row:
     depths = outcome.depths[:, k]
     row = {
+        "fixed_pass_share": float(outcome.fixed_pass_shares[k]),
         MEAN_DEPTH: float(depths.mean()),
         LEAST_DEPTH: int(depths.min()),
         ENOUGH_SHARE: float(np.mean(depths >= ENOUGH_STATIONS)),

@@ -82,7 +82,7 @@ class Roster:
             )
         flight = Flight(design.name, groups, timeline.start, 3600 * span.hours, timeline.covered_s)
         positions_km = flight.positions_km(STATE_TIMES_S)
-        present = np.isfinite(positions_km).all(axis=(0, 2))
+        present = np.isfinite(positions_km.sum(axis=(0, 2)))
         if not present.any():
             raise DesignerError(
                 f"{design.name} has no satellite at the start. Add some, or choose another --start."

@@ -15,7 +15,7 @@ def _equatorial(longitude_deg: Floats, latitude_deg: Floats, distance_m: Floats)
     longitude, latitude = np.radians(longitude_deg), np.radians(latitude_deg)
     x, y = np.cos(latitude) * np.cos(longitude), np.cos(latitude) * np.sin(longitude)
     z, cos, sin = np.sin(latitude), np.cos(_OBLIQUITY_RAD), np.sin(_OBLIQUITY_RAD)
-    return np.stack([x, cos * y - sin * z, sin * y + cos * z], axis=-1) * distance_m[:, None]
+    return np.stack(distance_m * [x, cos * y - sin * z, sin * y + cos * z], axis=-1)
 
 
 def sun_and_moon_m(days: Floats) -> Floats:

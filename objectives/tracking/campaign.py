@@ -20,6 +20,7 @@ from plugins.errors import DesignerError
 
 MOST_SATELLITES = 400
 MOST_HOURS = 240
+LONGEST_STEP_S = 3600  # past this, a satellite could set and rise again unnoticed
 MOST_POSITIONS = 600_000
 LEAST_EPOCHS = 4
 OVERLAP_S = 86_400.0
@@ -37,6 +38,10 @@ def check_size(satellites: int, span: Span) -> None:
     if span.hours > MOST_HOURS:
         raise DesignerError(
             f"an arc of {span.hours:g} hours is past the limit of {MOST_HOURS}. Use fewer hours."
+        )
+    if span.step_s > LONGEST_STEP_S:
+        raise DesignerError(
+            f"a step of {span.step_s:g} s cannot follow a pass. Use {LONGEST_STEP_S:,} s or less."
         )
     if len(span) < LEAST_EPOCHS:
         raise DesignerError(
@@ -75,6 +80,8 @@ class Outcome:
     """Why each satellite is not determined, if it is not."""
     double_differences: int
     fixed: int
+    fixed_pass_shares: Floats
+    """Of each satellite's passes, those that are in a fixed double difference."""
     trial: Trial | None = None
 
 
@@ -127,26 +134,30 @@ class Campaign:
         forces = Forces.of(satellites.states, satellites.days, satellites.sidereal_deg, times_s[-1])
         self.truth = forces.orbits(true_parameters(satellites.states), times_s)
         self.schedule = Schedule.of(network, satellites.signals, self.truth)
-        self.estimators = [
-            Estimator(
-                self.schedule.arc(arc), forces, self.truth.states[arc.start], satellites.fixable
-            )
-            for arc in self._arcs
-        ]
+        self.estimators = []
+        for arc in self._arcs:
+            truth = self.truth.part(arc)
+            if arc.start:  # a later arc's partials are by its own initial states
+                truth = forces.orbits(true_parameters(truth.states[0]), truth.times_s)
+            schedule = self.schedule.arc(arc)
+            self.estimators.append(Estimator(schedule, forces, truth, satellites.fixable))
 
     def _outcome(self, found: Determined) -> Outcome:
         epochs, count = len(self._span), len(found.is_determined)
         clocks = self.schedule.satellite_clock[self.schedule.rows(0, epochs)]
         depths = np.bincount(clocks, minlength=epochs * count).reshape(epochs, count)
-        shared = np.isin(np.arange(count), self.estimators[0].schedule.satellite)
+        arc, fixed = self.estimators[0].schedule, found.fixing.fixed
+        owners = arc.satellite[arc.pass_starts]
+        passes = np.bincount(owners, minlength=count)
+        shares = np.bincount(owners[np.unique(fixed.passes)], minlength=count) / passes.clip(1)
         reasons = [
             None if known else _reason(most, is_shared)
             for known, most, is_shared in zip(
-                found.is_determined, depths.max(0), shared, strict=True
+                found.is_determined, depths.max(0), passes > 0, strict=True
             )
         ]
         formal_m = _where_known(found.formal_m, found.is_determined)
-        return Outcome(depths, formal_m, reasons, found.fixing.formed, len(found.fixing.fixed))
+        return Outcome(depths, formal_m, reasons, found.fixing.formed, len(fixed), shares)
 
     def formal(self) -> Outcome:
         """The errors that the first arc's normal equations promise."""

@@ -32,13 +32,11 @@ class Determined:
 class Estimator:
     """Least squares over one arc of a schedule."""
 
-    def __init__(self, schedule: Schedule, forces: Forces, states: Floats, fixable: Array) -> None:
-        """`states` are the true ones at the arc's first epoch."""
-        self.schedule, self._forces, self._fixable = schedule, forces, fixable
+    def __init__(self, schedule: Schedule, forces: Forces, truth: Orbits, fixable: Array) -> None:
+        self.schedule, self.truth, self._forces, self._fixable = schedule, truth, forces, fixable
         self._unknowns, self._fixes = Unknowns(schedule), bool(fixable.any())
         if self._fixes:
             check_fixing_fits(self._unknowns)
-        self.truth = forces.orbits(true_parameters(states), schedule.times_s)
 
     def _floating(self, orbits: Orbits, misfits_m: Floats | None, keep: bool) -> Solution:
         misfits_m = np.zeros((2, len(self.schedule))) if misfits_m is None else misfits_m

@@ -8,13 +8,13 @@ from scipy.sparse import csr_array
 from objectives.threads import slices
 from objectives.tracking.kernels.forces import PARAMETERS
 from objectives.tracking.orbits import Orbits
-from objectives.tracking.schedule import Schedule
+from objectives.tracking.schedule import DELAY_INTERVAL_S, Schedule
 from objectives.tracking.signals import CODE_SIGMA_M, PHASE_SIGMA_M
 from plugins.arrays import Array, Floats, Integers
 from plugins.errors import DesignerError
 
 MOST_UNKNOWNS = 6000
-_BLOCK_EPOCHS = 24
+_MOST_BLOCK_EPOCHS = 24
 
 
 @dataclass(frozen=True)
@@ -45,7 +45,9 @@ class Unknowns:
             np.minimum.at(first, own, schedule.epoch)
             np.maximum.at(last, own, schedule.epoch)
         self.blocks = []
-        for part in slices(epochs, _BLOCK_EPOCHS):
+        for part in slices(
+            epochs, min(int(DELAY_INTERVAL_S // schedule.step_s), _MOST_BLOCK_EPOCHS)
+        ):
             front = np.flatnonzero((first < part.stop) & (last >= part.start))
             opens, closes = first[front] >= part.start, last[front] < part.stop
             self.blocks.append(Block(part, front, opens, closes))
@@ -113,7 +115,7 @@ class Equations:
         seen, clock = np.unique(schedule.satellite_clock[rows], return_inverse=True)
         shares = roots / np.sqrt(np.bincount(clock, (roots**2).sum(axis=0)))[clock]
         places = np.tile(clock, 2), np.arange(roots.size)
-        absorbed = csr_array((shares.ravel(), places), (len(seen), roots.size)) @ design
+        absorbed = csr_array(csr_array((shares.ravel(), places), (len(seen), roots.size)) @ design)
         return csr_array(design.T.tocsr() @ design - absorbed.T.tocsr() @ absorbed)
 
     def normal_matrix(self, block: Block) -> Floats:

@@ -84,7 +84,7 @@ class Orbits:
 
     @cached_property
     def modes(self) -> Floats:
-        """[satellite, parameter, mode]: changes that each move an orbit by 1 m RMS, unlike the rest.
+        """[satellite, parameter, mode]: orthogonal changes that each move an orbit by 1 m RMS.
 
         The parameters differ in effect by ten orders of size, and some nearly mimic others.
         Solving for modes leaves only the ill-conditioning that the tracking itself has.
@@ -99,7 +99,7 @@ class Orbits:
         return modes
 
     def variances_m2(self, covariances: Floats) -> Floats:
-        """[satellite, component], as means over the arc, from each satellite's modes' covariance."""
+        """[satellite, component], as means over the arc, from each orbit's modes' covariance."""
         variances = np.empty((len(covariances), 3))
         for k, covariance in enumerate(covariances):
             moves = orbit_axes(self.states[:, k]) @ self.partials[:, k] @ self.modes[k]

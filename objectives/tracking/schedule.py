@@ -65,6 +65,11 @@ class Schedule:
     def __len__(self) -> int:
         return len(self.epoch)
 
+    @property
+    def step_s(self) -> float:
+        """The time between epochs."""
+        return float(self.times_s[1] - self.times_s[0])
+
     def _only(self, kept: Array) -> "Schedule":
         keys = ("epoch", "satellite", "station", "sine", "origin")
         columns = {key: getattr(self, key)[kept] for key in keys}
@@ -132,7 +137,7 @@ class Schedule:
 
     def wide_lane_weight(self) -> Floats:
         """The inverse variance, in cycles, of the mean wide lane over an observation's step."""
-        samples = (self.times_s[1] - self.times_s[0]) / LOGGING_STEP_S
+        samples = self.step_s / LOGGING_STEP_S
         return np.asarray(samples * self.weight / self.signals.wide_lane_sigma[self.satellite] ** 2)
 
     def sights_m(self, orbits: Orbits, rows: slice = slice(None)) -> Floats:

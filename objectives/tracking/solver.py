@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
-from scipy.linalg import cholesky, eigh, solve_triangular
+from scipy.linalg import eigh, lapack, solve_triangular
 
 from objectives.tracking.kernels.forces import PARAMETERS
 from objectives.tracking.normals import Block, Equations
@@ -16,7 +16,6 @@ WORST_ERROR_M = 100.0
 # Rounding leaves about this much information in a direction that truly has none. Such a direction
 # is not inverted as it stands, and an orbit whose variance rests on it is not determined.
 _ROUNDING_PER_M2 = 1e-7
-_DELAY_SIGMA_M = 1000.0  # no constraint in effect, but a delay that clocks absorb stays solvable
 _FIXED_SIGMA_M = 5e-5
 
 
@@ -48,7 +47,7 @@ class Solution:
     unseen: Array
     """The directions of which the observations tell nothing."""
     eliminated: list[tuple[Floats, Floats]]
-    """If they were kept: each block's Cholesky factor, and its links to the rest of the front."""
+    """If they were kept: what `_eliminate` gave for each block."""
 
     def _of_modes(self, values: Floats) -> Floats:
         modes = values[: self.equations.unknowns.first_bias]
@@ -84,8 +83,7 @@ class Solution:
         """Each block from the last, with the estimate and covariance of its whole front."""
         estimate, covariance = self.estimate, self.spread @ self.spread.T
         blocks = self.equations.unknowns.blocks
-        for block, (factor, links) in zip(blocks[::-1], self.eliminated[::-1], strict=True):
-            root = solve_triangular(factor, np.eye(len(factor)), lower=True).T
+        for block, (root, links) in zip(blocks[::-1], self.eliminated[::-1], strict=True):
             gain, alone = root @ links[:, :-1], root @ links[:, -1]
             mixed = -gain @ covariance
             own = root @ root.T - mixed @ gain.T
@@ -97,17 +95,28 @@ class Solution:
             estimate, covariance = estimate[older], covariance[np.ix_(older, older)]
 
 
-def _add_conditions(normal: Floats, equations: Equations, block: Block, fixed: Fixed) -> None:
-    """Add what is known of the delays and the ambiguities that open in a block."""
-    unknowns, front = equations.unknowns, block.front
-    delays = np.flatnonzero(block.opens & (front < unknowns.first_ambiguity))
-    normal[delays, delays] += _DELAY_SIGMA_M**-2
-    numbers = unknowns.first_ambiguity + fixed.passes
+def _add_fixed(normal: Floats, equations: Equations, block: Block, fixed: Fixed) -> None:
+    """Add, as very precise observations, the fixed double differences that begin in a block."""
+    front, numbers = block.front, equations.unknowns.first_ambiguity + fixed.passes
     here = np.isin(numbers[:, 0], front[block.opens])
     for own, value_m in zip(numbers[here], fixed.values_m[here], strict=True):
         places = np.append(np.searchsorted(front, own), len(front) - 1)
         row = np.append(SIGNS, value_m) / _FIXED_SIGMA_M
         normal[np.ix_(places, places)] += np.outer(row, row)
+
+
+def _eliminate(normal: Floats, closes: Array) -> tuple[Floats, Floats]:
+    """A square root of the inverse of the closing unknowns' block, and their links to the rest.
+
+    Clocks may absorb a delay whole. Pivoting finds such a one, which then needs no prior.
+    """
+    ending = normal[closes]
+    if not len(ending) or ending[:, closes].diagonal().max() <= _ROUNDING_PER_M2:
+        return np.empty((len(ending), 0)), np.empty((0, len(normal) - len(ending)))
+    factor, pivots, rank, _ = lapack.dpstrf(ending[:, closes], tol=_ROUNDING_PER_M2, lower=1)
+    factor, used, root = factor[:rank, :rank], pivots[:rank] - 1, np.zeros((len(ending), rank))
+    root[used] = solve_triangular(factor, np.eye(rank), lower=True).T
+    return root, solve_triangular(factor, ending[np.ix_(used, ~closes)], lower=True)
 
 
 def solve(equations: Equations, fixed: Fixed | None = None, keep: bool = False) -> Solution:
@@ -116,15 +125,13 @@ def solve(equations: Equations, fixed: Fixed | None = None, keep: bool = False) 
     for block in equations.unknowns.blocks:
         normal = equations.normal_matrix(block)
         normal[np.ix_(~block.opens, ~block.opens)] += carried
-        _add_conditions(normal, equations, block, fixed or Fixed())
-        ending, staying = normal[block.closes], ~block.closes
-        factor = cholesky(ending[:, block.closes], lower=True)
-        links = solve_triangular(factor, ending[:, staying], lower=True)
-        carried = normal[np.ix_(staying, staying)]
-        del normal, ending
+        _add_fixed(normal, equations, block, fixed or Fixed())
+        root, links = _eliminate(normal, block.closes)
+        carried = normal[np.ix_(~block.closes, ~block.closes)]
+        del normal
         carried -= links.T @ links
         if keep:
-            eliminated.append((factor, links))
+            eliminated.append((root, links))
     conditions = equations.zero_mean_conditions()
     information, spread = eigh(carried[:-1, :-1] + conditions.T @ conditions, overwrite_a=True)
     spread /= np.sqrt(np.maximum(information, _ROUNDING_PER_M2))

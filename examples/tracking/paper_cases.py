@@ -1,0 +1,92 @@
+"""The comparisons of Li et al. (2018) on simulated observations, beside the paper's figures.
+
+Run it as: python examples/tracking/paper_cases.py [--simulate]
+
+The paper's figures are overlaps of real arcs. Ours are formal errors, or with --simulate the
+overlaps of one seeded run. docs/tracking.md says why they are smaller. Nothing is fitted.
+"""
+
+import sys
+import tomllib
+from pathlib import Path
+
+import designer
+
+HERE = Path(__file__).parent
+GROUPS = tomllib.loads((HERE / "experimental.toml").read_text("utf-8"))["group"]
+BDS2 = [str(HERE / "bds2.toml")]
+ALL = ["gps", *BDS2]
+COMPONENTS = ("along", "cross", "radial")  # in the paper's order
+
+# The paper always fixes GPS, and BDS-2 apart from its GEOs (section 3.2).
+GEO_FLOAT = ["fixed-except-geo"]
+BDS3_FLOAT = [*GEO_FLOAT, *(f"{number}=float" for number in range(1, len(GROUPS) + 1))]
+
+# The satellites tracked beside the four, the network, and whose ambiguities are fixed.
+CASES = {
+    "best": (ALL, "igmas+mgex", GEO_FLOAT),
+    "iGMAS only": (ALL, "igmas", GEO_FLOAT),
+    "MGEX only": (ALL, "mgex", GEO_FLOAT),
+    "iGMAS, with BDS-2": (BDS2, "igmas", GEO_FLOAT),
+    "iGMAS, the four alone": ([], "igmas", GEO_FLOAT),
+    "the four float": (ALL, "igmas+mgex", BDS3_FLOAT),
+    "GEOs fixed too": (ALL, "igmas+mgex", ["fixed"]),
+}
+PRINTED_CM = {"best": "14.6, 7.9, 3.7", "iGMAS only": "24.3, 16.1, 8.4 (another month)"}
+# What changes, the case before, the case after, and the paper's improvement in percent.
+GAINS = [
+    ("20 stations over iGMAS's 10", "iGMAS only", "best", "15 to 30"),
+    ("20 stations over MGEX's 10", "MGEX only", "best", "25 to 40"),
+    ("adding BDS-2 and GPS", "iGMAS, the four alone", "iGMAS only", "80 to 90"),
+    ("adding GPS to BDS-2", "iGMAS, with BDS-2", "iGMAS only", "about 10"),
+    ("fixing the four", "the four float", "best", "18.1, 21.3, 6.5"),
+    ("fixing the GEOs too", "best", "GEOs fixed too", "worse: -12.6 cross, -10.4 radial"),
+]
+
+
+def errors_cm(case, simulate=False, **arc):
+    """A row a satellite, by its group, and a column a component."""
+    base, stations, ambiguities = CASES[case]
+    found = designer.determine_orbits(
+        {"base": base, "group": GROUPS},
+        stations=stations,
+        ambiguities=ambiguities,
+        simulate=simulate,
+        **arc,
+    )
+    kind = "overlap_m" if simulate else "formal_m"
+    return 100 * found.satellites.set_index("group")[[f"{kind}.{name}" for name in COMPONENTS]]
+
+
+def of_the_four(errors):
+    """The mean over the experimental satellites, which come after the base."""
+    return errors.tail(4).mean(skipna=False)
+
+
+def show(title, values, digits, printed=""):
+    print(f"  {title:28}" + "".join(f"{v:9.{digits}f}" for v in values) + f"   {printed}".rstrip())
+
+
+def heading(title):
+    print(f"\n{title:30}" + "".join(f"{name:>9}" for name in COMPONENTS) + "   the paper")
+
+
+def main(simulate=False, **arc):
+    """Print the three tables, and return each case's errors."""
+    errors = {case: errors_cm(case, simulate, **arc) for case in CASES}
+    print(f"Simulated observations. Ours are {'overlaps' if simulate else 'formal errors'}.")
+    heading("The four satellites, cm")
+    for case in CASES:
+        show(case, of_the_four(errors[case]), 2, PRINTED_CM.get(case, ""))
+    heading("Improvement, %")
+    for title, before, after, printed in GAINS:
+        ratios = of_the_four(errors[after]) / of_the_four(errors[before])
+        show(title, 100 * (1 - ratios), 0, printed)
+    heading("Best case, the others, cm")
+    for group, values in errors["best"].iloc[:-4].groupby("group").mean().iterrows():
+        show(group, values, 2, "no figure: too weak to fix" if group == "bds geo" else "")
+    return errors
+
+
+if __name__ == "__main__":
+    main(simulate="--simulate" in sys.argv[1:])
