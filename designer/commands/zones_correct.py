@@ -105,6 +105,7 @@ def command(
             "[default: from the residuals, or 0.005]",
         ),
     ] = None,
+    zenith: zones_flags.Zenith = None,
     mask: flags.Mask = None,
     start: flags.Start = None,
     satellites: flags.Satellites = None,
@@ -127,8 +128,8 @@ def command(
 
         check_target(out, overwrite)
     result = designer.correct_zones(
-        design, corrections, zones=zones, noise_m=noise, drift_m=drift, mask_deg=mask,
-        start=start, satellites=satellites, include_unhealthy=include_unhealthy,
+        design, corrections, zones=zones, noise_m=noise, drift_m=drift, zenith_m=zenith,
+        mask_deg=mask, start=start, satellites=satellites, include_unhealthy=include_unhealthy,
     )  # fmt: skip
     data = result.to_dict()
     emit(form, data, data["fluctuations"], lambda: _show(data, result._words()))

@@ -35,6 +35,15 @@ Drift = Annotated[
         "[default: 0, a constant troposphere]",
     ),
 ]
+Zenith = Annotated[
+    float | None,
+    Option(
+        "--zenith",
+        metavar="M",
+        help="Size of each zone's constant zenith delay, in metres. It cancels unless the GEOs "
+        "move.  [default: 0.05]",
+    ),
+]
 Gaps = Annotated[
     float | None,
     Option("--gaps", metavar="SHARE", help="Share of the corrections to leave out.  [default: 0]"),

@@ -61,6 +61,7 @@ def command(
     fluctuation: zones_flags.Fluctuation = None,
     noise: zones_flags.Noise = None,
     drift: zones_flags.Drift = None,
+    zenith: zones_flags.Zenith = None,
     gaps: zones_flags.Gaps = None,
     slips: zones_flags.Slips = None,
     seed: zones_flags.Seed = None,
@@ -81,9 +82,9 @@ def command(
     check_plot(plot)
     result = designer.zone_ranges(
         design, zones=zones, threshold_m=threshold, fluctuation_m=fluctuation, noise_m=noise,
-        drift_m=drift, gaps=gaps, slips=slips, seed=seed, hours=hours, step_s=step, mask_deg=mask,
-        start=start, satellites=satellites, include_unhealthy=include_unhealthy,
+        drift_m=drift, zenith_m=zenith, gaps=gaps, slips=slips, seed=seed, hours=hours, step_s=step,
+        mask_deg=mask, start=start, satellites=satellites, include_unhealthy=include_unhealthy,
     )  # fmt: skip
     data = result.to_dict()
-    emit(form, data, result._rows(), lambda: _show(data, result._simulation._words()))
+    emit(form, data, result._rows(), lambda: _show(data, result._words()))
     save_plot(plot, result.plot)

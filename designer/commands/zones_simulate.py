@@ -38,6 +38,7 @@ def command(
     fluctuation: zones_flags.Fluctuation = None,
     noise: zones_flags.Noise = None,
     drift: zones_flags.Drift = None,
+    zenith: zones_flags.Zenith = None,
     gaps: zones_flags.Gaps = None,
     slips: zones_flags.Slips = None,
     seed: zones_flags.Seed = None,
@@ -61,8 +62,8 @@ def command(
 
         check_target(out, overwrite)
     result = designer.simulate_zones(
-        design, zones=zones, fluctuation_m=fluctuation, noise_m=noise, drift_m=drift, gaps=gaps,
-        slips=slips, seed=seed, hours=hours, step_s=step, mask_deg=mask,
+        design, zones=zones, fluctuation_m=fluctuation, noise_m=noise, drift_m=drift,
+        zenith_m=zenith, gaps=gaps, slips=slips, seed=seed, hours=hours, step_s=step, mask_deg=mask,
         start=start, satellites=satellites, include_unhealthy=include_unhealthy,
     )  # fmt: skip
     if out is not None:

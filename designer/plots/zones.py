@@ -35,10 +35,10 @@ _SHOWN_KM = 3000
 def coefficients_figure(result: "ZoneCoefficients") -> Sheet:
     """Both coefficients of each GEO, at its longitude."""
     data = result.to_dict()
-    caption = (
-        "Line of sight from the centre ({:g},{:g}) less that from the user ({:g},{:g}). "
-        "A hollow mark is out of view.".format(*result.centre_deg, *result.user_deg)
-    )
+    caption = "Line of sight from the centre ({:g},{:g}) less that from the user ({:g},{:g})."
+    caption = caption.format(*result.centre_deg, *result.user_deg)
+    if not all(row["visible"] for row in data["satellites"]):
+        caption += " A hollow mark is out of view."
     sheet = new_sheet(f"{short(data['name'])}: zone coefficients", caption, 3)
     axes, entries = sheet.subplots(), list[tuple[Artist, str]]()
     axes.axhline(0, color=GREY, linewidth=0.8)
@@ -118,7 +118,7 @@ def ranges_figure(result: "ZoneRanges") -> Sheet:
     """The paper's Figure 7, and under it each zone's effective range in the same colours."""
     rows = result._zone_rows()
     title = f"{short(result._simulation._network.geos.design.name)}: simulated differential error"
-    caption = f"{result._simulation._words()} Shading reaches from the mean to the worst user."
+    caption = f"{result._words()} Shading reaches from the mean to the worst user."
     heights = (3, 0.5 + 0.3 * len(rows))
     sheet = new_sheet(title, caption + _HARM * result.can_do_harm, sum(heights))
     top, bottom = sheet.subplots(2, height_ratios=heights)

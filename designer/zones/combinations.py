@@ -9,7 +9,8 @@ import numpy as np
 from designer.zones.network import Network
 from objectives.zones.conditioning import combinations
 from objectives.zones.differences import Fit
-from objectives.zones.screening import Screening
+from objectives.zones.estimate import Estimate
+from objectives.zones.observations import Observations
 from plugins.arrays import Floats
 
 _AXES = ("along", "cross")
@@ -29,11 +30,11 @@ def _in_words(weights: Floats, names: Sequence[str]) -> str:
     return f"{terms} …"
 
 
-def conditioning_of(network: Network, fit: Fit, screening: Screening) -> dict[str, Any]:
-    """Of one epoch with every link that has a correction. Uncertainties are RMS over the span."""
-    times_s, unknowns = screening.data.times_s, 2 * len(network.geos)
-    hours = float((times_s - times_s[0]).mean()) / 3600
-    found = combinations(fit, network.start_sky, screening.levels, hours)
+def conditioning_of(network: Network, data: Observations, estimate: Estimate) -> dict[str, Any]:
+    """Of one epoch with every link of the determined GEOs. Uncertainties are RMS over the span."""
+    links = (np.isfinite(data.values_m).sum(0) > 0) & estimate.together
+    fit, unknowns = Fit.of(network.start_sky, links.ravel()), 2 * len(network.geos)
+    found = combinations(fit, estimate.covariance_m2)
     singular = [each.singular_value for each in found]
     return {
         "unknowns": unknowns,

@@ -17,11 +17,14 @@ from designer.zones.network import Network, listed
 from designer.zones.options import Assumptions, SkyOptions
 from designer.zones.zone_file import read_zones
 from objectives.span import Span
-from objectives.zones.estimator import UNKNOWN, Estimate, estimate
+from objectives.zones.estimate import UNKNOWN, Estimate
+from objectives.zones.estimator import estimate
 from objectives.zones.observations import Observations
-from objectives.zones.screening import screen
+from objectives.zones.screening import Screening, screen
 from plugins.arrays import Floats
 from plugins.errors import DesignerError, warn
+
+_SLIGHT_M = 0.001
 
 
 def _check_arcs(geos: Geos, found: Estimate) -> None:
@@ -41,6 +44,20 @@ def _check_arcs(geos: Geos, found: Estimate) -> None:
             warn(f"{listed([geos.label(k) for k in np.flatnonzero(chosen).tolist()])}: {note}.")
 
 
+def _check_levels(screening: Screening) -> None:
+    """Warn if a given level is far under what the residuals show."""
+    seen, used = screening.seen, screening.levels
+    for kind, seen_m, used_m in (
+        ("noise", seen.noise_m, used.noise_m),
+        ("drift", seen.drift_m, used.drift_m),
+    ):
+        if seen_m > 2 * used_m + max(seen.noise_m / 2, _SLIGHT_M):
+            warn(
+                f"the residuals show a {kind} of {seen_m:.2g} m, and {used_m:g} m was given, so "
+                f"the uncertainty is too hopeful. Leave out --{kind}."
+            )
+
+
 def corrected(
     network: Network,
     data: Observations,
@@ -49,8 +66,8 @@ def corrected(
     simulated: bool,
 ) -> ZoneCorrection:
     """Screen some corrections, estimate from them, and warn of what limits the result."""
-    fit = network.checked_fit(data)
-    screening = screen(data, assumed.noise_m, assumed.drift_m)
+    network.check_geometry(data)
+    screening = screen(data, assumed.noise_m, assumed.drift_m, assumed.zenith_m)
     found = estimate(screening.data, screening.levels)
     _check_arcs(network.geos, found)
     if screening.unchecked:
@@ -59,7 +76,7 @@ def corrected(
             "noise. The uncertainty leaves out any unflagged slip in them."
         )
     flagged = int(data.slips.sum())
-    result = ZoneCorrection(simulated, network, screening, flagged, fit, found, truth_m)
+    result = ZoneCorrection(simulated, network, screening, flagged, found, truth_m)
     if harmed := [row["satellite"] for row in result._satellite_rows() if row["can_do_harm"]]:
         warn(
             f"the correction can do harm to {listed(harmed)}: at {NEAR_KM:,.0f} km its own "
@@ -92,14 +109,16 @@ def correct_zones(
     zones: str | PathLike[str],
     noise_m: float | None = None,
     drift_m: float | None = None,
+    zenith_m: float | None = None,
     **options: Unpack[SkyOptions],
 ) -> ZoneCorrection:
     """Each GEO's along-track and cross-track fluctuation, with its uncertainty (equations 5–9).
 
     `noise_m` and `drift_m` set the uncertainty. By default they come from the residuals.
+    `zenith_m`, the constant part of the zenith delays, adds to it if the GEOs move.
     """
     check_keys(options, SkyOptions.__annotations__)
-    assumed = Assumptions.read({"noise_m": noise_m, "drift_m": drift_m})
+    assumed = Assumptions.read({"noise_m": noise_m, "drift_m": drift_m, "zenith_m": zenith_m})
     centres, file = read_zones(zones), CorrectionFile.read(corrections)
     timeline, times_s = _on_the_files_clock(design, options, file)
     last_s = max(float(times_s[-1]), 1.0)
@@ -108,4 +127,6 @@ def correct_zones(
     values_m, slips, truth_m = file.arrays(network)
     network.warn_of_hidden(sky, np.isfinite(values_m))
     data = Observations(times_s, np.where(sky.visible, values_m, np.nan), slips, sky)
-    return corrected(network, data, assumed, truth_m, file.is_simulated)
+    result = corrected(network, data, assumed, truth_m, file.is_simulated)
+    _check_levels(result._screening)
+    return result

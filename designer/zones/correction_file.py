@@ -1,5 +1,6 @@
 """CORRECTIONS.csv: a row for each epoch, zone and satellite."""
 
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cache
@@ -44,10 +45,15 @@ def _places(table: Table, name: str, known: dict[str, int], choices: Sequence[st
     return _each_row(table, lambda cells: place(table.cell(cells, name)))
 
 
+def _keys(name: str) -> list[str]:
+    """`BEIDOU 3 (C01)` also answers to `C01`."""
+    return [key_of(each) for each in (name, *re.findall(r"\((.+)\)$", name))]
+
+
 def _satellites(table: Table, geos: Geos) -> Integers:
-    known = {key_of(name): _OTHER for name in geos.other_names}
+    known = {key: _OTHER for name in geos.other_names for key in _keys(name)}
     known |= {str(k + 1): k for k in range(len(geos))}
-    known |= {key_of(name): k for k, name in enumerate(geos.names)}
+    known |= {key: k for k, name in enumerate(geos.names) for key in _keys(name)}
     places = _places(table, "satellite", known, geos.names)
     if others := int((places == _OTHER).sum()):
         warn(f"{others:,} corrections are of satellites that are not geostationary, and not used.")

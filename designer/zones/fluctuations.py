@@ -13,8 +13,7 @@ from designer.results import frame
 from designer.spreadsheet import csv_text
 from designer.zones.combinations import conditioning_of
 from designer.zones.network import Network
-from objectives.zones.differences import Fit
-from objectives.zones.estimator import UNKNOWN, Estimate, scatter
+from objectives.zones.estimate import UNKNOWN, Estimate, scatter
 from objectives.zones.reach import coefficients_round, deviations_m, known_mean
 from objectives.zones.screening import Screening
 from plugins.arrays import Floats
@@ -24,6 +23,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure as Picture
 
 NEAR_KM = 1000.0
+_STILL = 1e-6  # in the sine of an elevation
 _HARM_SIGMAS, _HARMLESS_M = 2, 0.001
 
 
@@ -43,7 +43,6 @@ class ZoneCorrection:
     _network: Network = field(repr=False)
     _screening: Screening = field(repr=False)
     _flagged_slips: int = field(repr=False)
-    _fit: Fit = field(repr=False)
     _estimate: Estimate = field(repr=False)
     _truth_m: Floats | None = field(repr=False)
 
@@ -121,12 +120,19 @@ class ZoneCorrection:
 
         return correction_figure(self)
 
+    def _of_motion(self) -> str:
+        sines = self._screening.data.sky.sine
+        if not (np.fmax.reduce(sines) - np.fmin.reduce(sines) > _STILL).any():
+            return ""
+        zenith_mm = 1000 * self._screening.levels.zenith_m
+        return f" The GEOs move, so a constant zenith delay of {zenith_mm:g} mm does not cancel."
+
     def _words(self) -> str:
         screening, levels = self._screening, self._screening.levels
         return (
             f"The uncertainty is for noise of {1000 * levels.noise_m:.1f} mm "
             f"({screening.noise_source}) and a zenith drift of {1000 * levels.drift_m:.1f} mm in "
-            f"an hour ({screening.drift_source})."
+            f"an hour ({screening.drift_source}).{self._of_motion()}"
         )
 
     def to_dict(self) -> dict[str, Any]:
@@ -144,9 +150,10 @@ class ZoneCorrection:
             "noise_source": screening.noise_source,
             "drift_m": screening.levels.drift_m,
             "drift_source": screening.drift_source,
+            "zenith_m": screening.levels.zenith_m,
             "can_do_harm": self.can_do_harm,
             "distance_km": NEAR_KM,
             "satellites": self._satellite_rows(),
-            "conditioning": conditioning_of(self._network, self._fit, screening),
+            "conditioning": conditioning_of(self._network, data, self._estimate),
             "fluctuations": self._rows(),
         }

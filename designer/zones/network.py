@@ -74,7 +74,7 @@ class Network:
         hidden = wanted & ~sky.visible
         lowest = np.fmin.reduce(np.where(hidden, sky.elevation_deg, np.nan), 0)
         names = [
-            f"{self.geos.label(s)} at {lowest[z, s]:.1f}° from {self.zones.names[z]}"
+            f"{self.geos.label(s)} at {lowest[z, s]:.2f}° from {self.zones.names[z]}"
             for z, s in np.argwhere(np.isfinite(lowest))
         ]
         if names:
@@ -88,8 +88,8 @@ class Network:
         """How the zones see the GEOs at the start."""
         return Sky.of(self.zones.sites, self.geos.start_km, self.geos.mask)
 
-    def checked_fit(self, data: Observations) -> Fit:
-        """The fit of every link that has a correction, unless it determines no satellite."""
+    def check_geometry(self, data: Observations) -> None:
+        """Refuse corrections whose links, even all at once, determine no satellite."""
         links = np.isfinite(data.values_m).sum(0) > 0
         zones, satellites = int(links.any(1).sum()), int(links.any(0).sum())
         _check_counts(zones, satellites)
@@ -100,4 +100,3 @@ class Network:
                 f"{2 * satellites} unknowns, and determines no GEO. Use zones that are spread in "
                 "latitude and longitude, and that see GEOs in several slots."
             )
-        return fit

@@ -8,9 +8,9 @@ from typing import Annotated, Any, Self, TypedDict
 from pydantic import BaseModel, ConfigDict, Field
 
 from designer.files.mistakes import check_keys, explained
-from objectives.zones.observations import NOISE_M
+from objectives.zones.observations import NOISE_M, ZENITH_M
 
-_Metres = Annotated[float, Field(ge=0, le=1)]
+_Metres = Annotated[float, Field(ge=0, le=3)]  # a whole zenith delay is less
 _Share = Annotated[float, Field(ge=0, lt=1)]
 
 
@@ -31,6 +31,7 @@ class SimulationOptions(SkyOptions, total=False):
     fluctuation_m: float | None
     noise_m: float | None
     drift_m: float | None
+    zenith_m: float | None
     gaps: float | None
     slips: float | None
     seed: int | None
@@ -54,6 +55,7 @@ class Scenario(_Checked):
     fluctuation_m: Annotated[float, Field(ge=0, le=1000)] = 20.0
     noise_m: _Metres = NOISE_M
     drift_m: _Metres = 0.0
+    zenith_m: _Metres = ZENITH_M
     gaps: _Share = 0.0
     slips: _Share = 0.0
     seed: Annotated[int, Field(ge=0)] = 0
@@ -73,6 +75,7 @@ class Assumptions(_Checked):
 
     noise_m: _Metres | None = None
     drift_m: _Metres | None = None
+    zenith_m: _Metres = ZENITH_M
 
 
 class Threshold(_Checked):

@@ -10,9 +10,10 @@ from designer.design import Design
 from designer.files.document import Source
 from designer.results import frame
 from designer.zones.correction import corrected
+from designer.zones.fluctuations import ZoneCorrection
 from designer.zones.options import Assumptions, SimulationOptions, Threshold
 from designer.zones.simulation import ZoneSimulation, simulate_zones
-from objectives.zones.estimator import Estimate, scatter
+from objectives.zones.estimate import Estimate, scatter
 from objectives.zones.reach import coefficients_round, deviations_m, effective_range_km, known_mean
 from plugins.arrays import Floats
 
@@ -29,10 +30,18 @@ class ZoneRanges:
     """Equation 4 round each zone, before and after the correction of simulated fluctuations."""
 
     threshold_m: float
-    can_do_harm: bool
     _simulation: ZoneSimulation = field(repr=False)
+    _correction: ZoneCorrection = field(repr=False)
     _errors_m: dict[str, Floats] = field(repr=False)
     """`before`, `after` and `expected`, as [zone, distance, bearing]: the worst GEO's."""
+
+    def _words(self) -> str:
+        return self._simulation._words() + self._correction._of_motion()
+
+    @property
+    def can_do_harm(self) -> bool:
+        """Whether some satellite's correction may add more error than it removes."""
+        return self._correction.can_do_harm
 
     def _distance_rows(self, zones: slice = slice(None)) -> list[dict[str, Any]]:
         columns = {"distance_km": _DISTANCES_KM}
@@ -117,7 +126,7 @@ def zone_ranges(
     threshold = Threshold.read({"threshold_m": threshold_m})
     simulation = simulate_zones(design, zones=zones, **options)
     network, simulated, scenario = simulation._network, simulation._simulated, simulation._scenario
-    levels = Assumptions(noise_m=scenario.noise_m, drift_m=scenario.drift_m)
+    levels = Assumptions.read(scenario.model_dump())
     result = corrected(network, simulated.data, levels, simulated.fluctuation_m, simulated=True)
     geos = network.geos
     coefficients = coefficients_round(network.zones.sites, geos.start_km, geos.mask, _DISTANCES_KM)
@@ -125,4 +134,4 @@ def zone_ranges(
         case: np.fmax.reduce(deviations_m(coefficients, each), -1)
         for case, each in _scatters_m2(simulated.fluctuation_m, result._estimate).items()
     }
-    return ZoneRanges(threshold.threshold_m, result.can_do_harm, simulation, errors_m)
+    return ZoneRanges(threshold.threshold_m, simulation, result, errors_m)

@@ -102,8 +102,8 @@ def simulate_zones(
 ) -> ZoneSimulation:
     """Zone corrections with orbit errors, clocks, ambiguities, troposphere and noise.
 
-    `drift_m` is the change of each zone's zenith delay in an hour, as a random walk. `gaps` and
-    `slips` are shares of the corrections.
+    `drift_m` is the change of each zone's zenith delay in an hour, as a random walk, and
+    `zenith_m` its constant part. `gaps` and `slips` are shares of the corrections.
     """
     check_keys(options, SimulationOptions.__annotations__)
     scenario, centres = Scenario.read(options), read_zones(zones)
@@ -120,7 +120,7 @@ def simulate_zones(
             "Use zones under the GEOs, or a lower --mask."
         )
     network.warn_of_hidden(sky, np.ones_like(sky.visible))
-    levels = Levels(scenario.noise_m, scenario.drift_m)
+    levels = Levels(scenario.noise_m, scenario.drift_m, scenario.zenith_m)
     others = scenario.model_dump(exclude={*vars(levels)})
     simulated = simulate(span.times_s(), sky, levels, **others)
     if np.isnan(simulated.data.values_m).all():

@@ -5,8 +5,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from objectives.zones.differences import Fit
-from objectives.zones.observations import Levels
-from objectives.zones.sky import Sky
 from plugins.arrays import Floats
 
 WELL_DETERMINED_M = 1.0  # about 2 cm of differential error at 1,000 km
@@ -32,13 +30,13 @@ def least_zones(satellites: int) -> int:
     return 1 - (-2 * satellites // (satellites - 1))
 
 
-def combinations(fit: Fit, sky: Sky, levels: Levels, hours: float) -> list[Combination]:
-    """Best first, each with its uncertainty between two epochs that are `hours` apart."""
-    found = []
-    for singular, vector in zip(fit.singular, fit.combinations, strict=True):
-        gain = vector @ fit.gain
-        wet = gain @ sky.zenith_columns()
-        variance = 2 * levels.noise_m**2 * gain @ gain + levels.drift_m**2 * hours * wet @ wet
-        weights = (vector * np.sign(vector[np.abs(vector).argmax()])).reshape(-1, 2)
-        found.append(Combination(float(singular), weights, float(np.sqrt(variance))))
-    return found
+def combinations(fit: Fit, covariance_m2: Floats) -> list[Combination]:
+    """Strongest first, each with its part of a covariance of all the alongs and crosses."""
+    return [
+        Combination(
+            float(singular),
+            (vector * np.sign(vector[np.abs(vector).argmax()])).reshape(-1, 2),
+            float(np.sqrt(max(vector @ covariance_m2 @ vector, 0))),
+        )
+        for singular, vector in zip(fit.singular, fit.combinations, strict=True)
+    ]

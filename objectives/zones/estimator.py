@@ -1,56 +1,17 @@
 """Each GEO's along-track and cross-track fluctuation, from triple differences (equations 5–9)."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
 from objectives.zones.ambiguities import Update
 from objectives.zones.differences import Fit
+from objectives.zones.estimate import UNKNOWN, Estimate, scatter
 from objectives.zones.observations import Levels, Observations, constant_columns
-from objectives.zones.propagation import Propagation
+from objectives.zones.propagation import Propagation, own_blocks
 from objectives.zones.sky import Sky
 from objectives.zones.stationary import first_known
-from plugins.arrays import Array, Floats, Integers
-
-UNKNOWN = -1
-
-
-@dataclass(frozen=True)
-class Estimate:
-    """Arrays of [epoch, satellite], then along and cross. NaN where nothing is determined."""
-
-    fluctuation_m: Floats
-    since: Integers
-    """The epoch from which a fluctuation is counted, or UNKNOWN. Each such epoch starts an arc."""
-    sigma_m: Floats
-    error_scatter_m2: Floats
-    """For each satellite, the expected `scatter` of its errors."""
-
-    @property
-    def determined(self) -> Array:
-        """The satellites with a fluctuation at some epoch past the start of an arc."""
-        epochs = np.arange(len(self.since))[:, None]
-        return np.asarray(((self.since != UNKNOWN) & (self.since < epochs)).any(0))
-
-    def counted_alike(self, series_m: Floats) -> Floats:
-        """Other fluctuations, counted from the same epochs."""
-        start = np.take_along_axis(series_m, self.since[..., None], 0)
-        return np.where(self.since[..., None] == UNKNOWN, np.nan, series_m - start)
-
-
-def scatter(series_m: Floats, since: Integers) -> Floats:
-    """Each satellite's 2×2 covariance through time, about the mean of each arc.
-
-    With equation 3's coefficients k, equation 4's standard deviation is √(kᵀ·scatter·k).
-    """
-    result = np.full((since.shape[1], 2, 2), np.nan)
-    for satellite, starts in enumerate(since.T):
-        known = (starts != UNKNOWN) & np.isfinite(series_m[:, satellite]).all(1)
-        if known.any():
-            arcs = [series_m[known & (starts == k), satellite] for k in np.unique(starts[known])]
-            centred = np.concatenate([arc - arc.mean(0) for arc in arcs])
-            result[satellite] = centred.T @ centred / len(centred)
-    return result
+from plugins.arrays import Array, Floats
 
 
 def _update(normal: Floats, data: Observations, epoch: int, begun: Array) -> tuple[Update, Array]:
@@ -65,47 +26,74 @@ def _update(normal: Floats, data: Observations, epoch: int, begun: Array) -> tup
     return replace(update, tied=update.tied & determined), starting
 
 
-def _inputs(data: Observations, epoch: int, first_columns: Floats) -> Floats:
+def _inputs(data: Observations, epoch: int, first: Sky, levels: Levels) -> Floats:
     """The corrections, and beside them each constant error, to be put through the same steps."""
-    columns = [data.values_m[epoch].ravel(), constant_columns(data.sky[epoch]) - first_columns]
-    return np.where(data.present(epoch)[:, None], np.column_stack(columns), 0)
+    moved = constant_columns(data.sky[epoch], levels) - constant_columns(first, levels)
+    columns = np.column_stack([data.values_m[epoch].ravel(), moved])
+    return np.where(data.present(epoch)[:, None], columns, 0)
+
+
+class _Record:
+    """The epochs' solutions and covariances as they come, and the arcs that they belong to."""
+
+    def __init__(self, epochs: int, satellites: int, columns: int) -> None:
+        self.start = np.full(satellites, UNKNOWN)
+        self._length = np.ones(satellites)
+        self._since = np.full((epochs, satellites), UNKNOWN)
+        self._solved = np.zeros((epochs, satellites, 2, columns))
+        self._random_m2 = np.zeros((epochs, satellites, 2, 2))
+        self._of_means_m2 = np.zeros((satellites, 2, 2))
+        self._joint: dict[tuple[bool, ...], tuple[int, Floats]] = {}
+
+    def end_arcs(self, of_sums_m2: Floats) -> None:
+        self._of_means_m2 += of_sums_m2 / self._length[:, None, None]
+
+    def begin_arcs(self, epoch: int, starting: Array) -> None:
+        self.start[starting], self._length[starting] = epoch, 1
+        self._since[epoch, starting] = epoch
+
+    def add(self, epoch: int, tied: Array, solved: Floats, random_m2: Floats) -> None:
+        self._length += tied
+        self._since[epoch, tied] = self.start[tied]
+        self._solved[epoch, tied] = solved.reshape(self._solved.shape[1:])[tied]
+        self._random_m2[epoch] = own_blocks(random_m2)
+        constants = self._solved[epoch, ..., 1:].reshape(len(solved), -1)
+        count, total = self._joint.get(key := tuple(tied.tolist()), (0, 0 * random_m2))
+        self._joint[key] = count + 1, total + random_m2 + constants @ constants.T
+
+    def result(self) -> Estimate:
+        since, constants = self._since, self._solved[..., 1:]
+        blank = np.where(since == UNKNOWN, np.nan, 0)[..., None]
+        variance = np.maximum(np.einsum("tsaa->tsa", self._random_m2), 0) + (constants**2).sum(-1)
+        epochs = np.maximum((since != UNKNOWN).sum(0), 1)[:, None, None]
+        spread = (self._random_m2.sum(0) - self._of_means_m2) / epochs
+        spread += sum(scatter(each, since) for each in np.moveaxis(constants, -1, 0))
+        together = max(self._joint, key=lambda tied: (sum(tied), self._joint[tied][0]))
+        count, total = self._joint[together]
+        fluctuation, sigma = self._solved[..., 0] + blank, np.sqrt(variance) + blank
+        return Estimate(fluctuation, since, sigma, spread, np.array(together), total / count)
 
 
 def estimate(data: Observations, levels: Levels) -> Estimate:
     """Least squares of each epoch and all before it. Nothing is regularised.
 
-    As in the paper, the troposphere is left to cancel: its drift is in the uncertainty alone.
+    As in the paper, the troposphere is left to cancel: what does not is in the uncertainty alone.
     """
-    epochs, zones, satellites = data.values_m.shape
-    sky = data.sky
-    first = constant_columns(Sky(first_known(sky.cosines), first_known(sky.sine), sky.visible[0]))
-    normal, side = np.zeros((len(first),) * 2), np.zeros((len(first), 1 + first.shape[1]))
+    (epochs, zones, satellites), sky = data.values_m.shape, data.sky
+    first = Sky(first_known(sky.cosines), first_known(sky.sine), sky.visible[0])
+    side = np.zeros_like(_inputs(data, 0, first, levels))
+    normal = np.zeros((len(side), len(side)))
     propagation = Propagation(zones, satellites, levels)
-    solved = np.zeros((epochs, satellites, 2, side.shape[1]))
-    random_m2, of_means = np.zeros((epochs, satellites, 2, 2)), np.zeros((satellites, 2, 2))
-    since = np.full((epochs, satellites), UNKNOWN)
-    start, length = np.full(satellites, UNKNOWN), np.ones(satellites)
+    record = _Record(epochs, satellites, side.shape[1])
     for epoch in range(epochs):
-        update, starting = _update(normal, data, epoch, start != UNKNOWN)
-        of_means += propagation.close(starting) / length[:, None, None]
-        start[starting], length[starting] = epoch, 1
-        length += update.tied
-        since[epoch] = np.where(update.tied | starting, start, UNKNOWN)
-
-        inputs = _inputs(data, epoch, first)
+        update, starting = _update(normal, data, epoch, record.start != UNKNOWN)
+        record.end_arcs(propagation.close(starting))
+        record.begin_arcs(epoch, starting)
+        inputs = _inputs(data, epoch, first, levels)
         normal, side = update.normal, update.kept @ side + update.fit.residual @ inputs
-        found = (update.fit.gain @ inputs - update.from_side @ side).reshape(solved.shape[1:])
-        solved[epoch, update.tied] = found[update.tied]
         hours = data.hours_between(max(epoch - 1, 0), epoch)
-        random_m2[epoch] = propagation.step(update, sky[epoch].zenith_columns(), hours)
-    of_means += propagation.close(start != UNKNOWN) / length[:, None, None]
-    return _gathered(solved, since, random_m2, of_means)
-
-
-def _gathered(solved: Floats, since: Integers, random_m2: Floats, of_means: Floats) -> Estimate:
-    known, constants = since != UNKNOWN, solved[..., 1:]
-    variance = np.maximum(np.einsum("tsaa->tsa", random_m2), 0) + (constants**2).sum(-1)
-    spread = (random_m2.sum(0) - of_means) / np.maximum(known.sum(0), 1)[:, None, None]
-    spread += sum(scatter(each, since) for each in np.moveaxis(constants, -1, 0))
-    blank = np.where(known, 0, np.nan)[..., None]
-    return Estimate(solved[..., 0] + blank, since, np.sqrt(variance) + blank, spread)
+        random_m2 = propagation.step(update, sky[epoch].zenith_columns(), hours)
+        solved = update.fit.gain @ inputs - update.from_side @ side
+        record.add(epoch, update.tied, solved, random_m2)
+    record.end_arcs(propagation.close(record.start != UNKNOWN))
+    return record.result()

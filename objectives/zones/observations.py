@@ -16,11 +16,13 @@ ZENITH_M, OFFSET_M = 0.05, 5.0
 
 @dataclass(frozen=True)
 class Levels:
-    """Standard deviations of a correction's white noise and of the troposphere's drift."""
+    """Standard deviations of a correction's white noise and of its troposphere."""
 
     noise_m: float
     drift_m: float
     """The change of a zone's zenith delay in one hour, as a random walk."""
+    zenith_m: float = ZENITH_M
+    """The constant part of a zone's zenith delay."""
 
 
 @dataclass(frozen=True)
@@ -42,6 +44,6 @@ class Observations:
         return float(self.times_s[later] - self.times_s[earlier]) / 3600
 
 
-def constant_columns(sky: Sky) -> Floats:
+def constant_columns(sky: Sky, levels: Levels) -> Floats:
     """What one standard deviation of each constant error adds to each link at an epoch."""
-    return np.hstack([ZENITH_M * sky.zenith_columns(), OFFSET_M * sky.orbit_columns()])
+    return np.hstack([levels.zenith_m * sky.zenith_columns(), OFFSET_M * sky.orbit_columns()])

@@ -27,7 +27,7 @@ class Propagation:
         self._levels = levels
 
     def step(self, update: Update, zenith_columns: Floats, hours: float) -> Floats:
-        """Move on by an epoch, and give each satellite's covariance at it."""
+        """Move on by an epoch, and give the covariance of all the alongs and crosses at it."""
         side, zenith, sums = self._side, self._zenith, self._sums
         gain, residual, size = update.fit.gain, update.fit.residual, len(self._covariance)
         walk = self._levels.drift_m**2 * hours
@@ -50,7 +50,7 @@ class Propagation:
         old, new = both[:, :size], both[:, size:]
         joint = old @ self._covariance @ old.T + new @ new.T
         self._covariance = joint[:size, :size]
-        return own_blocks(joint[size:, size:])
+        return np.asarray(joint[size:, size:])
 
     def close(self, satellites: Array) -> Floats:
         """End some satellites' arcs, and give the covariance of each one's summed errors."""

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from objectives.zones.misfit import Misfit
-from objectives.zones.observations import DRIFT_M, NOISE_M, Levels, Observations
+from objectives.zones.observations import DRIFT_M, NOISE_M, ZENITH_M, Levels, Observations
 from objectives.zones.slips import find_slips
 
 GIVEN, ESTIMATED, ASSUMED = "given", "estimated", "assumed"
@@ -26,6 +26,8 @@ class Screening:
     levels: Levels
     noise_source: str
     drift_source: str
+    seen: Levels
+    """What the residuals show, whatever was given, or 0 where they cannot."""
     unchecked: int
     """The number of corrections in which a slip would not show."""
 
@@ -42,9 +44,7 @@ def _spread(first: int, last: int, most: int) -> list[int]:
     return sorted({round(epoch) for epoch in np.linspace(first, last, most)})
 
 
-def _noise(steps: Misfit, given_m: float | None) -> tuple[float, str]:
-    if given_m is not None:
-        return given_m, GIVEN
+def _noise(steps: Misfit) -> tuple[float, str]:
     if steps.dry_freedom >= _NOISE_FREEDOM:
         return math.sqrt(steps.dry_squares / (2 * steps.dry_freedom)), ESTIMATED
     if steps.freedom >= _NOISE_FREEDOM:
@@ -70,25 +70,38 @@ def _drift(data: Observations, steps: Misfit, noise_m: float) -> tuple[float, st
     return DRIFT_M, ASSUMED
 
 
-def screen(data: Observations, noise_m: float | None, drift_m: float | None) -> Screening:
-    """A level that is not given is estimated where the residuals can show it, or else assumed.
+def _with_slips(data: Observations, least: Levels) -> tuple[Observations, int, Misfit]:
+    """The slips marked, the number unchecked, and the misfit of the steps between the slips.
 
-    The test for slips is never finer than the residuals, whatever is given.
+    Each round's test is as fine as the last one's residuals allow, and no finer than `least`.
     """
     spans = [(end - 1, end) for end in _spread(1, len(data.times_s) - 1, _MOST_STEPS)]
-    test, marked = _FIRST, None
-    for _ in range(_MOST_ROUNDS):
+    test, marked, steps = replace(_FIRST, zenith_m=least.zenith_m), data, Misfit()
+    for turn in range(_MOST_ROUNDS):
         slips, unchecked = find_slips(data, test)
-        if marked is not None and np.array_equal(slips, marked.slips):
+        if turn and np.array_equal(slips, marked.slips):
             break
         marked = replace(data, slips=slips)
         steps = _misfit(marked, spans)
-        seen_m = _noise(steps, None)[0]
-        test = Levels(
-            max(seen_m, noise_m or 0, _FINEST_M),
-            max(_drift_m(steps, seen_m), drift_m or 0, DRIFT_M),
-        )
-    marked = replace(data, slips=slips)
-    noise_m, noise_source = _noise(steps, noise_m)
-    drift = _drift(marked, steps, noise_m) if drift_m is None else (drift_m, GIVEN)
-    return Screening(marked, Levels(noise_m, drift[0]), noise_source, drift[1], unchecked)
+        noise_m = _noise(steps)[0]
+        drift_m = max(_drift_m(steps, noise_m), least.drift_m)
+        test = Levels(max(noise_m, least.noise_m), drift_m, least.zenith_m)
+    return marked, unchecked, steps
+
+
+def screen(
+    data: Observations, noise_m: float | None, drift_m: float | None, zenith_m: float
+) -> Screening:
+    """A level that is not given is estimated where the residuals can show it, or else assumed."""
+    least = Levels(
+        max(noise_m or 0, _FINEST_M), max(drift_m or 0, DRIFT_M), max(zenith_m, ZENITH_M)
+    )
+    marked, unchecked, steps = _with_slips(data, least)
+    noise = _noise(steps)
+    drift = _drift(marked, steps, noise[0])
+    seen = Levels(*(level if source == ESTIMATED else 0.0 for level, source in (noise, drift)))
+    noise = noise if noise_m is None else (noise_m, GIVEN)
+    drift = drift if drift_m is None else (drift_m, GIVEN)
+    return Screening(
+        marked, Levels(noise[0], drift[0], zenith_m), noise[1], drift[1], seen, unchecked
+    )

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from objectives.zones.observations import CYCLE_M, OFFSET_M, ZENITH_M, Levels, Observations
+from objectives.zones.observations import CYCLE_M, OFFSET_M, Levels, Observations
 from objectives.zones.sky import Sky
 from plugins.arrays import Array, Floats
 
@@ -33,9 +33,9 @@ def _fluctuations(random: np.random.Generator, times_s: Floats, count: int) -> F
     return np.asarray(waves / np.maximum(np.abs(waves).max(0), np.finfo(float).tiny))
 
 
-def _zenith_m(random: np.random.Generator, times_s: Floats, zones: int, drift_m: float) -> Floats:
-    constant = random.normal(0, ZENITH_M, zones)
-    steps = drift_m * np.sqrt(np.diff(times_s, prepend=times_s[0]) / 3600)[:, None]
+def _zenith_m(random: np.random.Generator, times_s: Floats, zones: int, levels: Levels) -> Floats:
+    constant = random.normal(0, levels.zenith_m, zones)
+    steps = levels.drift_m * np.sqrt(np.diff(times_s, prepend=times_s[0]) / 3600)[:, None]
     return np.asarray(constant + (steps * random.normal(size=(len(times_s), zones))).cumsum(0))
 
 
@@ -57,7 +57,7 @@ def simulate(
     values = np.einsum("tzsa,tsa->tzs", sky.cosines, orbit)  # equation 2
     values += random.normal(0, _ZONE_CLOCK_M, (epochs, zones, 1))
     values += random.normal(0, _SATELLITE_CLOCK_M, (epochs, 1, satellites))
-    values += sky.mapping * _zenith_m(random, times_s, zones, levels.drift_m)[..., None]
+    values += sky.mapping * _zenith_m(random, times_s, zones, levels)[..., None]
     values += levels.noise_m * random.normal(size=shape)
 
     present = sky.visible & (random.random(shape) >= gaps)

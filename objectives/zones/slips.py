@@ -5,7 +5,7 @@ import numpy as np
 from objectives.zones.ambiguities import forgetting, pseudo_inverse
 from objectives.zones.culprits import CRITICAL, culprits
 from objectives.zones.differences import Fit
-from objectives.zones.observations import CYCLE_M, ZENITH_M, Levels, Observations
+from objectives.zones.observations import CYCLE_M, Levels, Observations
 from plugins.arrays import Array, Floats
 
 
@@ -43,7 +43,7 @@ def _steps(data: Observations, epoch: int, levels: Levels) -> Floats:
     earlier = max(epoch - 1, 0)
     before, now = (data.sky[k].zenith_columns() for k in (earlier, epoch))
     walk_m = levels.drift_m * np.sqrt(data.hours_between(earlier, epoch))
-    return np.hstack([walk_m * now, ZENITH_M * (now - before)]) / levels.noise_m
+    return np.hstack([walk_m * now, levels.zenith_m * (now - before)]) / levels.noise_m
 
 
 def find_slips(data: Observations, levels: Levels) -> tuple[Array, int]:
@@ -55,18 +55,18 @@ def find_slips(data: Observations, levels: Levels) -> tuple[Array, int]:
     for epoch, flagged in enumerate(data.slips.reshape(slips.shape)):
         present = data.present(epoch)
         values = np.where(present, data.values_m[epoch].ravel(), 0) / levels.noise_m
-        residual = Fit.of(data.sky[epoch], present).residual
+        fit = Fit.of(data.sky[epoch], present)
         forecast.wander(_steps(data, epoch, levels))
         forecast.forget(flagged)
-        found, checked = culprits(*forecast.test(residual, values), firm_weight)
+        found, checked = culprits(*forecast.test(fit.residual, values), firm_weight)
         forecast.forget(found)
-        forecast.add(residual, values)
+        forecast.add(fit.residual, values)
 
         # A slip that shows now may have come at any epoch since the link's last check.
         slips[:, found] |= doubtful[:, found]
         slips[epoch] |= found
         unchecked += int(doubtful[:, flagged].sum())
-        doubtful[epoch] = present & begun
+        doubtful[epoch] = present & begun & np.resize(fit.determined, len(present))
         doubtful[:, slips[epoch] | checked] = False
         begun = present | (begun & ~flagged)
     return slips.reshape(data.slips.shape), unchecked + int(doubtful.sum())

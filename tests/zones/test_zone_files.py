@@ -1,0 +1,145 @@
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from zone_cases import DESIGN, NAMES, ZONES, as_csv, corrections, truth_m
+
+import designer
+from designer.zones.zone_file import read_zones
+
+CLEAN = as_csv(corrections(3))
+HEADER, *ROWS = CLEAN.splitlines(keepends=True)
+SHORT = ("--zones", ZONES, "--hours", 3)
+pytestmark = pytest.mark.filterwarnings("ignore:the correction can do harm")
+
+
+def dated(text):
+    for seconds in (0, 600, 1200):
+        text = text.replace(f"\n{seconds},", f"\n2018-03-21 10:{seconds // 60:02}:00,")
+    return text.replace("time_s", "Time (UTC)")
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        CLEAN.replace(",", ";").replace(".", ",").encode("utf-16"),
+        "Corrections of day 80\n\n# a note\n" + CLEAN.replace("\n", "\r\n"),
+        HEADER + "".join(reversed(ROWS)),
+        CLEAN + CLEAN,
+        "Epoch,Zone ID,PRN,Correction,LLI\ns,,,m,\n" + "".join(ROWS).lower(),
+        CLEAN.replace("GEO-", ""),
+        CLEAN.replace("time_s", "time_min").replace("\n600,", "\n10,").replace("\n1200,", "\n20,"),
+        CLEAN.replace(ROWS[50], "600,Harbin,GEO-1,,\n"),
+        dated(CLEAN),
+    ],
+    ids=["excel", "title", "reversed", "twice", "words", "numbers", "minutes", "blank", "dates"],
+)
+def test_corrections_read_alike_however_they_are_saved(write, content):
+    result = designer.correct_zones(DESIGN, write("c.csv", content), zones=ZONES)
+    last = result.fluctuations.iloc[-1]
+    assert (last.time_s, last.along_m, last.cross_m) == pytest.approx(
+        (1200, *truth_m(2, 4)), abs=0.01
+    )
+
+
+@pytest.mark.parametrize(
+    ("content", "words"),
+    [
+        ("", "empty"),
+        (HEADER, "no corrections"),
+        ("".join(ROWS), "Give the header time_s,zone,satellite,correction_m"),
+        (ZONES.read_text("utf-8"), "no column is named as the time"),
+        (CLEAN + "0,Wuhn,GEO-1,1,0", "line 122: unknown zone 'Wuhn'"),
+        (CLEAN + "0,Wuhan,C07,1,0", "line 122: unknown satellite 'C07'"),
+        (CLEAN + "0,Beijing,GEO-1,1,0", "lines 2 and 122"),
+        (CLEAN + "1800,Wuhan,GEO-1,inf,0", "line 122: the correction is 'inf'"),
+        (CLEAN + "nan,Wuhan,GEO-1,1,0", "line 122: the time is 'nan'"),
+        (CLEAN + "1800,Wuhan,GEO-1,1,maybe", "line 122: the slip flag"),
+        (CLEAN + "2018-03-21,Wuhan,GEO-1,1,0", "dates and seconds are mixed"),
+        (CLEAN.replace("correction_m", "correction_cycles"), "named as the correction"),
+    ],
+    ids=lambda value: value[-20:],
+)
+def test_a_bad_file_of_corrections_is_refused(cli, write, content, words):
+    done = cli("zones", "correct", DESIGN, write("c.csv", content), "--zones", ZONES)
+    assert (done.status, done.out) == (2, "")
+    assert words in done.err
+
+
+@pytest.mark.parametrize(
+    ("text", "names"),
+    [
+        ("Name;Lat;Lon\nA;39,9;116,4\nB;30,5;114,4", ("A", "B")),
+        ("zone_id,zone_lat,zone_lon\n7,39.9,116.4\n9,30.5,114.4", ("7", "9")),
+        ("A,39.9,116.4\nB,30.5,114.4", ("A", "B")),
+        ("lat,lon\n39.9,116.4\n30.5,114.4", ("1", "2")),
+    ],
+)
+def test_zones_have_their_names_or_else_numbers(write, text, names):
+    zones = read_zones(write("z.csv", text))
+    assert (zones.names, zones.sites.latitude_deg.tolist()) == (names, [39.9, 30.5])
+
+
+def test_two_zones_of_one_name_are_refused(write):
+    with pytest.raises(designer.DesignerError, match="line 3: line 2 has the name 'a' too"):
+        read_zones(write("z.csv", "zone,lat,lon\nA,39.9,116.4\na,30.5,114.4"))
+
+
+def test_a_name_like_a_formula_stays_text_and_is_found_again(cli, write):
+    zones = write("z.csv", ZONES.read_text("utf-8").replace(NAMES[0], "=$x^{北京"))
+    cli("zones", "simulate", DESIGN, "--zones", zones, "--hours", 3, "--out", "c.csv")
+    assert ",'=$x^{北京," in Path("c.csv").read_text("utf-8")
+    done = cli("zones", "correct", DESIGN, "c.csv", "--zones", zones, "--format", "json")
+    assert done.json["corrections"] == 18 * 40
+
+
+def test_a_seed_gives_its_own_file_and_no_file_is_lost(cli):
+    for name, seed in (("a", 1), ("b", 1), ("c", 2)):
+        cli("zones", "simulate", DESIGN, *SHORT, "--gaps", 0.2, "--seed", seed, "--out", name)
+    assert cli("zones", "simulate", DESIGN, *SHORT, "--out", "a").status == 2
+    a, b, c = (Path(name).read_text("utf-8") for name in "abc")
+    assert a == b != c
+    assert a.count("\n") == pytest.approx(0.8 * 18 * 40, rel=0.06)
+
+
+@pytest.mark.parametrize(("form", "plot"), [("table", True), ("csv", False), ("json", False)])
+def test_simulated_results_say_so_and_a_users_own_do_not(cli, write, form, plot):
+    def says_so(*arguments):
+        done = cli("zones", *arguments, "--format", form, *["--plot", "p.svg"] * plot)
+        assert done.status == 0, done.err
+        texts = [done.out, *([Path("p.svg").read_text("utf-8")] if plot else [])]
+        return {"simulated" in text.lower().replace('"simulated": false', "") for text in texts}
+
+    assert says_so("simulate", DESIGN, *SHORT, "--out", "c.csv") == {True}
+    assert says_so("range", DESIGN, *SHORT) == {True}
+    assert says_so("correct", DESIGN, "c.csv", "--zones", ZONES) == {True}
+    assert says_so("correct", DESIGN, write("own.csv", CLEAN), "--zones", ZONES) == {False}
+
+
+@pytest.mark.parametrize(
+    ("flag", "value", "words"),
+    [
+        ("--noise", -1, "noise_m"),
+        ("--drift", "nan", "drift_m"),
+        ("--gaps", 5, "gaps"),
+        ("--threshold", 0, "threshold_m"),
+        ("--seed", -1, "seed"),
+        ("--hours", 0, "one epoch"),
+        ("--step", 1, "past the limit"),
+        ("--mask", 89, "every GEO is below"),
+    ],
+)
+def test_a_bad_setting_is_refused(cli, flag, value, words):
+    done = cli("zones", "range", DESIGN, "--zones", ZONES, flag, value)
+    assert done.status == 2
+    assert words in done.err
+
+
+def test_the_main_job_imports_nothing_of_the_zones():
+    code = (
+        "import sys, designer, designer.cli; designer.optimise, designer.evaluate, designer.report;"
+        "designer.plugins(); print([m for m in sys.modules if 'zones' in m.split('.')])"
+    )
+    done = subprocess.run([sys.executable, "-c", code], capture_output=True, check=True)
+    assert done.stdout.strip() == b"[]"
