@@ -2,7 +2,7 @@
 
 import math
 import os.path
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from os import PathLike
 from pathlib import Path
 
@@ -21,17 +21,15 @@ from objectives.receiver import Mask
 from objectives.rtk.signals import (
     MASK_DEG,
     RATIO_THRESHOLD,
-    Noise,
     NoiseGiven,
     Signal,
     noise_of,
     parse_noise,
     parse_signals,
 )
-from objectives.rtk.solving.differences import Differences
 from objectives.rtk.solving.reduction import Reduction
 from objectives.rtk.solving.session import noise_in, solve_session
-from plugins.errors import DesignerError, warn
+from plugins.errors import DesignerError
 
 File = str | PathLike[str]
 
@@ -66,15 +64,6 @@ def _too_few(signals: Sequence[Signal], mask: Mask) -> DesignerError:
         f"above the {mask}: one system needs four. Use more --signals or --satellites, or a "
         "lower --mask."
     )
-
-
-def _estimated(
-    rows: Differences, noise: Mapping[Signal, Noise], ratio: float
-) -> dict[Signal, Noise]:
-    found = noise_in(rows, noise, ratio)
-    if unknown := [signal.name for signal in noise if signal not in found]:
-        warn(f"too few residuals to estimate the noise of {', '.join(unknown)}, so that is kept.")
-    return found
 
 
 def solve_rtk(
@@ -112,10 +101,10 @@ def solve_rtk(
     rows = reduction.differences(mask, used_noise)
     if rows is None or not len(rows.on(seen.signals)):
         raise _too_few(seen.signals, mask)
-    estimated = _estimated(rows, used_noise, threshold) if estimate_noise else {}
+    estimated = noise_in(rows, used_noise, threshold) if estimate_noise else {}
     session = solve_session(rows, used_noise | estimated, threshold)
     if not session.fixes.floats.solved.any():
         raise _too_few(seen.signals, mask)
     solution = Solution.of(pair, antenna, session, mask, threshold, tuple(estimated))
-    warn_of_doubts(solution, session)
+    warn_of_doubts(solution, session, estimate_noise)
     return solution

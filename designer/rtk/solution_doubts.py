@@ -7,7 +7,6 @@ from objectives.rtk.solving.session import Session
 from plugins.errors import warn
 
 LONGEST_BASELINE_KM = 10.0
-_MOST_REJECTED = 0.2
 
 
 def _of_the_outcome(solution: Solution) -> str | None:
@@ -29,9 +28,9 @@ def _of_the_outcome(solution: Solution) -> str | None:
     return None
 
 
-def warn_of_doubts(solution: Solution, session: Session) -> None:
+def warn_of_doubts(solution: Solution, session: Session, estimate_noise: bool) -> None:
     """Warn of whatever puts the model or the baseline in doubt."""
-    floats, best = session.fixes.floats, session.fixes.best
+    floats = session.fixes.floats
     length_km = np.quantile(np.linalg.norm(floats.baseline_m[floats.solved], axis=1), 0.9) / 1000
     if length_km > LONGEST_BASELINE_KM:
         warn(
@@ -39,8 +38,14 @@ def warn_of_doubts(solution: Solution, session: Session) -> None:
             "ionosphere no longer cancels, as the model assumes, so expect few fixes and wrong "
             "ones. Use a nearer base."
         )
-    elif not solution.estimated and best.rejected[floats.solved].mean() > _MOST_REJECTED:
-        warn("the residuals are larger than the stated noise allows. Add --estimate-noise.")
+    elif not (estimate_noise or session.fixes.noise_holds):
+        warn("many residuals are larger than the assumed noise allows. Add --estimate-noise.")
+    if estimate_noise and (
+        kept := [name for name in solution.noise if name not in solution.estimated]
+    ):
+        warn(
+            f"too few residuals to estimate the noise of {', '.join(kept)}, so it stays as assumed."
+        )
     rover, base = solution.rover.antenna, solution.base.antenna
     if rover and base and rover != base:
         warn(

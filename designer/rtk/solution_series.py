@@ -37,6 +37,7 @@ def series_columns(solution: Solution) -> dict[str, Array]:
         **_by_axis("sigma_", np.sqrt(np.diagonal(covariance_m2, axis1=1, axis2=2))),
         **_by_axis("float_", floats.baseline_m),
         "visible": fixes.satellites,
+        "phases": fixes.phases,
         "ratio": found.ratio,
         "adop": found.adop,
         "bootstrapped_success_rate": found.success_rate,

@@ -9,8 +9,8 @@ from scipy.special import chdtri
 from objectives.rtk.solving.differences import Differences
 from plugins.arrays import Array, Floats, Integers
 
-FALSE_ALARM = 0.001
-_CRITICAL_W = float(chdtri(1, FALSE_ALARM)) ** 0.5
+_FALSE_ALARM = 0.001
+_CRITICAL_W = float(chdtri(1, _FALSE_ALARM)) ** 0.5
 _MOST_CODE_OUTLIERS = 12
 _WORST_CONDITION = 1e8
 _UNTESTABLE = 1e-6
@@ -57,7 +57,7 @@ class Fit:
     def rejected(self) -> Array:
         """Which epochs fail the overall test of the model."""
         freedoms, places = np.unique(np.maximum(self.freedom, 1), return_inverse=True)
-        return (self.freedom > 0) & (self.misfit > chdtri(freedoms, FALSE_ALARM)[places])
+        return (self.freedom > 0) & (self.misfit > chdtri(freedoms, _FALSE_ALARM)[places])
 
 
 def _inverses(normals: Floats) -> Floats:

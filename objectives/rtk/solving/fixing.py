@@ -2,81 +2,30 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Self
 
 import numpy as np
 
-from objectives.rtk.integers import resolve
 from objectives.rtk.signals import Noise, Signal
 from objectives.rtk.solving.adjustment import (
     Fit,
     Observed,
     adjust,
-    identified,
     without_code_outliers,
 )
+from objectives.rtk.solving.candidates import (
+    SURE_RATE,
+    Candidates,
+    differ,
+    phases_given,
+    ranks_in_epoch,
+    search,
+)
 from objectives.rtk.solving.differences import Differences
+from objectives.rtk.solving.phase_outliers import adapted
 from plugins.arrays import Array, Floats, Integers
 
-_MOST_PHASE_OUTLIERS = 4
-# In a weaker model, leaving out the phase that fits worst is a way to make wrong integers pass.
-_STRONG = 0.99
-
-
-@dataclass(frozen=True, eq=False)
-class Candidates:
-    """What LAMBDA found. NaN stands where it was not run."""
-
-    integers: Floats
-    """[best or second, row]: the whole cycles in each phase, less those of its pivot."""
-    ratio: Floats
-    success_rate: Floats
-    adop: Floats
-
-    @classmethod
-    def search(cls, rows: Differences, weights: Floats, floats: Fit, wanted: Array) -> Self:
-        """For the epochs wanted, from the float solution and the phases that have a weight."""
-        integers = np.full((2, len(rows)), np.nan)
-        figures = np.full((3, rows.epochs), np.nan)
-        used = rows.in_company(weights) & (wanted & floats.solved)[rows.epoch]
-        places = np.arange(len(rows))
-        highest = weights == rows.over_group(weights, np.maximum)
-        pivots = rows.over_group(np.where(highest, places, -1), np.maximum)
-        integers[:, used] = 0.0
-        own = np.flatnonzero(used & (pivots != places))
-        pivots, epoch, lengths_m = pivots[own], rows.epoch[own], rows.wavelength_m[own]
-        # In one epoch each phase has an unknown of its own, so the codes alone give the baseline.
-        design = (rows.design[own] - rows.design[pivots]) / lengths_m[:, None]
-        cycles = (rows.phase_m[own] - rows.phase_m[pivots]) / lengths_m
-        cycles -= np.einsum("ra,ra->r", design, floats.baseline_m[epoch])
-        variances, shared = 1 / (weights[[own, pivots]] * lengths_m**2)
-        edges = np.searchsorted(epoch, np.arange(rows.epochs + 1))
-        for k in np.unique(epoch):
-            part = slice(edges[k], edges[k + 1])
-            covariance = design[part] @ floats.covariance_m2[k] @ design[part].T
-            covariance += (pivots[part, None] == pivots[part]) * shared[part]
-            try:
-                found = resolve(cycles[part], covariance + np.diag(variances[part]))
-            except np.linalg.LinAlgError:  # too weak a geometry for float64
-                continue
-            integers[:, own[part]] = found.best, found.second
-            figures[:, k] = 0.0 if found.gave_up else found.ratio, found.success_rate, found.adop
-        return cls(integers, *figures)
-
-    def updated(self, other: "Candidates", epochs: Array, rows: Differences) -> "Candidates":
-        """These, with another's in some epochs."""
-        return Candidates(
-            np.where(epochs[rows.epoch], other.integers, self.integers),
-            np.where(epochs, other.ratio, self.ratio),
-            np.where(epochs, other.success_rate, self.success_rate),
-            np.where(epochs, other.adop, self.adop),
-        )
-
-
-def phases_given(rows: Differences, integers: Floats, weights: Floats) -> Observed:
-    """The phases as precise ranges, where their whole cycles are known."""
-    ranges_m = rows.phase_m - integers * rows.wavelength_m
-    return Observed(ranges_m, np.where(np.isnan(ranges_m), 0.0, weights))
+_SHARES_KEPT = (0.75, 0.5, 0.3)
+_MOST_UNFIT = 0.3
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,32 +42,52 @@ class Fixes:
     """How many codes and phases were left out."""
 
     @property
+    def noise_holds(self) -> bool:
+        """Whether most epochs pass the test of the model with nothing left out."""
+        unfit = self.best.rejected | (self.outliers > 0)
+        return bool(unfit.sum() <= _MOST_UNFIT * self.floats.solved.sum())
+
+    @property
+    def phases(self) -> Integers:
+        """How many each epoch resolved, pivots included."""
+        return self.rows.over_epoch(np.isfinite(self.candidates.integers[0])).astype(np.int64)
+
+    @property
     def satellites(self) -> Integers:
         """How many each epoch has above the mask."""
         pairs = np.unique(self.rows.satellite * self.rows.epochs + self.rows.epoch)
         return np.bincount(pairs % self.rows.epochs, minlength=self.rows.epochs)
 
 
+def _partly(
+    rows: Differences, weights: Floats, floats: Fit, found: Candidates, ratio: float
+) -> Candidates:
+    """The candidates, with only the more precise phases where all of them fail the ratio test.
+
+    With dozens of ambiguities the runner-up differs in one low satellite's alone, and the ratio
+    falls towards 1 though the baseline is beyond doubt. More signals would then fix fewer epochs.
+    """
+    weights = np.where(np.isnan(found.integers[0]), 0.0, weights)
+    counts = rows.over_epoch(weights > 0)[rows.epoch]
+    ranks = ranks_in_epoch(rows, weights * rows.wavelength_m**2)
+    for share in _SHARES_KEPT:
+        failed = (found.ratio > 0) & (found.ratio < ratio)
+        part = search(rows, weights * (failed[rows.epoch] & (ranks < share * counts)), floats)
+        passed = (part.ratio >= ratio) & (part.success_rate >= SURE_RATE)
+        passed &= ~differ(rows, part.integers[0], found.integers[0])
+        found = found.updated(part, passed, rows)
+    return found
+
+
 def fix_epochs(rows: Differences, noise: Mapping[Signal, Noise], ratio: float) -> Fixes:
     """Solve each epoch, and accept its integers if they pass the ratio test."""
     code_weights, weights = rows.weights(noise)
     codes = Observed(rows.code_m, without_code_outliers(rows, code_weights))
-    outliers = rows.over_epoch(codes.weights == 0)
     floats = adjust(rows, codes)
-    found = Candidates.search(rows, weights, floats, floats.solved)
-    best = adjust(rows, codes, phases_given(rows, found.integers[0], weights))
-    suspect = best.rejected & (found.success_rate >= _STRONG)
-    for _ in range(_MOST_PHASE_OUTLIERS):  # which show only once the integers are set
-        if not len(worst := identified(rows, best.residuals[1].w, suspect)):
-            break
-        fewer = np.where(np.isnan(found.integers[0]), 0.0, weights)
-        fewer[worst] = 0.0
-        tried = np.isin(np.arange(rows.epochs), rows.epoch[worst])
-        again = Candidates.search(rows, fewer, floats, tried)
-        adapted = again.success_rate >= _STRONG
-        found, outliers = found.updated(again, adapted, rows), outliers + adapted
-        best = adjust(rows, codes, phases_given(rows, found.integers[0], weights))
-        suspect = best.rejected & adapted
+    found, lost = adapted(rows, codes, weights, floats, search(rows, weights, floats))
+    found = _partly(rows, weights, floats, found, ratio)
+    phases = phases_given(rows, found.integers[0], weights)
     # With fewer than four satellites' phases, the codes would still set a part of the baseline.
-    by_phase = adjust(rows, phases_given(rows, found.integers[0], weights)).solved
-    return Fixes(rows, floats, found, best, by_phase & (found.ratio >= ratio), outliers)
+    fixed = adjust(rows, phases).solved & (found.ratio >= ratio)
+    outliers = rows.over_epoch(codes.weights == 0) + lost
+    return Fixes(rows, floats, found, adjust(rows, codes, phases), fixed, outliers)

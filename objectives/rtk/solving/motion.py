@@ -6,18 +6,25 @@ import numpy as np
 
 from objectives.rtk.signals import Noise, Signal
 from objectives.rtk.solving.adjustment import Fit, Observed, adjust
+from objectives.rtk.solving.candidates import SURE_RATE
 from objectives.rtk.solving.fixing import Fixes
 from objectives.rtk.solving.whole_span import nearest_cycles
 from plugins.arrays import Array, Floats
 
-_SURE_RATE, _SURE_RATIO = 0.999, 3.0
+_SURE_RATIO = 3.0
 _FAR_SIGMAS, _FAR_M = 7.0, 0.05
 _FEWEST_EPOCHS = 3
 _SHARE_OF_FIXES, _SHARE_OF_FLOATS = 0.02, 0.1
 _UNFIT_CYCLES = 0.1  # phases that fit by chance leave about 0.2
 
 
-def _far(fit: Fit, among: Array, variance_factor: float = 1.0) -> Array:
+def _variance_factor(fit: Fit) -> float:
+    """By how much the usual epoch is noisier than assumed, if it is."""
+    factors = fit.misfit[fit.freedom > 0] / fit.freedom[fit.freedom > 0]
+    return max(float(np.median(factors)), 1.0) if len(factors) else 1.0
+
+
+def _far(fit: Fit, among: Array, variance_factor: float) -> Array:
     """Which of some epochs lie further from their middle than noise could put them."""
     far = np.zeros(len(among), bool)
     if among.any():
@@ -31,9 +38,7 @@ def _far(fit: Fit, among: Array, variance_factor: float = 1.0) -> Array:
 def _far_floats(fixes: Fixes, baseline_m: Floats | None, noise: Mapping[Signal, Noise]) -> Array:
     rows = fixes.rows
     code_weights, weights = rows.weights(noise)
-    raw = adjust(rows, Observed(rows.code_m, code_weights))
-    factors = raw.misfit[raw.freedom > 0] / raw.freedom[raw.freedom > 0]
-    factor = max(float(np.median(factors)), 1.0) if len(factors) else 1.0
+    factor = _variance_factor(adjust(rows, Observed(rows.code_m, code_weights)))
     far = _far(fixes.floats, fixes.floats.solved, factor)
     if baseline_m is None:
         return far
@@ -46,11 +51,12 @@ def _far_floats(fixes: Fixes, baseline_m: Floats | None, noise: Mapping[Signal, 
 def has_moved(fixes: Fixes, baseline_m: Floats | None, noise: Mapping[Signal, Noise]) -> bool:
     """Whether fixes that are beyond doubt disagree, or the float solutions are metres apart."""
     found, epochs = fixes.candidates, fixes.floats.solved.sum()
-    sure = (found.success_rate >= _SURE_RATE) & (found.ratio >= _SURE_RATIO) & ~fixes.best.rejected
+    sure = (found.success_rate >= SURE_RATE) & (found.ratio >= _SURE_RATIO) & ~fixes.best.rejected
+    sure &= fixes.noise_holds  # or else the success rate means nothing
     return any(
         far.sum() >= max(_FEWEST_EPOCHS, share * epochs)
         for far, share in (
-            (_far(fixes.best, sure), _SHARE_OF_FIXES),
+            (_far(fixes.best, sure, _variance_factor(fixes.best)), _SHARE_OF_FIXES),
             (_far_floats(fixes, baseline_m, noise), _SHARE_OF_FLOATS),
         )
     )

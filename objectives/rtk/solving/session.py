@@ -7,20 +7,15 @@ from functools import cached_property
 import numpy as np
 
 from objectives.rtk.signals import Noise, Signal
+from objectives.rtk.solving.candidates import STRONG_RATE, differ
 from objectives.rtk.solving.differences import Differences
 from objectives.rtk.solving.fixing import Fixes, fix_epochs
 from objectives.rtk.solving.motion import has_moved
 from objectives.rtk.solving.variances import estimated_noise
-from objectives.rtk.solving.whole_span import (
-    SAMPLED_EPOCHS,
-    agree,
-    nearest_cycles,
-    rejoined,
-    whole_span,
-)
+from objectives.rtk.solving.whole_span import SAMPLED_EPOCHS, nearest_cycles, rejoined, whole_span
 from plugins.arrays import Array, Floats
 
-_NOISE_EPOCHS = 1000
+_NOISE_EPOCHS, _NOISE_PASSES = 1000, 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,7 +33,9 @@ class Session:
         """Which epochs are fixed to the whole span's integers, if there are any such."""
         if self.whole_span_m is None:
             return None
-        return np.asarray(self.fixes.fixed & agree(self.fixes, self.whole_span_m, self.noise))
+        rows, found = self.fixes.rows, self.fixes.candidates
+        whole, _ = nearest_cycles(rows, self.whole_span_m, rows.weights(self.noise)[1])
+        return np.asarray(self.fixes.fixed & ~differ(rows, found.integers[0], whole))
 
     @cached_property
     def baseline_m(self) -> Floats | None:
@@ -65,10 +62,17 @@ def solve_session(rows: Differences, noise: Mapping[Signal, Noise], ratio: float
 
 def noise_in(rows: Differences, start: Mapping[Signal, Noise], ratio: float) -> dict[Signal, Noise]:
     """The noise of those signals for which a first solution leaves enough residuals."""
-    first = solve_session(rows.thinned(_NOISE_EPOCHS), start, ratio)
-    fixes, rows = first.fixes, first.fixes.rows
-    if first.whole_span_m is None:
-        integers = np.where(fixes.fixed[rows.epoch], fixes.candidates.integers[0], np.nan)
-    else:  # also for epochs that were not fixed, which are the noisiest
-        integers, _ = nearest_cycles(rows, first.whole_span_m, rows.weights(start)[1])
-    return estimated_noise(rows, integers, start)
+    rows, estimated = rows.thinned(_NOISE_EPOCHS), dict[Signal, Noise]()
+    for _ in range(_NOISE_PASSES):
+        noise = {**start, **estimated}
+        first = solve_session(rows, noise, ratio)
+        fixes, own, baseline_m = first.fixes, first.fixes.rows, first.whole_span_m
+        if baseline_m is None:
+            trusted = fixes.fixed & (fixes.candidates.success_rate >= STRONG_RATE)
+            baseline_m = np.where(trusted[:, None], fixes.best.baseline_m, np.nan)[own.epoch]
+        # Every phase counts, also one that the first weights made look like an outlier.
+        integers, _ = nearest_cycles(own, baseline_m, own.weights(noise)[1])
+        estimated = estimated_noise(own, integers, noise)
+        if first.whole_span_m is not None:  # or else the noisiest epochs had no fix, and no say
+            break
+    return estimated

@@ -1,14 +1,15 @@
 """Estimate each signal's noise from the residuals, by variance components."""
 
 from collections.abc import Mapping
+from dataclasses import astuple
 
 import numpy as np
 
 from objectives.rtk.signals import SIGNALS, Noise, Signal
-from objectives.rtk.solving.adjustment import Observed, Residuals, adjust, wild_above
+from objectives.rtk.solving.adjustment import Observed, Residuals, adjust, identified, wild_above
+from objectives.rtk.solving.candidates import phases_given
 from objectives.rtk.solving.differences import Differences
-from objectives.rtk.solving.fixing import phases_given
-from plugins.arrays import Array, Floats
+from plugins.arrays import Floats, Integers
 
 _FEWEST_FREEDOMS = 20  # which give a σ to 16%
 _MOST_PASSES, _SETTLED = 30, 0.002
@@ -16,13 +17,19 @@ _MOST_PASSES, _SETTLED = 30, 0.002
 _LEAST = Noise(phase_m=1e-4, code_m=1e-3)
 
 
-def _scale(residuals: Residuals, own: Array) -> float | None:
-    """By how much some rows' σ is too small: Förstner's squares over redundancy."""
-    squares, redundancies, w = residuals.squares[own], residuals.redundancies[own], residuals.w[own]
-    if redundancies.sum() < _FEWEST_FREEDOMS or not w.any():
-        return None
-    kept = w <= wild_above(w[w > 0])
-    return float(np.sqrt(squares[kept].sum() / redundancies[kept].sum()))
+def _scales(rows: Differences, residuals: Residuals) -> tuple[dict[Signal, float], Integers]:
+    """By how much each signal's σ is too small, and the worst outlier of each epoch that has one.
+
+    The scale is Förstner's: the root of the squares over their redundancy.
+    """
+    w, scales = residuals.w, {}
+    wild = np.zeros(len(rows), bool)
+    for place in np.unique(rows.signal[w > 0]):
+        own = (rows.signal == place) & (w > 0)
+        wild |= own & (w > wild_above(w[own]))
+        if (freedom := residuals.redundancies[own & ~wild].sum()) >= _FEWEST_FREEDOMS:
+            scales[SIGNALS[place]] = float(np.sqrt(residuals.squares[own & ~wild].sum() / freedom))
+    return scales, identified(rows, w * wild, np.ones(rows.epochs, bool))
 
 
 def estimated_noise(
@@ -32,24 +39,23 @@ def estimated_noise(
 
     Each epoch has its own baseline, so the rover may move.
     """
-    noise, estimated = dict(start), {}
+    noise, kept = dict(start), np.ones((2, len(rows)))
     for _ in range(_MOST_PASSES):
-        code_weights, weights = rows.weights(noise)
-        fit = adjust(
-            rows, Observed(rows.code_m, code_weights), phases_given(rows, integers, weights)
-        )
-        change = 0.0
-        for signal, before in noise.items():
-            own = rows.signal == SIGNALS.index(signal)
-            code, phase = (_scale(residuals, own) for residuals in fit.residuals)
-            if code is not None and phase is not None:
-                estimated[signal] = after = Noise(
-                    max(before.phase_m * phase, _LEAST.phase_m),
-                    max(before.code_m * code, _LEAST.code_m),
-                )
-                moves = after.phase_m / before.phase_m, after.code_m / before.code_m
-                change = max(change, *(abs(move - 1) for move in moves))
+        code_weights, weights = kept * rows.weights(noise)
+        kinds = Observed(rows.code_m, code_weights), phases_given(rows, integers, weights)
+        fit = adjust(rows, *kinds)
+        (code, wild_codes), (phase, wild_phases) = (_scales(rows, each) for each in fit.residuals)
+        kept[0, wild_codes] = kept[1, wild_phases] = 0.0  # they spill into the other residuals
+        estimated = {
+            signal: Noise(
+                max(own.phase_m * phase[signal], _LEAST.phase_m),
+                max(own.code_m * code[signal], _LEAST.code_m),
+            )
+            for signal, own in noise.items()
+            if signal in code and signal in phase
+        }
+        before = [astuple(noise[signal]) for signal in estimated]
         noise |= estimated
-        if change < _SETTLED:
+        if np.allclose(before, [*map(astuple, estimated.values())], rtol=_SETTLED):
             break
     return estimated

@@ -11,9 +11,10 @@ import numpy as np
 
 from objectives.rtk.signals import RATIO_THRESHOLD, Noise, Signal
 from objectives.rtk.solving.adjustment import adjust, wild_above
+from objectives.rtk.solving.candidates import phases_given
 from objectives.rtk.solving.differences import Differences
-from objectives.rtk.solving.fixing import Fixes, fix_epochs, phases_given
-from plugins.arrays import Array, Floats
+from objectives.rtk.solving.fixing import Fixes, fix_epochs
+from plugins.arrays import Floats
 
 SAMPLED_EPOCHS = 60
 
@@ -25,11 +26,12 @@ _LEAST_TURN_RAD, _STRONG = 0.08, 0.95
 
 
 def _cycles(rows: Differences, baseline_m: Floats) -> Floats:
-    return np.asarray((rows.phase_m - rows.design @ baseline_m) / rows.wavelength_m)
+    ranges_m = np.einsum("...a,...a->...", rows.design, baseline_m)
+    return np.asarray((rows.phase_m - ranges_m) / rows.wavelength_m)
 
 
 def nearest_cycles(rows: Differences, baseline_m: Floats, weights: Floats) -> tuple[Floats, Floats]:
-    """The whole cycles in each phase if this is the baseline, and the fraction left over."""
+    """The whole cycles in each phase for one baseline or one a row, and the fraction left."""
     cycles = _cycles(rows, baseline_m)
     turns = np.exp(2j * np.pi * np.nan_to_num(cycles))
     # Unit phasors, scaled so that one precise satellite that is out cannot outvote the rest.
@@ -125,12 +127,3 @@ def rejoined(rows: Differences, baseline_m: Floats) -> Differences:
         if abs(np.angle(offsets[rows.signal == signal].sum())) < 2 * np.pi * _ALIGNED_CYCLES
     ]
     return replace(rows, group=np.where(np.isin(rows.signal, aligned), together.group, rows.group))
-
-
-def agree(fixes: Fixes, baseline_m: Floats, noise: Mapping[Signal, Noise]) -> Array:
-    """Which epochs' best integers are those of a baseline, in every double difference."""
-    rows = fixes.rows
-    whole, _ = nearest_cycles(rows, baseline_m, rows.weights(noise)[1])
-    offsets = fixes.candidates.integers[0] - whole
-    differ = rows.over_group(offsets, np.fmax) > rows.over_group(offsets, np.fmin)
-    return np.asarray(rows.over_epoch(differ) == 0)
