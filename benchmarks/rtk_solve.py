@@ -27,7 +27,6 @@ SETTINGS = """pos1-posmode=kinematic
 pos1-frequency={frequencies}
 pos1-elmask=15
 pos1-navsys={systems}
-pos1-sateph={ephemeris}
 pos2-armode=instantaneous
 pos2-arthres=2
 out-solformat=enu
@@ -52,7 +51,6 @@ class Case(NamedTuple):
     pair: Pair
     signals: str
     rtklib: tuple[int, str] | None = None
-    sp3: str | None = None
 
 
 GSI = Pair(
@@ -72,7 +70,6 @@ CASES = (
     Case(GSI, "L1,L2", (GPS, "2")),
     Case(GSI, "L1", (GPS, "1")),
     Case(WETTZELL, "E1,E5b", (GALILEO, "2")),
-    Case(WETTZELL, "E1,E5b", (GALILEO, "2"), SP3),
     Case(WETTZELL, "E1,E5b,B1I,B2I", (GALILEO + BDS, "2")),
     Case(WETTZELL, "B1I,B2I", (BDS, "2")),
     Case(WETTZELL, "B1I,B3I"),
@@ -97,7 +94,7 @@ def ours(case: Case, data: Path, work: Path) -> tuple[Fixes, float]:
     pair, out = case.pair, work / "epochs.csv"
     seconds = timed(
         [sys.executable, "-m", "designer", "rtk", "solve", data / pair.rover, data / pair.base,
-         "--orbits", data / (case.sp3 or pair.navigation), "--signals", case.signals,
+         "--orbits", data / pair.navigation, "--signals", case.signals,
          "--out", out, "--overwrite"]
     )  # fmt: skip
     rows = csv.DictReader(out.read_text("utf-8").splitlines())
@@ -106,22 +103,15 @@ def ours(case: Case, data: Path, work: Path) -> tuple[Fixes, float]:
 
 
 def rtklib(case: Case, data: Path, work: Path) -> tuple[Fixes, float]:
-    """The same from `rnx2rtkp`, which needs the navigation file unpacked, even beside an SP3."""
+    """The same from `rnx2rtkp`, which needs the navigation file unpacked."""
     pair, (systems, frequencies) = case.pair, case.rtklib
     out, settings, navigation = work / "epochs.pos", work / "rtklib.conf", work / "orbits.nav"
     packed = (data / pair.navigation).read_bytes()
     navigation.write_bytes(gzip.decompress(packed) if pair.navigation.endswith(".gz") else packed)
-    ephemeris = "precise" if case.sp3 else "brdc"
-    settings.write_text(
-        SETTINGS.format(systems=systems, frequencies=frequencies, ephemeris=ephemeris), "ascii"
+    settings.write_text(SETTINGS.format(systems=systems, frequencies=frequencies), "ascii")
+    seconds = timed(
+        ["rnx2rtkp", "-k", settings, "-o", out, data / pair.rover, data / pair.base, navigation]
     )
-    files = [
-        data / pair.rover,
-        data / pair.base,
-        navigation,
-        *([data / case.sp3] if case.sp3 else []),
-    ]
-    seconds = timed(["rnx2rtkp", "-k", settings, "-o", out, *files])
     rows = [line.split() for line in out.read_text("latin-1").splitlines() if line[0] != "%"]
     return [[float(cell) for cell in row[2:5]] for row in rows if row[5] == "1"], seconds
 
@@ -159,7 +149,7 @@ def main() -> None:
         for case in CASES:
             programs = (ours, rtklib) if installed and case.rtklib else (ours,)
             results = (judged(*run(case, Path(folder), Path(work)), case.pair) for run in programs)
-            label = f"{case.pair.name} {case.signals}{' SP3' if case.sp3 else ''}"
+            label = f"{case.pair.name} {case.signals}"
             print(f"{label:32}{''.join(results)}")
     galileo_pairs(Path(folder))
 

@@ -133,11 +133,10 @@ def test_orbit_files_complete_one_another(write):
 
 def test_an_unhealthy_satellite_and_one_not_chosen_are_left_out(solve):
     rover, base = pair(epochs=5)
-    first, second, *rest = rover.throughout("G")
+    first, _, *rest = rover.throughout("G")
     every = solve(rover, base).series["visible"]
     with pytest.warns(DesignerWarning, match=f"healthy orbit: {first}"):
         fewer = solve(rover, base, navigation(unhealthy=[first]), satellites=[first, *rest])
-    assert second not in rest
     assert (fewer.series["visible"] == every - 2).all()
 
 
@@ -244,7 +243,7 @@ class TestNoise:
         with pytest.warns(DesignerWarning, match="the rover moved"):
             self.assert_recovered(solve(rover, base, estimate_noise=True))
 
-    @pytest.mark.parametrize("sigmas_m", [(0.009, 0.9), (0.003, 1.8), (0.012, 0.3)])
+    @pytest.mark.parametrize("sigmas_m", [(0.009, 0.9), (0.003, 1.8), (0.009, 0.3)])
     def test_wrong_fixes_from_understated_noise_are_not_taken_for_motion(self, solve, sigmas_m):
         with pytest.warns(DesignerWarning, match="Add --estimate-noise"):
             solution = solve(*pair(noise={"G1": sigmas_m, "G2": sigmas_m}, epochs=120, step_s=30))

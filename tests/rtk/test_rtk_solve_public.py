@@ -78,6 +78,15 @@ def test_wettzell_fixes_118_epochs_on_two_galileo_signals_alone(solve):
     assert solve(WETTZELL, BROADCAST, "E1,E5b").fixed >= 118
 
 
+def test_multipath_under_a_poor_sky_is_not_taken_for_motion(public_data):
+    solution = designer.solve_rtk(
+        *(public_data / name for name in WETTZELL), orbits=public_data / PRECISE,
+        satellites="E", mask_deg=30, estimate_noise=True,
+    )  # fmt: skip
+    assert not solution.moving
+    assert miss_m(solution, WETTZELL_M) < 0.02
+
+
 def test_orbits_of_another_day_are_refused(solve):
     with pytest.raises(designer.DesignerError, match=r"do not cover .* 2020-06-25.* 2005-04-02"):
         solve(WETTZELL, "nav/07590920.05n", None)

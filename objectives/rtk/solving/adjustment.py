@@ -1,4 +1,4 @@
-"""Least squares for every epoch at once, and the tests that find outliers (Teunissen 2018)."""
+"""Least squares for every epoch at once, and the tests that find outliers."""
 
 from dataclasses import dataclass
 from typing import NamedTuple

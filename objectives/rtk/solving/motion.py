@@ -7,6 +7,7 @@ import numpy as np
 from objectives.rtk.signals import Noise, Signal
 from objectives.rtk.solving.adjustment import Fit, Observed, adjust
 from objectives.rtk.solving.candidates import SURE_RATE
+from objectives.rtk.solving.differences import Differences
 from objectives.rtk.solving.fixing import Fixes
 from objectives.rtk.solving.whole_span import nearest_cycles
 from plugins.arrays import Array, Floats
@@ -15,7 +16,7 @@ _SURE_RATIO = 3.0
 _FAR_SIGMAS, _FAR_M = 7.0, 0.05
 _FEWEST_EPOCHS = 3
 _SHARE_OF_FIXES, _SHARE_OF_FLOATS = 0.02, 0.1
-_UNFIT_CYCLES = 0.1  # phases that fit by chance leave about 0.2
+_UNFIT_CYCLES = 0.06  # phases that fit by chance leave about 0.2
 
 
 def _variance_factor(fit: Fit) -> float:
@@ -35,28 +36,25 @@ def _far(fit: Fit, among: Array, variance_factor: float) -> Array:
     return far
 
 
-def _far_floats(fixes: Fixes, baseline_m: Floats | None, noise: Mapping[Signal, Noise]) -> Array:
-    rows = fixes.rows
-    code_weights, weights = rows.weights(noise)
-    factor = _variance_factor(adjust(rows, Observed(rows.code_m, code_weights)))
-    far = _far(fixes.floats, fixes.floats.solved, factor)
-    if baseline_m is None:
-        return far
-    # A reflected code can be far out, but then the phases still fit the rover's true place.
+def _unfit(rows: Differences, baseline_m: Floats, weights: Floats) -> Array:
+    """Which epochs' phases do not fit a baseline."""
     used = rows.in_company(weights)
     squares = np.where(used, nearest_cycles(rows, baseline_m, weights)[1] ** 2, 0.0)
-    return np.asarray(far & (rows.over_epoch(squares) > _UNFIT_CYCLES**2 * rows.over_epoch(used)))
+    return np.asarray(rows.over_epoch(squares) > _UNFIT_CYCLES**2 * rows.over_epoch(used))
 
 
 def has_moved(fixes: Fixes, baseline_m: Floats | None, noise: Mapping[Signal, Noise]) -> bool:
     """Whether fixes that are beyond doubt disagree, or the float solutions are metres apart."""
-    found, epochs = fixes.candidates, fixes.floats.solved.sum()
+    rows, found, solved = fixes.rows, fixes.candidates, fixes.floats.solved
+    code_weights, weights = rows.weights(noise)
     sure = (found.success_rate >= SURE_RATE) & (found.ratio >= _SURE_RATIO) & ~fixes.best.rejected
     sure &= fixes.noise_holds  # or else the success rate means nothing
+    far_fixes = _far(fixes.best, sure, _variance_factor(fixes.best))
+    every_code = adjust(rows, Observed(rows.code_m, code_weights))
+    far_floats = _far(fixes.floats, solved, _variance_factor(every_code))
+    # A reflection can put an epoch far out, but then its phases still fit the rover's true place.
+    unfit = solved if baseline_m is None else _unfit(rows, baseline_m, weights)
     return any(
-        far.sum() >= max(_FEWEST_EPOCHS, share * epochs)
-        for far, share in (
-            (_far(fixes.best, sure, _variance_factor(fixes.best)), _SHARE_OF_FIXES),
-            (_far_floats(fixes, baseline_m, noise), _SHARE_OF_FLOATS),
-        )
+        (far & unfit).sum() >= max(_FEWEST_EPOCHS, share * solved.sum())
+        for far, share in ((far_fixes, _SHARE_OF_FIXES), (far_floats, _SHARE_OF_FLOATS))
     )
