@@ -14,6 +14,7 @@ GIVEN, ESTIMATED, ASSUMED = "given", "estimated", "assumed"
 _NOISE_FREEDOM, _DRIFT_FREEDOM = 10, 100  # the least that can show each
 _DRIFT_FREEDOM_A_STEP = 5  # with less, too few of the zones' own walks show
 _MOST_STEPS, _LONG_SPANS, _MOST_ROUNDS = 300, 24, 8
+_MOST_SLIPPING = 0.25  # if more of the corrections fail the first test, it is noise that they show
 # The first test is a wide one. None is so fine as to take a file's rounding for a slip.
 _FIRST, _FINEST_M = Levels(0.004, 0.01), 0.0005
 
@@ -77,11 +78,13 @@ def _with_slips(data: Observations, least: Levels) -> tuple[Observations, int, M
     """
     spans = [(end - 1, end) for end in _spread(1, len(data.times_s) - 1, _MOST_STEPS)]
     test, marked, steps = replace(_FIRST, zenith_m=least.zenith_m), data, Misfit()
+    most_slips = _MOST_SLIPPING * np.isfinite(data.values_m[1:]).sum()
     for turn in range(_MOST_ROUNDS):
         slips, unchecked = find_slips(data, test)
         if turn and np.array_equal(slips, marked.slips):
             break
-        marked = replace(data, slips=slips)
+        too_fine = not turn and (slips & ~data.slips).sum() > most_slips
+        marked = data if too_fine else replace(data, slips=slips)
         steps = _misfit(marked, spans)
         noise_m = _noise(steps)[0]
         drift_m = max(_drift_m(steps, noise_m), least.drift_m)

@@ -110,7 +110,7 @@ def test_every_slip_is_found_among_gaps_and_drift():
     assert marked.sum() < 1.2 * case.slips.sum()
 
 
-@pytest.mark.parametrize("levels", [Levels(0.02, 0), Levels(0.001, 0.03)])
+@pytest.mark.parametrize("levels", [Levels(0.02, 0), Levels(1, 0.5), Levels(0.001, 0.03)])
 def test_great_noise_or_drift_is_measured_and_not_taken_for_slips(levels):
     screening = screen(simulated(levels, 48, seed=1).data, None, None, 0.05)
     assert not screening.data.slips.any()
