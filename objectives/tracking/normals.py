@@ -14,7 +14,7 @@ from plugins.arrays import Array, Floats, Integers
 from plugins.errors import DesignerError
 
 MOST_UNKNOWNS = 6000
-_MOST_BLOCK_EPOCHS = 24
+_BLOCK_EPOCHS = (24, 12)  # long blocks are quicker, and short ones hold fewer passes at once
 
 
 @dataclass(frozen=True)
@@ -27,6 +27,12 @@ class Block:
     opens: Array
     closes: Array
     """Which of them no earlier block has, and which no later one."""
+
+    @classmethod
+    def of(cls, epochs: slice, first: Integers, last: Integers) -> "Block":
+        """From the first and last epoch of every unknown."""
+        front = np.flatnonzero((first < epochs.stop) & (last >= epochs.start))
+        return cls(epochs, front, first[front] >= epochs.start, last[front] < epochs.stop)
 
 
 class Unknowns:
@@ -44,18 +50,15 @@ class Unknowns:
         for own in (self.first_delay + schedule.delay, self.first_ambiguity + schedule.pass_):
             np.minimum.at(first, own, schedule.epoch)
             np.maximum.at(last, own, schedule.epoch)
-        self.blocks = []
-        for part in slices(
-            epochs, min(int(DELAY_INTERVAL_S // schedule.step_s), _MOST_BLOCK_EPOCHS)
-        ):
-            front = np.flatnonzero((first < part.stop) & (last >= part.start))
-            opens, closes = first[front] >= part.start, last[front] < part.stop
-            self.blocks.append(Block(part, front, opens, closes))
-        if (widest := max(len(block.front) for block in self.blocks) - 1) > MOST_UNKNOWNS:
-            raise DesignerError(
-                f"{widest:,} unknowns at once is past the limit of {MOST_UNKNOWNS:,}. "
-                "Use fewer satellites or stations, or a higher mask."
-            )
+        for most in _BLOCK_EPOCHS:
+            size = min(int(DELAY_INTERVAL_S // schedule.step_s), most)
+            self.blocks = [Block.of(part, first, last) for part in slices(epochs, size)]
+            if (widest := max(len(block.front) for block in self.blocks) - 1) <= MOST_UNKNOWNS:
+                return
+        raise DesignerError(
+            f"{widest:,} unknowns at once is past the limit of {MOST_UNKNOWNS:,}. "
+            "Use fewer satellites or stations, or a higher mask."
+        )
 
 
 @dataclass(frozen=True)

@@ -13,7 +13,7 @@ import pytest
 from shapely import Point
 
 import designer
-from designer.files.countries import country_region
+from designer.files.region_source import read_region
 from objectives.tracking import fixing, normals, schedule
 from objectives.tracking.networks import NETWORKS
 
@@ -147,7 +147,7 @@ def test_ambiguities_are_chosen_by_group_then_system_then_for_all(choice, expect
 )
 def test_the_named_stations_lie_within_a_degree_of_their_countries(country, names):
     for north, east in map(NETWORKS["igmas+mgex"].get, names.split()):
-        assert country_region(country).shape.distance(Point(east, north)) < 1
+        assert read_region(country, Path()).shape.distance(Point(east, north)) < 1
 
 
 def test_geojson_and_csv_stations_agree(write):
