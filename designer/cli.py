@@ -17,8 +17,15 @@ from designer.commands import (
     optimise,
     plugins,
     report,
+    rtk_predict,
+    rtk_solve,
     schema,
+    tracking,
     validate,
+    zones_coefficients,
+    zones_correct,
+    zones_range,
+    zones_simulate,
 )
 from designer.shadowing import check_not_hidden
 
@@ -42,6 +49,17 @@ app.add_typer(plugins.app, name="plugins")
 app.command()(schema.schema)
 app.command()(catalogue.regions)
 app.command()(catalogue.presets)
+rtk = typer.Typer(no_args_is_help=True, help="Predict or solve centimetre-level positioning.")
+rtk.command()(rtk_predict.predict)
+rtk.command()(rtk_solve.solve)
+app.add_typer(rtk, name="rtk")
+zones = typer.Typer(no_args_is_help=True, help="Study GEO orbit errors in zone corrections.")
+zones.command("coefficients")(zones_coefficients.command)
+zones.command("simulate")(zones_simulate.command)
+zones.command("correct")(zones_correct.command)
+zones.command("range")(zones_range.command)
+app.add_typer(zones, name="zones")
+app.command()(tracking.tracking)
 
 
 def _show_version(asked: bool) -> None:
