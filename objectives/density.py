@@ -10,13 +10,14 @@ from objectives.ground import Ground
 from objectives.kernels import density as kernels
 from objectives.kernels.sky import CLOCK_ROWS, SHARED_ROWS
 from objectives.result import Result, over_area
-from objectives.threads import Threads, in_order, slices
+from objectives.threads import SERIAL, Threads, slices
 from plugins.arrays import WIDTH, Array, Floats, Integers, aligned, padded
 from plugins.calls import density_of
 from plugins.density import Density
 from plugins.errors import DesignerError
 
-_BLOCKS_A_TASK = 32
+_PARALLELS_A_TASK = 48
+_PAIRS_A_TASK, _BLOCKS_A_TASK = 2**16, (8, 256)  # of blocks and points
 _SKYLINE_CUTS = 8  # a skyline's steep sides cross a step anywhere, so steps are cut shorter
 
 
@@ -36,7 +37,11 @@ class Packed:
     """The densities of some designs, each a list of (clock, density), laid out for the kernels."""
 
     def __init__(
-        self, designs: Sequence[Sequence[tuple[int, Density]]], clocks: int, ground: Ground
+        self,
+        designs: Sequence[Sequence[tuple[int, Density]]],
+        clocks: int,
+        ground: Ground,
+        threads: Threads = SERIAL,
     ) -> None:
         self.ground, self.rows = ground, SHARED_ROWS + CLOCK_ROWS * clocks
         flat = ground.receiver.mask.is_flat
@@ -62,19 +67,24 @@ class Packed:
         points[kernels.STEP_DOT_POINT] = np.einsum("xk,xk->k", steps, points[:3])
         points[kernels.STEP_LENGTH] = np.sqrt(np.einsum("xk,xk->k", steps, steps))
         self._single = points.astype(np.float32)
+        if len(self.rings):
+            parts = [ground.parallels[p] for p in slices(len(ground.parallels), _PARALLELS_A_TASK)]
+            self._by_parallel = np.concatenate(threads.map(self._ring_sums, parts), axis=1)
+
+    def _ring_sums(self, parallels: Floats) -> Floats:
+        """As [design, parallel, row]."""
+        sines = self.ground.exact_sky.sines
+        sums = np.zeros((len(self.ring_bounds), len(parallels), self.rows))
+        kernels.add_rings(parallels, sines, sines.min(), self.rings, self.ring_bounds, sums)
+        return sums
 
     def sums(self, blocks: slice = slice(None), exact: bool = False) -> Floats:
         """Normal matrices as [design, block, row, lane]."""
-        ground = self.ground
-        sky = ground.skies(blocks)[exact]
-        sums = aligned((len(self.point_bounds), len(sky.frames), self.rows, WIDTH), np.float64)
+        sky = self.ground.skies(blocks)[exact]
+        shape = len(self.point_bounds), len(sky.frames), self.rows, WIDTH
+        sums = aligned(shape, np.float64, zeroed=not len(self.rings))
         if len(self.rings):
-            used, parallel = np.unique(ground.parallel_of[blocks], return_inverse=True)
-            rings, sines = np.zeros((len(sums), len(used), self.rows)), ground.exact_sky.sines
-            kernels.add_rings(
-                ground.parallels[used], sines, sines.min(), self.rings, self.ring_bounds, rings
-            )
-            sums[:] = rings[:, parallel.reshape(-1, WIDTH)].swapaxes(2, 3)
+            kernels.copy_rings(self._by_parallel, self.ground.parallel_of[blocks], sums)
         kernels.add_points(sky, self.points if exact else self._single, self.point_bounds, sums)
         return sums
 
@@ -111,9 +121,12 @@ def density_result(
         for clock, group in zip(constellation.clock_of, constellation.groups, strict=True)
         if group.orbit.satellites
     ]
-    packed = Packed([parts], constellation.clocks, ground)
-    tasks = slices(ground.blocks, _BLOCKS_A_TASK)
-    values = ground.by_site(np.concatenate(in_order(threads.spread(_metrics, packed, tasks))))
+    packed = Packed([parts], constellation.clocks, ground, threads)
+    size = int(np.clip(_PAIRS_A_TASK // packed.points.shape[1], *_BLOCKS_A_TASK))
+    tasks = slices(ground.blocks, size)
+    values = np.empty((len(METRICS), len(ground.sites)))
+    for task, found in threads.spread(_metrics, packed, tasks):
+        kernels.put_by_site(found, ground.members[tasks[task]], values)
     summary = over_area(values, ground.sites.weight)
     figures = {
         f"{metric}.{statistic}": float(numbers[k])

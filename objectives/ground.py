@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from objectives.kernels.neighbours import sort_into_blocks
 from objectives.kernels.sky import Sky
 from objectives.receiver import Receiver
 from objectives.sites import Sites
@@ -15,14 +16,10 @@ from plugins.earth import FLATTENING, RADIUS_KM
 _CONE_SLACK = math.radians(0.5)
 
 
-def _neighbours(units: Floats, members: Integers) -> list[Integers]:
-    """Halve the sites across their longest side until each part is one block."""
-    if len(members) <= WIDTH:
-        return [members]
-    places = units[members]
-    order = members[np.argsort(places[:, np.ptp(places, axis=0).argmax()], kind="stable")]
-    half = (math.ceil(len(members) / WIDTH) // 2) * WIDTH
-    return _neighbours(units, order[:half]) + _neighbours(units, order[half:])
+def _neighbours(ups: Floats) -> Integers:
+    order = np.arange(len(ups), dtype=np.int64)
+    sort_into_blocks(ups.T.copy(), order, np.empty(128, np.int64))
+    return order
 
 
 def _cones(ups: Floats, mask_deg: float, lowest_km: float) -> Floats:
@@ -58,14 +55,18 @@ class Ground:
             np.cos(np.radians(sites.longitude_deg)),
             np.sin(np.radians(sites.longitude_deg)),
         )
-        up = sites.ups()
-        order = np.concatenate(_neighbours(up, np.arange(len(sites))))
-        self._places = np.argsort(order)
-        members = np.pad(order, (0, -len(order) % WIDTH), mode="edge").reshape(-1, WIDTH)
+        up = np.column_stack([cos_lat * cos_lon, cos_lat * sin_lon, sin_lat])
+        order = _neighbours(up)
+        self._places = np.empty_like(order)
+        self._places[order] = np.arange(len(order))
+        repeats = np.full(-len(order) % WIDTH, order[-1])
+        self.members = members = np.concatenate([order, repeats]).reshape(-1, WIDTH)
+        """The site in each lane of each block."""
 
         north = [-sin_lat * cos_lon, -sin_lat * sin_lon, cos_lat]
         offsets = [height * cos_lat - across * sin_lat, across * cos_lat + height * sin_lat]
-        frames = np.array([-sin_lon, cos_lon, *north, *up.T, *offsets])[:, members].swapaxes(0, 1)
+        rows = np.array([-sin_lon, cos_lon, *north, *up.T, *offsets])
+        frames = rows.take(members, axis=1).swapaxes(0, 1)
         cones = _cones(up[members], receiver.mask.lowest_deg, sites.height_m.min() / 1000)
         parts = frames, cones, receiver.mask.sines()
         self.sky = Sky(*(_as(part, np.float32) for part in parts))
@@ -73,7 +74,9 @@ class Ground:
 
         self.areas = aligned(members.shape, np.float32)
         self.areas.reshape(-1)[self._places] = sites.weight / sites.weight.sum()
-        circles = sites.latitude_deg + 1j * sites.height_m  # sites on one see a shell alike
+        circles = sites.latitude_deg  # sites on one see a shell alike
+        if sites.height_m.any():
+            circles = circles + 1j * sites.height_m
         _, firsts, parallel = np.unique(circles, return_index=True, return_inverse=True)
         self.parallels = meridian[firsts]
         self.parallel_of = parallel[members]
@@ -100,4 +103,4 @@ class Ground:
     def by_site(self, values: Array) -> Floats:
         """Turn [..., block, metric, lane] into [..., metric, site], in the sites' own order."""
         lined = np.swapaxes(values, -3, -2)
-        return np.asarray(lined.reshape(*lined.shape[:-2], -1)[..., self._places], float)
+        return np.asarray(lined.reshape(*lined.shape[:-2], -1).take(self._places, -1), float)

@@ -24,9 +24,12 @@ class Result:
 
 def area_mean(values: Floats, weight: Floats) -> Floats:
     """The weighted mean along the last axis, without NaN. It is NaN if nothing is left."""
-    known = ~np.isnan(values)
     with np.errstate(invalid="ignore"):
-        return np.asarray((np.where(known, values, 0) * weight).sum(-1) / (known * weight).sum(-1))
+        means = np.asarray(np.einsum("...s,s->...", values, weight) / weight.sum())
+        if np.isnan(means).any():
+            known = ~np.isnan(values)
+            means = (np.where(known, values, 0) * weight).sum(-1) / (known * weight).sum(-1)
+    return np.asarray(means)
 
 
 def over_area(values: Floats, weight: Floats) -> dict[str, Floats]:

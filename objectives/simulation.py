@@ -20,8 +20,9 @@ from objectives.threads import Threads, in_order, slices
 from plugins.arrays import GOLDEN, WIDTH, Floats, Integers, padded
 
 _POSITIONS_AT_ONCE = 2**17
-_MOST_EPOCHS_AT_ONCE = 512
-_LEAST_BLOCKS_A_TASK, _MOST_TASKS = 16, 64
+_MOST_EPOCHS_AT_ONCE = 2048
+_WORK_A_TASK = 2**18  # blocks × epochs × satellites, a millisecond or so
+_MOST_TASKS = 256
 _PILOT_EPOCHS = 12
 _PILOT_TAILS = (0.09, 0.02)
 _P95_RESOLUTION = 5e-4  # the widest bin, relative to its value
@@ -49,35 +50,39 @@ class Simulation:
     threads: Threads
 
     @property
-    def _epochs_at_once(self) -> int:
+    def epochs_at_once(self) -> int:
+        """How many have their positions in memory together."""
         fitting = _POSITIONS_AT_ONCE // padded(self.satellites.satellites)
         return min(max(fitting, CHUNK), _MOST_EPOCHS_AT_ONCE)
 
+    def adder(self, times_s: Floats) -> Callable[[slice, Tally], None]:
+        """What adds some epochs to the tally of a run of blocks. It holds their positions."""
+        ground, satellites = self.ground, self.satellites
+        exact = satellites.positions(times_s)
+        # An outage is counted in steps, which is exact at any length.
+        ones, no_base = np.ones((2, len(exact)), np.float32), np.empty((0, 0, 0, 0), np.float32)
+        scene = Scene(exact.astype(np.float32), exact, satellites.bounds[None], ones, no_base)
+
+        def add(blocks: slice, tally: Tally) -> None:
+            scratch = tallies.new_scratch(satellites.clocks, len(tally.wanted))
+            simulate(*ground.skies(blocks), ground.areas[blocks], scene, tally, scratch)
+
+        return add
+
     def _fill(self, job: tuple[Callable[[int], Tally], Floats | None, list[slice]]) -> list[Tally]:
-        """A tally for each of some runs of blocks, which share the satellites' positions."""
-        (make, times_s, tasks), ground, satellites = job, self.ground, self.satellites
+        make, times_s, tasks = job
         parts = [(blocks, make(blocks.stop - blocks.start)) for blocks in tasks]
-        no_base = np.empty((0, 0, 0, 0), np.float32)
-        for epochs in slices(len(self.span if times_s is None else times_s), self._epochs_at_once):
-            exact = satellites.positions(
-                self.span.times_s(epochs) if times_s is None else times_s[epochs]
-            )
-            # An outage is counted in steps, which is exact at any length.
-            ones = np.ones((2, len(exact)), np.float32)
-            scene = Scene(exact.astype(np.float32), exact, satellites.bounds[None], ones, no_base)
-
-            def run(part: tuple[slice, Tally], scene: Scene = scene) -> None:
-                blocks, tally = part
-                scratch = tallies.new_scratch(satellites.clocks, len(tally.wanted))
-                simulate(*ground.skies(blocks), ground.areas[blocks], scene, tally, scratch)
-
-            self.threads.map(run, parts)
+        for epochs in slices(len(self.span if times_s is None else times_s), self.epochs_at_once):
+            add = self.adder(self.span.times_s(epochs) if times_s is None else times_s[epochs])
+            self.threads.map(lambda part, add=add: add(*part), parts)  # type: ignore[misc]
         return [tally for _, tally in parts]
 
     def tally(self, make: Callable[[int], Tally], times_s: Floats | None = None) -> Tally:
         """Fill tallies that `make` gives for a number of blocks, over the span or some times."""
-        blocks = self.ground.blocks
-        tasks = slices(blocks, max(_LEAST_BLOCKS_A_TASK, math.ceil(blocks / _MOST_TASKS)))
+        blocks, epochs = self.ground.blocks, len(self.span if times_s is None else times_s)
+        work = min(epochs, self.epochs_at_once) * max(self.satellites.satellites, WIDTH)
+        count = int(np.clip(blocks * work // _WORK_A_TASK, 1, _MOST_TASKS))
+        tasks = slices(blocks, math.ceil(blocks / 2 ** (count.bit_length() - 1)))
         shares = slices(len(tasks), math.ceil(len(tasks) / self.threads.shares))
         jobs = [(make, times_s, tasks[share]) for share in shares]
         filled = in_order(self.threads.spread(Simulation._fill, self, jobs, threaded=True))
@@ -85,9 +90,10 @@ class Simulation:
         whole.outages[:] *= self.span.step_s if self.span.hours else 0
         return whole
 
-    def _by_site(
+    def by_site(
         self, wanted: Integers, brackets: Floats | None, times_s: Floats | None = None
     ) -> Tally:
+        """A tally of some metrics that keeps each site apart."""
         limit = self.ground.receiver.pdop_limit
         return self.tally(
             lambda blocks: tallies.new_tally(wanted, limit, (1, 1, blocks), brackets, by_site=True),
@@ -101,20 +107,20 @@ class Simulation:
         found = tallies.upper_quantile(tally.histograms[0, 0], above, tail * weight)
         return np.where(weight > 0, found, np.nan)
 
-    def _pilot(self, wanted: Integers) -> Floats:
+    def pilot(self, wanted: Integers) -> Floats:
         """Brackets that should hold each p95, so that the full run has few values to bin."""
         brackets = np.tile(tallies.WHOLE_RANGE, (len(wanted), 1))
         if len(self.span) <= _PILOT_EPOCHS or self.ground.blocks == 1:
             return brackets
         steps = np.floor(np.arange(_PILOT_EPOCHS) * GOLDEN % 1 * len(self.span))
-        tally = self._by_site(wanted, brackets, self.span.start_s + steps * self.span.step_s)
+        tally = self.by_site(wanted, brackets, self.span.start_s + steps * self.span.step_s)
         ends = np.column_stack([self._quantiles(tally, tail) for tail in _PILOT_TAILS])
         usable = np.isfinite(ends).all(axis=1)
         margin = np.ptp(tallies.WHOLE_RANGE) / BINS
         brackets[usable] = tallies.squashed(ends[usable]) + np.array([-margin, margin / 8])
         return brackets
 
-    def _p95(self, tally: Tally) -> Floats:
+    def p95(self, tally: Tally) -> Floats:
         """Each metric's p95. One that missed its bracket, or lies in a wide bin, is run again."""
         wanted, brackets = tally.wanted, tally.brackets.copy()
         found, pending = self._quantiles(tally, tallies.TAIL), wanted != AVAILABLE
@@ -129,7 +135,7 @@ class Simulation:
                 break
             around = tallies.squashed(known)[:, None] + np.outer(width, [-1.1, 0.1])
             brackets = np.where(missed[:, None], tallies.WHOLE_RANGE, np.minimum(around, 1))
-            again = self._quantiles(self._by_site(wanted[pending], brackets[pending]), tallies.TAIL)
+            again = self._quantiles(self.by_site(wanted[pending], brackets[pending]), tallies.TAIL)
             # Float32 cannot split a bin of huge values, and the last answer then stands.
             found[pending] = np.where(np.isfinite(again), again, found[pending])
             pending[pending] = np.isfinite(again)
@@ -139,7 +145,7 @@ class Simulation:
         """One metric as [site, epoch], in float32's precision. It is meant for a few sites."""
         ground, satellites = self.ground, self.satellites
         rows, pieces = SHARED_ROWS + CLOCK_ROWS * satellites.clocks, []
-        for epochs in slices(len(self.span), self._epochs_at_once):
+        for epochs in slices(len(self.span), self.epochs_at_once):
             positions = satellites.positions(self.span.times_s(epochs)).astype(np.float32)
             sums = np.zeros((ground.blocks, len(positions), rows, WIDTH), np.float32)
             fill_sums(
@@ -155,8 +161,8 @@ class Simulation:
         """Every figure and each site's own, or at least those in `figures`."""
         wanted = np.arange(AVAILABLE + 1) if figures is None else tallies.channels(figures)
         with_p95 = figures is None or any(figure.statistic == "p95" for figure in figures)
-        tally = self._by_site(wanted, self._pilot(wanted) if with_p95 else None)
-        p95 = self._p95(tally) if with_p95 else None
+        tally = self.by_site(wanted, self.pilot(wanted) if with_p95 else None)
+        p95 = self.p95(tally) if with_p95 else None
         result = result_of(tally, self.ground)
         if p95 is None:
             return result

@@ -55,6 +55,8 @@ def new_scratch(clocks: int, metrics: int) -> Scratch:
 
 def merged(tallies: Sequence[Tally]) -> Tally:
     """The tallies of consecutive runs of blocks, as one."""
+    if len(tallies) == 1:
+        return tallies[0]
     moments = np.concatenate([tally.moments for tally in tallies], axis=2)
     parts = np.array([tally.histograms for tally in tallies])
     histograms = np.stack([parts[..., 0].sum(axis=0), parts[..., 1].max(axis=0)], axis=-1)

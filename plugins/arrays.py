@@ -1,5 +1,6 @@
 """Names for the array types, and arrays laid out for the kernels."""
 
+import ctypes
 import math
 from typing import Any
 
@@ -15,12 +16,12 @@ _CACHE_LINE = 64
 GOLDEN = (math.sqrt(5) - 1) / 2  # its multiples fill a circle evenly, and never repeat
 
 
-def aligned(shape: tuple[int, ...], dtype: DTypeLike) -> Array:
+def aligned(shape: tuple[int, ...], dtype: DTypeLike, zeroed: bool = True) -> Array:
     """Zeros that start on a cache line, so that no vector load straddles two."""
     size = math.prod(shape) * np.dtype(dtype).itemsize
-    raw = np.zeros(size + _CACHE_LINE, np.uint8)
-    start = -raw.ctypes.data % _CACHE_LINE
-    return raw[start : start + size].view(dtype).reshape(shape)
+    raw = (np.zeros if zeroed else np.empty)(size + _CACHE_LINE, np.uint8)
+    start = -ctypes.addressof(ctypes.c_char.from_buffer(raw)) % _CACHE_LINE  # raw.ctypes is slow
+    return np.ndarray(shape, dtype, raw, start)
 
 
 def padded(length: int) -> int:

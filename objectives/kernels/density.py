@@ -169,3 +169,23 @@ def solve_all(sums: Floats, wanted: Integers, pdop_limit: float, out: Floats) ->
         for block in range(sums.shape[1]):
             hard |= solve(sums[design, block], wanted, pdop_limit, out[design, block])
     return hard
+
+
+@kernel
+def copy_rings(by_parallel: Floats, parallel_of: Integers, sums: Floats) -> None:
+    """Give each site in `sums[design, block]` those of its parallel."""
+    for design in range(len(sums)):
+        for block in range(len(parallel_of)):
+            for site in range(WIDTH):
+                own = by_parallel[design, parallel_of[block, site]]
+                for row in range(len(own)):
+                    sums[design, block, row, site] = own[row]
+
+
+@kernel
+def put_by_site(values: Floats, members: Integers, out: Floats) -> None:
+    """Copy `values[block, metric, lane]` into `out[metric, site]`."""
+    for metric in range(len(out)):
+        for block in range(len(members)):
+            for site in range(WIDTH):
+                out[metric, np.uint64(members[block, site])] = values[block, metric, site]

@@ -1,12 +1,10 @@
 """The RTK metrics over a region and a span, in the simulation's own tallies."""
 
-import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from objectives import tallies
 from objectives.kernels.simulation import CHUNK
 from objectives.kernels.sky import AVAILABLE
 from objectives.kernels.tally import HIGHEST, LOWEST, TOTAL, Tally
@@ -19,7 +17,6 @@ from plugins.arrays import WIDTH, Floats, Integers, aligned
 
 NO_FIX = "no_fix_share"
 
-_LEAST_BLOCKS_A_TASK, _MOST_TASKS = 16, 64
 # A tally resolves a p95 relatively only from 1 up. Powers of two bring each metric there exactly.
 _SCALES = {
     metric.channel: 1024.0 if "fixed" in name else 32.0 if metric.cap else 1.0
@@ -37,34 +34,24 @@ class RtkSimulation(Simulation):
 
     baseline: Baseline
 
-    def tally(self, make: Callable[[int], Tally], times_s: Floats | None = None) -> Tally:
-        """Fill tallies that `make` gives for a number of blocks, with scaled metrics."""
+    def adder(self, times_s: Floats) -> Callable[[slice, Tally], None]:
+        """What adds some epochs' scaled metrics to the tally of a run of blocks."""
         ground, model = self.ground, self.baseline.model
-        size = max(_LEAST_BLOCKS_A_TASK, math.ceil(ground.blocks / _MOST_TASKS))
-        parts = {task.start: make(task.stop - task.start) for task in slices(ground.blocks, size)}
-        scales = _scales(parts[0].wanted)
+        positions = self.baseline.laid_out(self.satellites.positions(times_s))
+        ones = np.ones((2, len(times_s)), np.float32)
 
-        def add(times: Floats) -> None:
-            positions = self.baseline.laid_out(self.satellites.positions(times))
-            ones = np.ones((2, len(times)), np.float32)
+        def add(blocks: slice, tally: Tally) -> None:
+            scales, weights = _scales(tally.wanted), (ground.areas[blocks], ones)
+            values = aligned((CHUNK, len(scales), WIDTH), np.float32)
+            add_values(ground.skies(blocks), positions, model, scales, weights, tally, values)
 
-            def run(first: int) -> None:
-                blocks = slice(first, first + size)
-                skies, weights = ground.skies(blocks), (ground.areas[blocks], ones)
-                values = aligned((CHUNK, len(scales), WIDTH), np.float32)
-                add_values(skies, positions, model, scales, weights, parts[first], values)
-
-            self.threads.map(run, list(parts))
-
-        for epochs in slices(len(self.span if times_s is None else times_s), self._epochs_at_once):
-            add(self.span.times_s(epochs) if times_s is None else times_s[epochs])
-        return tallies.merged(list(parts.values()))
+        return add
 
     def predicted(self, names: Sequence[str] = tuple(METRICS), with_p95: bool = True) -> Result:
         """The figures of some metrics and each site's own, and the share of skies with no fix."""
         wanted = np.append(channels_of(names), AVAILABLE)
         tally, scales = (
-            self._by_site(wanted, self._pilot(wanted) if with_p95 else None),
+            self.by_site(wanted, self.pilot(wanted) if with_p95 else None),
             _scales(wanted),
         )
         totals, lowest, highest = (
@@ -72,7 +59,7 @@ class RtkSimulation(Simulation):
             for row in (TOTAL, LOWEST, HIGHEST)
         )
         means, weight = totals / len(self.span), self.ground.sites.weight
-        p95 = self._p95(tally) / scales if with_p95 else None
+        p95 = self.p95(tally) / scales if with_p95 else None
         figures: dict[str, float] = {}
         by_site: dict[str, Floats] = {}
         for k, name in enumerate(names):
@@ -89,7 +76,7 @@ class RtkSimulation(Simulation):
     def by_epoch(self) -> dict[str, Floats]:
         """Each metric at the first site, epoch by epoch."""
         channels, pieces = channels_of(list(METRICS)), []
-        for epochs in slices(len(self.span), self._epochs_at_once):
+        for epochs in slices(len(self.span), self.epochs_at_once):
             positions_km = self.satellites.positions(self.span.times_s(epochs))
             pieces.append(self.baseline.values(self.ground, positions_km, channels)[:, :, 0])
         return dict(zip(METRICS, np.concatenate(pieces).T, strict=True))

@@ -18,7 +18,8 @@ _OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrap
 def _digest(folder: Path) -> str:
     here = Path(__file__).parent
     shared = [*here.glob("*.py"), here.parent / "earth.py", here.parent / "arrays.py"]
-    sources = sorted({*folder.glob("*.py"), *shared})
+    above = (folder.parent.parent / "kernels").glob("*.py")  # a room's kernels use its layer's
+    sources = sorted({*folder.glob("*.py"), *above, *shared})
     return hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()[:12]
 
 
@@ -26,8 +27,8 @@ def kernel(function: Function) -> Function:
     """Compile a function that Python calls.
 
     numba's cache notices a change in the function's own file only. The cache's name therefore
-    carries a digest of the kernel's folder and of the shared core, where its helpers and
-    constants must live.
+    carries a digest of the kernel's folder, of any `kernels` above it and of the shared core,
+    where its helpers and constants must live.
     """
     function.__qualname__ += "_" + _digest(Path(function.__code__.co_filename).parent)
     try:

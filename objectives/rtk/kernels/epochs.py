@@ -1,24 +1,12 @@
 """The RTK metrics of many sites and epochs: written out, or added to a tally."""
 
-import hashlib
-from pathlib import Path
-
-from objectives.kernels import sky as shared
 from objectives.kernels.simulation import CHUNK
 from objectives.kernels.sky import Sky, frame_of
 from objectives.kernels.tally import Tally, add_epochs
 from objectives.rtk.kernels.adop import Model, predict
 from plugins.arrays import Array, Floats, Integers
-from plugins.kernels.jit import Function, helper, kernel, routine
+from plugins.kernels.jit import helper, kernel, routine
 from plugins.kernels.lanes import load, lowest_bit, store
-
-
-def _kernel(function: Function) -> Function:
-    """A kernel whose cache also notices a change in the main kernels, whose helpers it inlines."""
-    sources = sorted(Path(shared.__file__).parent.glob("*.py"))
-    digest = hashlib.sha256(b"".join(path.read_bytes() for path in sources))
-    function.__qualname__ += "_" + digest.hexdigest()[:12]
-    return kernel(function)
 
 
 @kernel
@@ -61,7 +49,7 @@ def _predict_chunk(
         _predict_epochs(skies[1], block, exact[epoch : epoch + 1], model, wanted, values[epoch:])
 
 
-@_kernel
+@kernel
 def fill_values(
     skies: tuple[Sky, Sky],
     positions: tuple[Array, Floats],
@@ -75,7 +63,7 @@ def fill_values(
             _predict_chunk(skies, block, positions, start, model, wanted, out[block][start:])
 
 
-@_kernel
+@kernel
 def add_values(
     skies: tuple[Sky, Sky],
     positions: tuple[Array, Floats],
