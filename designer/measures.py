@@ -1,6 +1,8 @@
 """Which of the plugins' objectives a command computes, and with what settings."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from os import PathLike
+from pathlib import Path
 from typing import Any
 
 from designer.files.mistakes import check_keys, explained, switches, table_of
@@ -31,7 +33,16 @@ def _measure(name: str, table: Mapping[str, Any]) -> Objective:
         return kind(**table)
 
 
-def read_measures(value: object) -> tuple[Objective, ...]:
+def _with_stations(name: str, table: Mapping[str, Any], folder: Path) -> Mapping[str, Any]:
+    """An objective reads no files, so a file of stations becomes their coordinates here."""
+    if name != "depth_of_coverage" or not isinstance(table.get("stations"), str | PathLike):
+        return table
+    from designer.tracking.stations import stations_setting
+
+    return {**table, "stations": stations_setting(table["stations"], folder)}
+
+
+def read_measures(value: object, folder: Path = Path()) -> tuple[Objective, ...]:
     """The objectives in a file's [objective.NAME] tables, with their settings."""
     if not isinstance(value, Mapping):
         raise DesignerError(
@@ -41,7 +52,8 @@ def read_measures(value: object) -> tuple[Objective, ...]:
     measures = []
     for name, table in value.items():
         with located(f"[objective.{name}]"):
-            measures.append(_measure(str(name).lower(), table_of(table, f"objective.{name}")))
+            key, settings = str(name).lower(), table_of(table, f"objective.{name}")
+            measures.append(_measure(key, _with_stations(key, settings, folder)))
     return tuple(measures)
 
 

@@ -106,7 +106,7 @@ class Settings(BaseModel):
                 raise DesignerError('region must be text in quotes, such as "arctic" or "70,20".')
             values["region"] = read_region(values["region"], folder)
         if "objective" in values:
-            values["objective"] = read_measures(values["objective"]) or None
+            values["objective"] = read_measures(values["objective"], folder) or None
         if "start" in values:
             if not isinstance(values["start"], str | date):
                 raise DesignerError('start must be a time, such as "2025-01-31T12:00:00Z".')
