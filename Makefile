@@ -1,6 +1,7 @@
 # `make run` and `make test` set up .venv first. Choose another interpreter with PYTHON=python3.13.
 PYTHON ?= python3
 BIN := .venv/bin
+BENCHMARKS := peers cores growth main_job records plugin_speed orbit_files report adop rtk_solve tracking
 
 .PHONY: run test lint bench
 
@@ -16,13 +17,8 @@ lint: .venv/.installed-dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-bench: .venv/.installed
-	$(BIN)/python benchmarks/kernels.py
-	$(BIN)/python benchmarks/main_job.py
-	$(BIN)/python benchmarks/orbit_files.py
-	$(BIN)/python benchmarks/plugin_speed.py
-	$(BIN)/python benchmarks/report.py
-	$(BIN)/python benchmarks/records.py
+bench: .venv/.installed-dev
+	for name in $(BENCHMARKS); do $(BIN)/python benchmarks/$$name.py || exit; done
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(None if sys.version_info >= (3, 11) else "Python 3.11 or later is needed: add PYTHON=python3.11")'

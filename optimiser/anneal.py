@@ -12,7 +12,7 @@ from optimiser.batch import Batch
 from optimiser.chain import Chain, Layouts
 from optimiser.goals import Goal
 from optimiser.judge import AnyJudge
-from optimiser.kernels.vary import LUCK, PLACED, UNCHANGED
+from optimiser.kernels.vary import LUCK, PLACED, UNPLACED
 from optimiser.moves import Moves
 from optimiser.problem import Problem
 from optimiser.space import Candidate
@@ -55,7 +55,9 @@ class _Trials:
                 if kind == PLACED:
                     self._placed.append((values, orbits, row))
                     placers.append(number)
-                elif kind != UNCHANGED:
+                elif kind == UNPLACED or (
+                    kind >= 0 and moves.is_due(chain.candidate, *chain.place_of(kind))
+                ):
                     changes = chain.changes(values[row])
                     if kind >= 0:
                         moves.choose(chain.candidate, changes, *chain.place_of(kind), reach)

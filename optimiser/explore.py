@@ -62,12 +62,16 @@ def _first_rows(problem: Problem, genome: Genome, random: Random) -> Floats:
     return np.array([genome.encode(candidate, random) for candidate in drawn])
 
 
+def candidates_in(effort: Effort) -> int:
+    """How many the exploration tries."""
+    return _FIRST_DRAWS + (effort.generations - 1) * _POPULATION
+
+
 def explore(crew: Crew, effort: Effort, random: Random, progress: Progress) -> Explored:
     """Run NSGA-II, and keep all that it saw."""
     problem, genome = crew.problem, crew.workshop.screen.genome
     algorithm = _algorithm(problem, _first_rows(problem, genome, random), random.getrandbits(32))
-    later = (effort.generations - 1) * _POPULATION
-    meter = Meter(progress, STAGE, (_FIRST_DRAWS + later) // _ROWS_A_TASK)
+    meter = Meter(progress, STAGE, candidates_in(effort) // _ROWS_A_TASK)
     kept_rows, kept_values = [], []
     for _ in range(effort.generations):
         population = algorithm.ask()

@@ -30,6 +30,10 @@ _FEW_GOALS = 3  # with no more, runs learn little from other rungs, and there is
 _LEAST_STEPS = 24
 
 
+def _origin(turn: int) -> Origin:
+    return _ORIGINS[turn % len(_ORIGINS)]
+
+
 class Refinery:
     """The runs that fill an archive."""
 
@@ -54,20 +58,17 @@ class Refinery:
             _LEAST_STEPS, round(share * self.effort.steps * sum(sorted(genes, reverse=True)[:most]))
         )
 
-    def _run(self, goal: Goal, share: float, origin: Origin, roam: bool) -> Climb:
-        order = (
-            goal.ranking(self.problem, self.explored.values) if Origin.EXPLORED in origin else []
-        )
-        promising = self.explored.rows[order[:PROMISING]].tolist()
+    def _run(self, goal: Goal, share: float, origin: Origin, roam: bool = True) -> Climb:
+        explored = self.explored
+        order = goal.ranking(self.problem, explored.values) if Origin.EXPLORED in origin else []
+        promising = explored.rows[order[:PROMISING]].tolist()
         steps, seed = self._steps(goal, share), self._random.getrandbits(64)
         known = tuple(self.archive.goals), tuple(self._records)
         return Climb(goal, origin, steps, roam, seed, promising, *known)
 
-    def _wave(
-        self, goals: Sequence[Goal], share: float, origin: Origin, roam: bool = True
-    ) -> list[list[Entry]]:
-        """One run for each goal. What they find is known to the next wave only."""
-        meter, runs = self._meter, [self._run(goal, share, origin, roam) for goal in goals]
+    def _wave(self, runs: Sequence[Climb]) -> list[list[Entry]]:
+        """Make some runs side by side. What they find is known to the next wave only."""
+        meter = self._meter
         meter.expected = max(meter.expected, meter.done + len(runs) + 1)
         answers = self._crew.round("climb", runs, meter)
         self._records += [record for records in answers for record in records]
@@ -82,21 +83,25 @@ class Refinery:
         archive.goals += goals
         levels: dict[Goal, list[float]] = {goal: [] for goal in goals}
         budget = max(effort.runs * _RUNGS_IN_FULL, (effort.agreeing + 1) * len(goals))
-        spare = 2 if len(archive.goals) == 1 else 1
-        for wave in range(effort.runs):
+        spare, made = 2 if len(archive.goals) == 1 else 1, 0
+        while goals and len(goals) <= budget and made < effort.runs:
+            # A lone goal that is in for many runs gets two at a time, or only one core would work.
+            width = 2 if len(goals) == 1 and made >= min(len(levels), effort.agreeing + 1) else 1
+            turns = range(made, made := min(made + width, effort.runs))
             # A goal that runs have disagreed on has many basins, and longer runs serve it better.
-            share = spare * (1 if wave < effort.agreeing else 1.5)
-            found = self._wave(goals, share, _ORIGINS[wave % len(_ORIGINS)])
-            for goal, entries in zip(goals, found, strict=True):
-                levels[goal].append(archive.level(goal, entries))
+            runs = [
+                self._run(goal, spare * (1 if k < effort.agreeing else 1.5), _origin(k))
+                for k in turns
+                for goal in goals
+            ]
+            for run, entries in zip(runs, self._wave(runs), strict=True):
+                levels[run.goal].append(archive.level(run.goal, entries))
             rugged = len(archive.goals) <= _FEW_GOALS or any(
                 archive.meets(goal) and own[0] > archive.level(goal) + _RUGGED
                 for goal, own in levels.items()
             )
-            budget -= len(goals)
+            budget -= len(runs)
             goals = [goal for goal, own in levels.items() if not self._settled(goal, own, rugged)]
-            if not goals or len(goals) > budget:
-                break
 
     def _settled(self, goal: Goal, levels: list[float], rugged: bool) -> bool:
         """Whether more runs are unlikely to better a goal. In a rugged problem that takes more."""
@@ -112,7 +117,7 @@ class Refinery:
         if rugged and True in agree[: max(len(agree) - effort.runs // 2 + 1, 0)]:
             return True
         # A run from known designs may agree with the best of them cheaply, so it counts for half.
-        fresh = [_ORIGINS[k % len(_ORIGINS)] is Origin.EXPLORED for k in range(len(agree))]
+        fresh = [_origin(k) is Origin.EXPLORED for k in range(len(agree))]
         votes = sum(1 if new else 0.5 for new, agrees in zip(fresh, agree, strict=True) if agrees)
         return not rugged and votes >= effort.agreeing - 0.5 * (len(levels) <= 2)
 
@@ -155,7 +160,7 @@ class Refinery:
             return
         bounded = [c.figure for c in lead.constraints if c.sign == c.figure.sign]
         aims = dict.fromkeys([*(figure for figure in bounded if not figure.of_design), MEAN_PDOP])
-        self._wave([replace(goals[0], aim=aim) for aim in aims], 2, Origin.EXPLORED)
+        self._wave([self._run(replace(goals[0], aim=aim), 2, Origin.EXPLORED) for aim in aims])
 
     def _between(self, lead: Goal, end: Goal, count: int) -> list[Goal]:
         """Goals for the lead's aim, with the other's held at steps between its two ends."""
@@ -182,13 +187,13 @@ class Refinery:
         self._find_lowest_rung(lead, rungs, tried)
         leads = [goal for goal in self.archive.goals if self.archive.meets(goal)]
         pairs = [(goal, replace(goal, aim=aim)) for goal in leads for aim in others]
-        self._wave([end for _, end in pairs], 0.5, Origin.EXPLORED | Origin.HEIRS)
+        self._wave([self._run(end, 0.5, Origin.EXPLORED | Origin.HEIRS) for _, end in pairs])
         count = max(1, _TRADE_OFFS // max(len(pairs), 1))
         between = [goal for pair in pairs for goal in self._between(*pair, count)]
         self.archive.goals += [end for _, end in pairs]
-        self._wave(between, 0.3, Origin.HEIRS)
+        self._wave([self._run(goal, 0.3, Origin.HEIRS) for goal in between])
         self.archive.goals += between
-        self._wave(leads, 0.7, Origin.HEIRS, roam=False)
+        self._wave([self._run(goal, 0.7, Origin.HEIRS, roam=False) for goal in leads])
         self._meter.expected = 0
         self._meter.tick(0)
         return self.archive

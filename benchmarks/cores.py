@@ -1,0 +1,92 @@
+"""Two cores against one, in the kernels and the search, and what a cluster costs.
+
+Run it as: python benchmarks/cores.py
+"""
+
+import operator
+import time
+from collections.abc import Callable
+from functools import partial
+from random import Random
+
+from peer_runs.timing import seconds
+
+import designer
+from designer.commands.terminal import show_table
+from designer.searching.question import question_of
+from designer.searching.request import Request
+from designer.workers import workers
+from objectives.threads import Threads
+from optimiser.checkpoint import Answers
+from optimiser.cluster.shipment import packed
+from optimiser.crew import Crew
+from optimiser.explore import candidates_in, explore
+from optimiser.progress import silent
+from optimiser.search import search
+
+MAIN_JOB = {"region": "arctic"}
+LEO = {"type": "leo", "count": 120, "inclination_deg": {"min": 50, "max": 90}}
+LARGE_JOB = {"study": {"base": "gps", "group": [LEO]}, "region": "arctic"}
+KERNELS = {
+    "simulation, BDS-3 for 100 days": partial(designer.evaluate, "bds3", hours=2400),
+    "density, BDS-3 in the papers' cells": partial(designer.evaluate, "bds3", model="paper"),
+    "ADOP, BDS-3 for 30 days": partial(designer.predict_rtk, "bds3", hours=720),
+}
+
+
+def searching(asked: dict[str, object], pool: Threads) -> Callable[[], object]:
+    """All three stages, without the report."""
+    question = question_of(Request(asked))
+    return partial(search, question.problem, question.effort, 0, pool, Answers(), silent)
+
+
+def row(name: str, one: Callable[[], object], two: Callable[[], object]) -> list[str]:
+    """The best of three turns each."""
+    times = seconds(one, two, least_s=0)
+    return [name, *(f"{value:.2f}" for value in times), f"{times[0] / times[1]:.2f}"]
+
+
+def density_stage() -> None:
+    """Its rate, with pymoo's own work and the setting up."""
+    question = question_of(Request(MAIN_JOB))
+    with Threads() as pool:
+
+        def stage() -> None:
+            explore(Crew(question.problem, pool, Answers()), question.effort, Random(0), silent)
+
+        rate = candidates_in(question.effort) / seconds(stage)[0]
+    print(f"The main job's density stage: {rate:,.0f} candidates a second (target 5,000).")
+
+
+def cluster_costs(pool: Threads) -> None:
+    """What a task costs beyond its own work."""
+    rounds = (partial(lambda n: list(pool.spread(operator.add, 1, range(n))), n) for n in (1, 201))
+    lone, many = seconds(*rounds)
+    problem = question_of(Request(MAIN_JOB)).problem
+    size = len(packed(Crew(problem, pool, Answers()).workshop).content)
+    print(
+        f"A round takes {1e3 * lone:.0f} ms, and {1e3 * (many - lone) / 200:.1f} ms more for each "
+        f"task. The main job sends each worker {size / 1e3:.0f} kB, once."
+    )
+
+
+def main() -> None:
+    """The target is 1.7 in every row."""
+    rows = [row(n, *(partial(work, threads=k) for k in (1, 2))) for n, work in KERNELS.items()]
+    with Threads(1) as one, Threads(2) as two:
+        for name, asked in (("the main search", MAIN_JOB), ("a search for 120 LEO", LARGE_JOB)):
+            rows.append(row(f"{name}, threads", searching(asked, one), searching(asked, two)))
+    density_stage()
+    began = time.perf_counter()
+    with workers(2, "local") as two:
+        print(f"A local cluster starts in {time.perf_counter() - began:.1f} s.")
+        cluster_costs(two)
+        with workers(1, "local") as one:
+            name = "the main search, worker processes"
+            rows.append(row(name, searching(MAIN_JOB, one), searching(MAIN_JOB, two)))
+    print()
+    show_table(["work", "one core, s", "two, s", "ratio"], rows)
+
+
+if __name__ == "__main__":
+    main()
