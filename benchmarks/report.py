@@ -18,7 +18,7 @@ from designer.reporting.page import run_page
 TIMED = """
 import sys, time
 import designer
-from designer.run_folder import load_run
+from designer.searching.run_folder import load_run
 run = load_run(sys.argv[1])
 designer.evaluate("bds3", region="70,20")
 began = time.perf_counter()

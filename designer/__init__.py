@@ -13,20 +13,29 @@ if TYPE_CHECKING:
     from pydantic import Field
 
     from designer.catalogue import init, plugins, presets, regions
-    from designer.comparison import Comparison, compare
     from designer.design import Design
-    from designer.evaluation import Evaluation, evaluate
+    from designer.evaluating.comparison import Comparison, compare
+    from designer.evaluating.evaluation import Evaluation, evaluate
+    from designer.evaluating.validation import Validation, validate
     from designer.exporting.write import export
+    from designer.extending.plugin_checks import check_plugin
+    from designer.extending.registration import register
+    from designer.extending.scaffold import new_plugin
     from designer.files.design_file import load_design
-    from designer.optimisation import optimise
-    from designer.plugin_checks import check_plugin
-    from designer.registration import register
+    from designer.files.study_schema import schema
     from designer.reporting.write import report
-    from designer.run import Run
-    from designer.run_folder import load_run
-    from designer.scaffold import new_plugin
-    from designer.study_schema import schema
-    from designer.validation import Validation, validate
+    from designer.rtk.prediction import RtkPrediction, predict_rtk
+    from designer.rtk.solution import solve_rtk
+    from designer.rtk.solved import RtkSolution
+    from designer.searching.optimisation import optimise
+    from designer.searching.run import Run
+    from designer.searching.run_folder import load_run
+    from designer.tracking.determination import OrbitDetermination, determine_orbits
+    from designer.zones.coefficients import ZoneCoefficients, zone_coefficients
+    from designer.zones.correction import correct_zones
+    from designer.zones.fluctuations import ZoneCorrection
+    from designer.zones.ranges import ZoneRanges, zone_ranges
+    from designer.zones.simulation import ZoneSimulation, simulate_zones
     from objectives.sites import Sites
     from plugins.density import Density
     from plugins.elements import Elements
@@ -38,27 +47,29 @@ if TYPE_CHECKING:
 
 _HOMES = {
     "designer.catalogue": ("init", "plugins", "presets", "regions"),
-    "designer.comparison": ("Comparison", "compare"),
     "designer.design": ("Design",),
-    "designer.evaluation": ("Evaluation", "evaluate"),
+    "designer.evaluating.comparison": ("Comparison", "compare"),
+    "designer.evaluating.evaluation": ("Evaluation", "evaluate"),
+    "designer.evaluating.validation": ("Validation", "validate"),
     "designer.exporting.write": ("export",),
+    "designer.extending.plugin_checks": ("check_plugin",),
+    "designer.extending.registration": ("register",),
+    "designer.extending.scaffold": ("new_plugin",),
     "designer.files.design_file": ("load_design",),
-    "designer.optimisation": ("optimise",),
-    "designer.plugin_checks": ("check_plugin",),
-    "designer.registration": ("register",),
+    "designer.files.study_schema": ("schema",),
     "designer.reporting.write": ("report",),
-    "designer.rtk.prediction": ("predict_rtk",),
+    "designer.rtk.prediction": ("RtkPrediction", "predict_rtk"),
     "designer.rtk.solution": ("solve_rtk",),
-    "designer.zones.coefficients": ("zone_coefficients",),
+    "designer.rtk.solved": ("RtkSolution",),
+    "designer.searching.optimisation": ("optimise",),
+    "designer.searching.run": ("Run",),
+    "designer.searching.run_folder": ("load_run",),
+    "designer.tracking.determination": ("OrbitDetermination", "determine_orbits"),
+    "designer.zones.coefficients": ("ZoneCoefficients", "zone_coefficients"),
     "designer.zones.correction": ("correct_zones",),
-    "designer.zones.simulation": ("simulate_zones",),
-    "designer.zones.ranges": ("zone_ranges",),
-    "designer.tracking.determination": ("determine_orbits",),
-    "designer.run": ("Run",),
-    "designer.run_folder": ("load_run",),
-    "designer.scaffold": ("new_plugin",),
-    "designer.study_schema": ("schema",),
-    "designer.validation": ("Validation", "validate"),
+    "designer.zones.fluctuations": ("ZoneCorrection",),
+    "designer.zones.ranges": ("ZoneRanges", "zone_ranges"),
+    "designer.zones.simulation": ("ZoneSimulation", "simulate_zones"),
     "objectives.sites": ("Sites",),
     "plugins.density": ("Density",),
     "plugins.elements": ("Elements",),
@@ -81,13 +92,22 @@ __all__ = [
     "Field",
     "Groups",
     "Objective",
+    "OrbitDetermination",
     "OrbitType",
+    "RtkPrediction",
+    "RtkSolution",
     "Run",
     "Search",
     "Sites",
     "Validation",
+    "ZoneCoefficients",
+    "ZoneCorrection",
+    "ZoneRanges",
+    "ZoneSimulation",
     "check_plugin",
     "compare",
+    "correct_zones",
+    "determine_orbits",
     "evaluate",
     "export",
     "hookimpl",
@@ -97,12 +117,17 @@ __all__ = [
     "new_plugin",
     "optimise",
     "plugins",
+    "predict_rtk",
     "presets",
     "regions",
     "register",
     "report",
     "schema",
+    "simulate_zones",
+    "solve_rtk",
     "validate",
+    "zone_coefficients",
+    "zone_ranges",
 ]
 
 

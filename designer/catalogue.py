@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from designer.files.design_file import load_design
 from designer.files.document import PRESET_FOLDER, preset_names
-from designer.results import frame
+from designer.presenting.frames import frame
 from objectives.regions import NAMED
 from plugins.errors import DesignerError
 from plugins.registry import installed

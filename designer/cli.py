@@ -2,6 +2,7 @@
 
 import sys
 import warnings
+from collections.abc import Callable
 from typing import Annotated
 
 import typer
@@ -27,39 +28,63 @@ from designer.commands import (
     zones_range,
     zones_simulate,
 )
+from designer.commands.help_pages import Command, Group, Top
 from designer.shadowing import check_not_hidden
 
 USER_MISTAKE = 2
 
 app = typer.Typer(
+    cls=Top,
     no_args_is_help=True,
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-app.command()(optimise.optimise)
-app.command("optimize", hidden=True)(optimise.optimise)
-app.command()(evaluate.evaluate)
-app.command()(compare.compare)
-app.command()(validate.validate)
-app.command()(report.report)
-app.command()(export.export)
-app.command()(init.init)
+
+
+def _add(group: typer.Typer, **commands: Callable[..., None]) -> typer.Typer:
+    for name, command in commands.items():
+        group.command(name, cls=Command, hidden=name == "optimize")(command)
+    return group
+
+
+def _add_group(name: str, text: str, **commands: Callable[..., None]) -> None:
+    group = typer.Typer(cls=Group, no_args_is_help=True, rich_markup_mode=None, help=text)
+    app.add_typer(_add(group, **commands), name=name)
+
+
+_add(
+    app,
+    optimise=optimise.optimise,
+    optimize=optimise.optimise,
+    init=init.init,
+    report=report.report,
+    export=export.export,
+    evaluate=evaluate.evaluate,
+    compare=compare.compare,
+    validate=validate.validate,
+    tracking=tracking.tracking,
+    regions=catalogue.regions,
+    presets=catalogue.presets,
+    schema=schema.schema,
+)
+_add_group(
+    "rtk",
+    "Predict or solve centimetre-level positioning.\n\n"
+    "Example: designer rtk predict bds3 --region 30.5,114.4 --signals B1I,B3I",
+    predict=rtk_predict.predict,
+    solve=rtk_solve.solve,
+)
+_add_group(
+    "zones",
+    "Study GEO orbit errors in zone corrections.\n\n"
+    "Example: designer zones coefficients bds3 --centre 39.9,116.4 --user 30.5,114.4",
+    coefficients=zones_coefficients.command,
+    simulate=zones_simulate.command,
+    correct=zones_correct.command,
+    range=zones_range.command,
+)
 app.add_typer(plugins.app, name="plugins")
-app.command()(schema.schema)
-app.command()(catalogue.regions)
-app.command()(catalogue.presets)
-rtk = typer.Typer(no_args_is_help=True, help="Predict or solve centimetre-level positioning.")
-rtk.command()(rtk_predict.predict)
-rtk.command()(rtk_solve.solve)
-app.add_typer(rtk, name="rtk")
-zones = typer.Typer(no_args_is_help=True, help="Study GEO orbit errors in zone corrections.")
-zones.command("coefficients")(zones_coefficients.command)
-zones.command("simulate")(zones_simulate.command)
-zones.command("correct")(zones_correct.command)
-zones.command("range")(zones_range.command)
-app.add_typer(zones, name="zones")
-app.command()(tracking.tracking)
 
 
 def _show_version(asked: bool) -> None:
@@ -80,7 +105,7 @@ def _top(
 ) -> None:
     """Find the satellites and orbits that give a region the best positioning.
 
-    Start with: designer optimise --region arctic
+    Example: designer optimise --region arctic
     """
 
 

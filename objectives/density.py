@@ -68,8 +68,8 @@ class Packed:
         points[kernels.STEP_LENGTH] = np.sqrt(np.einsum("xk,xk->k", steps, steps))
         self._single = points.astype(np.float32)
         if len(self.rings):
-            parts = [ground.parallels[p] for p in slices(len(ground.parallels), _PARALLELS_A_TASK)]
-            self._by_parallel = np.concatenate(threads.map(self._ring_sums, parts), axis=1)
+            tasks = [ground.parallels[p] for p in slices(len(ground.parallels), _PARALLELS_A_TASK)]
+            self._by_parallel = np.concatenate(threads.map(self._ring_sums, tasks), axis=1)
 
     def _ring_sums(self, parallels: Floats) -> Floats:
         """As [design, parallel, row]."""

@@ -47,7 +47,8 @@ class _Trials:
         self._placed: list[tuple[Floats, Floats, int]] = []
         self._made: list[Candidate] = []
         self._chains, self._orbits = chains, []
-        placers, makers = [], []
+        placers: list[int] = []
+        makers: list[int] = []
         for number, (chain, count) in enumerate(zip(chains, reshapes, strict=True)):
             values, orbits, kinds = chain.trials(reach, luck[number, count:])
             made = [moves.reshape(chain.candidate) for _ in range(count)]
@@ -140,13 +141,13 @@ def anneal(
         for owner, index in dict(zip(owners[order].tolist(), order.tolist(), strict=True)).items():
             chain, slack = chains[owner], -temperature * math.log(1 - random.random())
             if totals[index] < chain.energy + penalty * chain.miss + slack and (
-                (trial := trials.candidate(flyable[index])) is not None
+                (trial := trials.candidate(int(flyable[index]))) is not None
             ):
-                passed.append((chain, trial, energies[index], misses[index]))
+                passed.append((chain, trial, float(energies[index]), float(misses[index])))
         if passed:
             real = Batch.of(problem, [trial for _, trial, *_ in passed])
             refusals = real.too_close() | (real.unflyable() > 0)
-            for (chain, *state), refused in zip(passed, refusals, strict=True):
+            for (chain, trial, energy, miss), refused in zip(passed, refusals, strict=True):
                 if not refused:
-                    chain.go(*state)
+                    chain.go(trial, energy, miss)
     return [chain.best for chain in sorted(everyone, key=lambda chain: chain.best_rank)]

@@ -118,10 +118,10 @@ class Chain:
     def trials(self, reach: float, luck: Floats) -> tuple[Floats, Floats, Integers]:
         """For each row of luck, the values and orbits of a design nearby, and which kind it is."""
         assert self._layout is not None
-        count, (places, *arrays) = len(luck), self._layout
+        count, (places, genes, groups, rates) = len(luck), self._layout
         sizes = len(places), len(self._orbits)
         out = np.empty((count, sizes[0])), np.empty((count, sizes[1])), np.empty(count, np.int64)
-        vary(*arrays, self._trail, self._orbits, reach, luck, out)
+        vary(genes, groups, rates, self._trail, self._orbits, reach, luck, out)
         return out
 
     def changes(self, values: Floats) -> dict[int, list[Any]]:

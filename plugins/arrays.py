@@ -20,7 +20,8 @@ def aligned(shape: tuple[int, ...], dtype: DTypeLike, zeroed: bool = True) -> Ar
     """Zeros that start on a cache line, so that no vector load straddles two."""
     size = math.prod(shape) * np.dtype(dtype).itemsize
     raw = (np.zeros if zeroed else np.empty)(size + _CACHE_LINE, np.uint8)
-    start = -ctypes.addressof(ctypes.c_char.from_buffer(raw)) % _CACHE_LINE  # raw.ctypes is slow
+    # This finds the address several times faster than `raw.ctypes` does.
+    start = -ctypes.addressof(ctypes.c_char.from_buffer(raw.data)) % _CACHE_LINE
     return np.ndarray(shape, dtype, raw, start)
 
 

@@ -10,7 +10,7 @@ import pytest
 
 import designer
 from designer import DesignerError
-from designer.site_results import check_sites_path, save_sites, series
+from designer.evaluating.site_results import check_sites_path, save_sites, series
 
 pytestmark = pytest.mark.filterwarnings("ignore::designer.DesignerWarning")
 

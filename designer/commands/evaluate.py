@@ -102,7 +102,7 @@ def evaluate(
     """
     check_plot(plot, metric)
     if out is not None:
-        from designer.site_results import check_sites_path
+        from designer.evaluating.site_results import check_sites_path
 
         check_sites_path(out, overwrite)
     evaluation = designer.evaluate(

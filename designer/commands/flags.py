@@ -7,6 +7,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 import designer
+from designer.commands import completion
 
 
 def _load_plugins(paths: list[str] | None) -> list[str] | None:
@@ -24,7 +25,12 @@ class Form(StrEnum):
 
 
 Design = Annotated[
-    str, Argument(metavar="DESIGN", help="A design file, a preset or an orbit file.")
+    str,
+    Argument(
+        metavar="DESIGN",
+        help="A design file, a preset or an orbit file.",
+        autocompletion=completion.designs,
+    ),
 ]
 Region = Annotated[
     str | None,
@@ -33,6 +39,7 @@ Region = Annotated[
         metavar="REGION",
         help="A name, a country, a site LAT,LON, a box S:N,W:E, or a GeoJSON or CSV file.  "
         "[default: the design's, or global]",
+        autocompletion=completion.regions,
     ),
 ]
 Mask = Annotated[
@@ -49,6 +56,7 @@ Clocks = Annotated[
         "--clocks",
         metavar="single|per-system",
         help="One receiver clock, or one for each system.  [default: single]",
+        autocompletion=completion.words("single", "per-system"),
     ),
 ]
 PdopLimit = Annotated[
@@ -60,7 +68,8 @@ Model = Annotated[
     Option(
         "--model",
         metavar="simulation|density|paper",
-        help="[default: simulation where there are positions]",
+        help="What gives the figures.  [default: simulation where there are positions]",
+        autocompletion=completion.words("simulation", "density", "paper"),
     ),
 ]
 Hours = Annotated[
@@ -124,13 +133,21 @@ Metric = Annotated[
     str | None,
     Option("--metric", metavar="FIGURE,...", help="What --plot shows.  [default: pdop.mean]"),
 ]
-Threads = Annotated[int | None, Option("--threads", metavar="N", help="[default: every core]")]
+Threads = Annotated[
+    int | None, Option("--threads", metavar="N", help="How many cores to use.  [default: all]")
+]
 Scheduler = Annotated[
     str | None,
     Option(
         "--scheduler",
         metavar="local|ADDRESS",
         help="Work on a Dask cluster: a new one here, or a trusted one.  [default: threads]",
+        autocompletion=completion.words("local"),
     ),
 ]
-Format = Annotated[Form, Option("--format", case_sensitive=False, help="How to print the result.")]
+Format = Annotated[
+    Form,
+    Option(
+        "--format", metavar="table|json|csv", case_sensitive=False, help="How to print the result."
+    ),
+]

@@ -8,7 +8,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from designer.commands import flags
+from designer.commands import completion, flags
 from designer.commands.front_table import show_front
 from designer.commands.interrupt import stopping_at_once
 from designer.commands.plotting import check_plot, save_plot
@@ -72,6 +72,7 @@ def optimise(
             metavar="BASE",
             help="A preset, a design or orbit file, or none; may be repeated.  "
             "[default: the study's, or bds3]",
+            autocompletion=completion.designs,
         ),
     ] = None,
     types: Annotated[
@@ -102,7 +103,11 @@ def optimise(
     max_upkeep: flags.MaxUpkeep = None,
     effort: Annotated[
         str | None,
-        Option(metavar="quick|normal|thorough", help="Trades time for quality.  [default: normal]"),
+        Option(
+            metavar="quick|normal|thorough",
+            help="Trades time for quality.  [default: normal]",
+            autocompletion=completion.words("quick", "normal", "thorough"),
+        ),
     ] = None,
     seed: Annotated[
         int | None, Option(metavar="S", help="The same seed gives the same front.  [default: 0]")

@@ -8,12 +8,13 @@ import typer
 import designer
 from designer.commands import flags
 from designer.commands.catalogue import show_list
+from designer.commands.help_pages import Command, Group
 from designer.commands.terminal import emit, quoted, say, show_table
 
 CHECK_FAILED = 1
 Name = Annotated[str, typer.Argument(metavar="NAME", help="An orbit type or an objective.")]
 
-app = typer.Typer(rich_markup_mode=None)
+app = typer.Typer(cls=Group, rich_markup_mode=None)
 
 
 @app.callback(invoke_without_command=True)
@@ -74,25 +75,25 @@ def _show(details: dict[str, Any]) -> None:
         show_table(["key", "unit", "default", "valid", "search range", "meaning"], rows, range(6))
 
 
-@app.command()
+@app.command(cls=Command)
 def show(name: Name, plugin: flags.Plugin = None, form: flags.Format = flags.Form.TABLE) -> None:
     """Give each parameter's meaning, unit, default and range.
 
     Example: designer plugins show heo
     """
-    from designer.registration import plugin_details
+    from designer.extending.registration import plugin_details
 
     details = plugin_details(name)
     emit(form, details, details["parameters"], lambda: _show(details))
 
 
-@app.command()
+@app.command(cls=Command)
 def check(name: Name, plugin: flags.Plugin = None) -> None:
     """Try a type across its search range, or an objective. The exit status is 1 if it fails.
 
     Example: designer plugins check tundra --plugin tundra.py
     """
-    from designer.plugin_checks import plugin_findings
+    from designer.extending.plugin_checks import plugin_findings
 
     findings = plugin_findings(name)
     for title, failure in findings.items():
@@ -101,7 +102,7 @@ def check(name: Name, plugin: flags.Plugin = None) -> None:
         raise typer.Exit(CHECK_FAILED)
 
 
-@app.command()
+@app.command(cls=Command)
 def new(
     name: Annotated[str, typer.Argument(metavar="NAME", help="What to call the orbit type.")],
     out: Annotated[

@@ -11,7 +11,7 @@ from designer.commands.plotting import check_plot, save_plot, tell_written
 from designer.commands.terminal import emit, number, percent, say, show_table
 
 if TYPE_CHECKING:
-    from designer.rtk.prediction import Prediction
+    from designer.rtk.prediction import RtkPrediction
 
 
 def _cell(metric: str, value: float) -> str:
@@ -20,7 +20,7 @@ def _cell(metric: str, value: float) -> str:
     return number(value, 5 if metric.startswith("fixed") else 4 if metric == "adop" else 3)
 
 
-def _show(prediction: "Prediction", data: dict[str, Any]) -> None:
+def _show(prediction: "RtkPrediction", data: dict[str, Any]) -> None:
     from designer.rtk.predict_words import conditions
     from objectives.rtk.bootstrapping import BOOTSTRAPPED
     from objectives.rtk.kernels.adop import ADOP_CAP, FIXED_CAP_M, FLOAT_CAP_M
@@ -77,9 +77,9 @@ def predict(
 
     Example: designer rtk predict bds3 --region 30.5,114.4 --signals B1I,B3I
     """
+    from designer.evaluating.site_results import check_sites_path
     from designer.rtk.predict_words import drawn_figures
     from designer.rtk.prediction import USUAL_FIGURES
-    from designer.site_results import check_sites_path
 
     check_plot(plot, metric if plot is None else None)
     drawn_figures(metric or USUAL_FIGURES)

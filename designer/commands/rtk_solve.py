@@ -11,7 +11,7 @@ from designer.commands.plotting import check_plot, save_plot, tell_written
 from designer.commands.terminal import emit, number, say, show_table
 
 if TYPE_CHECKING:
-    from designer.rtk.solved import Solution
+    from designer.rtk.solved import RtkSolution
 
 _VECTORS = {
     "baseline_enu_m": "baseline, from the fixes",
@@ -22,7 +22,7 @@ _VECTORS = {
 }
 
 
-def _counts(solution: "Solution") -> str:
+def _counts(solution: "RtkSolution") -> str:
     counts = f"Epochs: {solution.epochs:,}. Solved: {solution.solved:,}. Fixed: {solution.fixed:,}"
     if solution.empirical_success_rate is None:
         return f"{counts}."
@@ -32,7 +32,7 @@ def _counts(solution: "Solution") -> str:
     )
 
 
-def _show(solution: "Solution", data: dict[str, Any]) -> None:
+def _show(solution: "RtkSolution", data: dict[str, Any]) -> None:
     say(f"{data['rover']} from the base {data['base']}", "bold")
     say(f"{data['start']} to {data['end']}, {solution.mask}, ratio {solution.ratio:g}.")
     if solution.left_out:

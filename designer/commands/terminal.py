@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 from designer.commands.flags import Form
 from designer.presenting.conditions import conditions_sentence, span_words, start_words
-from designer.spreadsheet import csv_text
+from designer.presenting.spreadsheet import csv_text
 
 if TYPE_CHECKING:
     from rich.console import Console

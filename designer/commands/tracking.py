@@ -11,7 +11,7 @@ from designer.commands.plotting import check_plot, save_plot
 from designer.commands.terminal import emit, number, say, show_table
 
 if TYPE_CHECKING:
-    from designer.tracking.determination import Determination
+    from designer.tracking.determination import OrbitDetermination
 
 _COMPONENTS = {"radial": "radial", "along": "along", "cross": "cross", "3d": "3D"}
 
@@ -53,7 +53,7 @@ def _fixing_words(fixing: dict[str, Any]) -> str:
     return f"Taken as fixed: the {counts} that are precise enough in both lanes."
 
 
-def _show(determination: "Determination", data: dict[str, Any]) -> None:
+def _show(determination: "OrbitDetermination", data: dict[str, Any]) -> None:
     count, undetermined = len(data["satellites"]), determination.undetermined
     say(f"{data['name']}: {count - len(undetermined):,} of {count:,} orbits determined", "bold")
     say(str(determination.conditions))

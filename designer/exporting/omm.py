@@ -13,7 +13,7 @@ import numpy as np
 from designer.exporting.fitting import Orbits, mean_motion_rad_s
 from designer.exporting.flight import Flight
 from designer.exporting.table import first_cell
-from designer.spreadsheet import csv_text
+from designer.presenting.spreadsheet import csv_text
 from orbit_types.real import clock
 from orbit_types.real.mean_elements import ElementSet, Sgp4
 from plugins.arrays import Floats

@@ -3,7 +3,7 @@
 from typing import Any
 
 from designer.exporting.fitting import Orbits
-from designer.spreadsheet import csv_text
+from designer.presenting.spreadsheet import csv_text
 from orbit_types.real.clock import format_time
 from plugins.elements import Elements
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from designer.evaluation import Evaluation
+from designer.evaluating.evaluation import Evaluation
 from designer.plots.words import scale_of, title_of
 from objectives.figures import Figure, parse_figure
 from plugins.arrays import Floats

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from matplotlib.figure import Figure
 
-from designer.comparison import Comparison
+from designer.evaluating.comparison import Comparison
 from designer.plots import words
 from designer.plots.columns import at_sites, figures_of, overall
 from designer.plots.maps import Atlas

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from matplotlib.figure import Figure
 
-from designer.evaluation import Evaluation
+from designer.evaluating.evaluation import Evaluation
 from designer.plots import words
 from designer.plots.columns import at_sites, figures_of, overall
 from designer.plots.maps import Atlas

@@ -8,10 +8,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from designer import models
+from designer.evaluating import models
 from designer.plots import words
 from designer.plots.sheet import COLOURS, GREY, label, legend, new_sheet
-from designer.run import Run
+from designer.searching.run import Run
 from objectives.figures import COUNTED, HIGHER, parse_figure
 from plugins.arrays import Floats
 

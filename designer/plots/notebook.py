@@ -5,18 +5,18 @@ import math
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING
 
-from designer import models
 from designer.design import Design
+from designer.evaluating import models
 from designer.exporting.flight import one_line
 from designer.plots.words import caption, model_words
-from designer.results import nested
+from designer.presenting.frames import nested
 from objectives.figures import STATISTICS
 
 if TYPE_CHECKING:
-    from designer.comparison import Comparison
-    from designer.evaluation import Evaluation
-    from designer.run import Run
-    from designer.validation import Validation
+    from designer.evaluating.comparison import Comparison
+    from designer.evaluating.evaluation import Evaluation
+    from designer.evaluating.validation import Validation
+    from designer.searching.run import Run
 
 _HEADLINE = ("satellites", "visible.mean", "pdop.mean", "pdop.max", "availability")
 _MOST_ROWS = 60

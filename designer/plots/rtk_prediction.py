@@ -13,7 +13,7 @@ from designer.plots.sheet import COLOURS, GREY, WIDTH_IN, Sheet, label, legend, 
 from designer.plots.words import short
 from designer.rtk.predict_files import series_columns
 from designer.rtk.predict_words import conditions, drawn_figures
-from designer.rtk.prediction import Prediction
+from designer.rtk.prediction import RtkPrediction
 from objectives.figures import LOWER
 from objectives.rtk.bootstrapping import BOOTSTRAPPED
 from objectives.rtk.model import METRICS
@@ -68,7 +68,7 @@ def _chart(axes: Axes, name: str, times: Array, columns: dict[str, Array]) -> No
     legend(axes, entries)
 
 
-def _through_time(prediction: Prediction, title: str, caption: str, names: list[str]) -> Sheet:
+def _through_time(prediction: RtkPrediction, title: str, caption: str, names: list[str]) -> Sheet:
     hours, columns = prediction.settings.span.hours, series_columns(prediction)
     unit, unit_s = ("h", 3600) if hours <= _MOST_HOURS else ("days", 86_400)
     sheet = new_sheet(title, caption, _PANEL_IN * len(names) + 0.3)
@@ -83,7 +83,7 @@ def _through_time(prediction: Prediction, title: str, caption: str, names: list[
 
 
 def _maps(
-    prediction: Prediction, title: str, caption: str, figures: list[tuple[str, str]]
+    prediction: RtkPrediction, title: str, caption: str, figures: list[tuple[str, str]]
 ) -> Sheet:
     result, small = prediction._result, len(figures) > 1
     atlas, rows = Atlas(prediction.settings.area, result.sites), math.ceil(len(figures) / 2)
@@ -100,7 +100,7 @@ def _maps(
     return sheet
 
 
-def prediction_figure(prediction: Prediction, metric: str | Sequence[str]) -> Sheet:
+def prediction_figure(prediction: RtkPrediction, metric: str | Sequence[str]) -> Sheet:
     """A map of each figure over the region, or time series at a single site."""
     figures, title = drawn_figures(metric), short(prediction.design.name, 120)
     caption = " ".join(short(sentence, 240) for sentence in conditions(prediction))

@@ -11,7 +11,7 @@ from matplotlib.ticker import MaxNLocator
 from designer.plots.sheet import COLOURS, Sheet, label, legend, new_sheet
 from designer.plots.words import short
 from designer.rtk.solution_series import AXES, series_columns
-from designer.rtk.solved import Solution
+from designer.rtk.solved import RtkSolution
 from plugins.arrays import Array, Floats
 
 _ROW_IN = 2.5
@@ -46,7 +46,7 @@ def _row(
     return entries
 
 
-def _caption(solution: Solution) -> str:
+def _caption(solution: RtkSolution) -> str:
     origin = (
         "the whole-span solution"
         if solution.whole_span_enu_m
@@ -58,7 +58,7 @@ def _caption(solution: Solution) -> str:
     )
 
 
-def solution_figure(solution: Solution) -> Sheet:
+def solution_figure(solution: RtkSolution) -> Sheet:
     """Every epoch in metres, and under it the right fixes in millimetres."""
     columns = series_columns(solution)
     places_m = np.column_stack([columns[f"{axis}_m"] for axis in AXES])

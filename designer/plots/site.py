@@ -7,11 +7,11 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator, NullFormatter, ScalarFormatter
 
-from designer.evaluation import Evaluation
+from designer.evaluating.evaluation import Evaluation
+from designer.evaluating.site_results import has_series, series_columns
 from designer.plots.columns import at_sites
 from designer.plots.sheet import AS_TYPED, COLOURS, DASHES, GREY, Sheet, label, legend, new_sheet
 from designer.plots.words import label_of, short
-from designer.site_results import has_series, series_columns
 from objectives.figures import METRICS, SERVICE, Figure
 from objectives.kernels.sky import DOP_CAP
 

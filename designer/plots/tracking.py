@@ -13,7 +13,7 @@ from designer.tracking.figures import COMPONENTS, ERRORS, LEAST_DEPTH, MEAN_DEPT
 from objectives.tracking.coverage import ENOUGH_STATIONS
 
 if TYPE_CHECKING:
-    from designer.tracking.determination import Determination
+    from designer.tracking.determination import OrbitDetermination
 
 _NAMES = ("radial", "along-track", "cross-track")
 _TITLES = ("Formal error", "True error", "Overlap")
@@ -60,7 +60,7 @@ def _depths(axes: Axes, rows: list[Row], size: float) -> None:
     axes.set(xlim=(-1, len(rows)), ylim=(0, None))
 
 
-def tracking_figure(determination: "Determination") -> Figure:
+def tracking_figure(determination: "OrbitDetermination") -> Figure:
     """A panel for each kind of error, and one for the depth of coverage."""
     rows = determination._rows
     kinds = [kind for kind in ERRORS if f"{kind}.{COMPONENTS[0]}" in rows[0]]

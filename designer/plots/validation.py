@@ -3,10 +3,10 @@
 from matplotlib.artist import Artist
 from matplotlib.figure import Figure
 
-from designer import models
+from designer.evaluating import models
+from designer.evaluating.validation import Validation
 from designer.plots import words
 from designer.plots.sheet import COLOURS, DASHES, GREY, label, legend, new_sheet
-from designer.validation import Validation
 
 _DOPS = ("gdop", "pdop", "hdop", "vdop")
 _MARKERS = "os^D"

@@ -2,10 +2,10 @@
 
 import textwrap
 
-from designer import models
+from designer.evaluating import models
 from designer.exporting.flight import one_line
-from designer.labels import Column
 from designer.presenting.conditions import conditions_sentence, span_words
+from designer.presenting.labels import Column
 from designer.settings import Settings
 
 

@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 
 from designer.design import Design, group_table
-from designer.labels import Column
+from designer.presenting.labels import Column
 from designer.reporting import words
 from designer.reporting.budget import Budget
 from designer.reporting.panels import Panels
 from designer.reporting.recommendation import Recommendation
 from designer.reporting.reproduction import STUDY, Reproduction
-from designer.run import Run
+from designer.searching.run import Run
 from objectives.constellation import Group, orbits_of
 from objectives.flyable import apogees_km, breaches, perigees_km, upkeeps_m_s
 from objectives.threads import Threads

@@ -8,12 +8,12 @@ from pathlib import Path
 from string import Template
 
 from designer import __version__
-from designer.labels import Column
-from designer.models import SIMULATION
+from designer.evaluating.models import SIMULATION
+from designer.presenting.labels import Column
 from designer.reporting import words
 from designer.reporting.contents import contents
 from designer.reporting.recommendation import Recommendation, recommend
-from designer.run import Run
+from designer.searching.run import Run
 from objectives.threads import Threads
 from plugins.calls import words_for
 

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from designer.design import Design
-from designer.labels import Column
-from designer.models import DENSITY, SIMULATION
+from designer.evaluating.models import DENSITY, SIMULATION
+from designer.presenting.labels import Column
 from designer.reporting.backdrop import globe
 from designer.reporting.budget import Budget
 from designer.reporting.lines import packed, spread

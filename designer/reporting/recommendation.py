@@ -4,9 +4,9 @@ import math
 from dataclasses import dataclass
 from itertools import combinations
 
-from designer.labels import Column
-from designer.models import SIMULATION
-from designer.run import Run
+from designer.evaluating.models import SIMULATION
+from designer.presenting.labels import Column
+from designer.searching.run import Run
 from objectives.figures import LOWER, OF_DESIGN
 
 _AVAILABILITIES = (1.0, 0.999, 0.99)

@@ -12,8 +12,8 @@ import tomli_w
 
 from designer.design import Base, Design, base_value, group_table, toml_text
 from designer.files.orbit_file import unpacked_name
-from designer.run import Run
-from designer.run_folder import TIMING_KEYS
+from designer.searching.run import Run
+from designer.searching.run_folder import TIMING_KEYS
 from designer.settings import Settings
 from designer.timeline import FILE_KEYS, Timeline
 from objectives.figures import parse_constraints

@@ -6,7 +6,7 @@ from functools import cache
 import numpy as np
 
 from designer.design import Design
-from designer.models import constellation_of
+from designer.evaluating.models import constellation_of
 from objectives.constellation import Constellation, Group
 from objectives.density import Packed, solve
 from objectives.figures import METRICS

@@ -4,11 +4,11 @@ import re
 from dataclasses import replace
 from typing import Unpack
 
-from designer import models
 from designer.design import Design
-from designer.evaluation import evaluate
+from designer.evaluating import models
+from designer.evaluating.evaluation import evaluate
 from designer.files.document import Source
-from designer.run import Run
+from designer.searching.run import Run
 from designer.settings import Options
 from objectives.figures import METRICS, OF_DESIGN
 from objectives.result import Result, area_mean, improvement_percent

@@ -3,12 +3,12 @@
 import math
 
 from designer.design import Design
+from designer.evaluating.models import DENSITY, SIMULATION
 from designer.files.countries import countries
-from designer.labels import Column
-from designer.models import DENSITY, SIMULATION
 from designer.presenting.angles import degrees
 from designer.presenting.conditions import clock_words, span_words
-from designer.run import Run
+from designer.presenting.labels import Column
+from designer.searching.run import Run
 from objectives.figures import HIGHER, LOWER, OF_DESIGN
 from objectives.regions import Box, Region
 from objectives.regions.site_list import SiteList

@@ -12,8 +12,8 @@ from designer.files.target import check_target, write_whole
 from designer.files.text import is_file
 from designer.reporting.page import run_page
 from designer.reporting.single import file_stem, run_of_one
-from designer.run import Run
-from designer.run_folder import load_run, read_record
+from designer.searching.run import Run
+from designer.searching.run_folder import load_run, read_record
 from designer.settings import Options
 from optimiser.store import RECORD, REPORT
 from plugins.errors import DesignerError, plain_name

@@ -5,13 +5,13 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from designer import models
+from designer.evaluating import models
+from designer.evaluating.site_results import MOST_EPOCHS_SAVED, check_sites_path
 from designer.exporting.flight import one_line
 from designer.files.target import write_whole
-from designer.results import frame, site_columns
-from designer.rtk.prediction import Prediction
-from designer.site_results import MOST_EPOCHS_SAVED, check_sites_path
-from designer.spreadsheet import csv_text
+from designer.presenting.frames import frame, site_columns
+from designer.presenting.spreadsheet import csv_text
+from designer.rtk.prediction import RtkPrediction
 from objectives.rtk.bootstrapping import BOOTSTRAPPED
 from orbit_types.real.clock import format_time, utc_reading_s
 from plugins.arrays import Array
@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 
-def series_columns(prediction: Prediction) -> dict[str, Array]:
+def series_columns(prediction: RtkPrediction) -> dict[str, Array]:
     """`time_s` and each metric, epoch by epoch."""
     settings, sites = prediction.settings, len(prediction._result.sites)
     if sites != 1:
@@ -41,7 +41,7 @@ def series_columns(prediction: Prediction) -> dict[str, Array]:
     return columns | {"visible": columns["visible"].astype(int)}
 
 
-def series(prediction: Prediction) -> "pd.DataFrame":
+def series(prediction: RtkPrediction) -> "pd.DataFrame":
     """A row an epoch, with `time_utc` if the run has a start."""
     import pandas as pd
 
@@ -52,7 +52,7 @@ def series(prediction: Prediction) -> "pd.DataFrame":
     return table
 
 
-def _timed(prediction: Prediction) -> dict[str, list[Any]]:
+def _timed(prediction: RtkPrediction) -> dict[str, list[Any]]:
     columns = {name: values.tolist() for name, values in series_columns(prediction).items()}
     times = {"time_s": columns.pop("time_s")}
     if (start := prediction.settings.start) is not None:
@@ -70,7 +70,7 @@ def _feature(row: dict[str, Any]) -> str:
     return json.dumps({"type": "Feature", "geometry": point, "properties": row})
 
 
-def _geojson(prediction: Prediction, rows: list[dict[str, Any]]) -> str:
+def _geojson(prediction: RtkPrediction, rows: list[dict[str, Any]]) -> str:
     """RFC 7946, a feature to a line, with what the figures rest on as members of the collection."""
     about = {"type": "FeatureCollection"} | prediction.to_dict()
     del about["metrics"]
@@ -78,7 +78,7 @@ def _geojson(prediction: Prediction, rows: list[dict[str, Any]]) -> str:
     return f'{head}, "features": [\n' + ",\n".join(map(_feature, rows)) + "\n]}\n"
 
 
-def save_prediction(prediction: Prediction, path: str | PathLike[str], overwrite: bool) -> Path:
+def save_prediction(prediction: RtkPrediction, path: str | PathLike[str], overwrite: bool) -> Path:
     """Write each site's figures as CSV or GeoJSON, by the ending. Either is a region again.
 
     For a single site, the CSV is its time series, and the GeoJSON has that too.

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from designer.rtk.prediction import Prediction
+from designer.rtk.prediction import RtkPrediction
 from objectives.figures import STATISTICS
 from objectives.rtk.model import METRICS
 from plugins.errors import DesignerError, located, unknown
@@ -10,7 +10,7 @@ from plugins.errors import DesignerError, located, unknown
 _MOST_FIGURES = 12
 
 
-def conditions(prediction: Prediction) -> list[str]:
+def conditions(prediction: RtkPrediction) -> list[str]:
     """What the figures rest on, in three sentences or so."""
     settings, data = prediction.settings, prediction.to_dict()
     start = f" from {settings.table()['start']}" if settings.start is not None else ""

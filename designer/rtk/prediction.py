@@ -8,11 +8,11 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from designer import models
 from designer.design import Design
+from designer.evaluating import models
 from designer.files.design_file import read_design
 from designer.files.document import Source
-from designer.results import frame, metrics_frame, nested, site_columns
+from designer.presenting.frames import frame, metrics_frame, nested, site_columns
 from designer.rtk.predict_choices import chosen_senders, with_rtk_mask
 from designer.settings import Settings
 from designer.timeline import check_files_are_there, on_one_span
@@ -36,7 +36,7 @@ _OF_DOP_ALONE = ("clocks", "pdop_limit", "systems")
 
 
 @dataclass(frozen=True)
-class Prediction:
+class RtkPrediction:
     """A design's figures for single-epoch RTK over a region."""
 
     design: Design
@@ -131,7 +131,7 @@ def predict_rtk(
     satellites: str | None = None,
     include_unhealthy: bool | None = None,
     threads: int | None = None,
-) -> Prediction:
+) -> RtkPrediction:
     """A design's ADOP, success rate and precision for single-epoch RTK on a short baseline.
 
     `signals` is such as `"B1I,B3I"`, and `noise` such as `{"B3I": (0.006, 0.9)}`: σ of phase and
@@ -155,4 +155,4 @@ def predict_rtk(
         result = simulation.predicted()
     rates = bootstrapped_rates(simulation, senders, result.figures["visible.max"])
     result = result if rates is None else with_rates(result, rates)
-    return Prediction(design, settings, senders, simulation, result, rates)
+    return RtkPrediction(design, settings, senders, simulation, result, rates)

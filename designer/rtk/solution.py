@@ -15,7 +15,7 @@ from designer.rtk.pairing import paired
 from designer.rtk.rinex.observations import read_observations
 from designer.rtk.sightings import joined
 from designer.rtk.solution_doubts import warn_of_doubts
-from designer.rtk.solved import Solution
+from designer.rtk.solved import RtkSolution
 from designer.settings import Settings
 from objectives.receiver import Mask
 from objectives.rtk.signals import (
@@ -78,7 +78,7 @@ def solve_rtk(
     ratio: float | None = None,
     satellites: str | None = None,
     base_position: str | Sequence[float] | None = None,
-) -> Solution:
+) -> RtkSolution:
     """Single-epoch RTK on a short baseline, from two RINEX observation files.
 
     `orbits` is one or more navigation or SP3 files. Without `signals` it takes all that the files
@@ -105,6 +105,6 @@ def solve_rtk(
     session = solve_session(rows, used_noise | estimated, threshold)
     if not session.fixes.floats.solved.any():
         raise _too_few(seen.signals, mask)
-    solution = Solution.of(pair, antenna, session, mask, threshold, tuple(estimated))
+    solution = RtkSolution.of(pair, antenna, session, mask, threshold, tuple(estimated))
     warn_of_doubts(solution, session, estimate_noise)
     return solution

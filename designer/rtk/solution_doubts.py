@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from designer.rtk.solved import Solution
+from designer.rtk.solved import RtkSolution
 from objectives.rtk.solving.session import Session
 from plugins.errors import warn
 
 LONGEST_BASELINE_KM = 10.0
 
 
-def _of_the_outcome(solution: Solution) -> str | None:
+def _of_the_outcome(solution: RtkSolution) -> str | None:
     if solution.moving:
         return (
             "the rover moved, so there is no whole-span solution to tell wrong fixes by, and the "
@@ -28,7 +28,7 @@ def _of_the_outcome(solution: Solution) -> str | None:
     return None
 
 
-def warn_of_doubts(solution: Solution, session: Session, estimate_noise: bool) -> None:
+def warn_of_doubts(solution: RtkSolution, session: Session, estimate_noise: bool) -> None:
     """Warn of whatever puts the model or the baseline in doubt."""
     floats = session.fixes.floats
     length_km = np.quantile(np.linalg.norm(floats.baseline_m[floats.solved], axis=1), 0.9) / 1000

@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from designer.files.target import check_target, write_whole
-from designer.results import frame
-from designer.rtk.solved import Solution
-from designer.spreadsheet import csv_text
+from designer.presenting.frames import frame
+from designer.presenting.spreadsheet import csv_text
+from designer.rtk.solved import RtkSolution
 from orbit_types.real.clock import format_time, utc_reading_s
 from plugins.arrays import Array, Floats
 from plugins.errors import DesignerError
@@ -24,7 +24,7 @@ def _by_axis(prefix: str, values_m: Floats) -> dict[str, Array]:
     return {f"{prefix}{axis}_m": values_m[:, k].round(5) for k, axis in enumerate(AXES)}
 
 
-def series_columns(solution: Solution) -> dict[str, Array]:
+def series_columns(solution: RtkSolution) -> dict[str, Array]:
     """Each epoch's figures. Its baseline is the fixed one if it has that, or else the float."""
     fixes, right = solution._session.fixes, solution._session.right
     fixed, floats, found = fixes.fixed, fixes.floats, fixes.candidates
@@ -45,7 +45,7 @@ def series_columns(solution: Solution) -> dict[str, Array]:
     }
 
 
-def series(solution: Solution) -> "pd.DataFrame":
+def series(solution: RtkSolution) -> "pd.DataFrame":
     """A row an epoch, by `time_s`."""
     import pandas as pd
 
@@ -63,7 +63,7 @@ def check_series_path(path: str | PathLike[str], overwrite: bool) -> Path:
     return check_target(path, overwrite)
 
 
-def save_series(solution: Solution, path: str | PathLike[str], overwrite: bool) -> Path:
+def save_series(solution: RtkSolution, path: str | PathLike[str], overwrite: bool) -> Path:
     """Write a row an epoch."""
     check_series_path(path, overwrite)
     columns = {name: values.tolist() for name, values in series_columns(solution).items()}

@@ -43,7 +43,7 @@ def _listed(values: Floats | None) -> list[float] | None:
 
 
 @dataclass(frozen=True, eq=False)
-class Solution:
+class RtkSolution:
     """Each epoch's RTK solution, and what they add up to. Axes are those at the base."""
 
     rover: Site

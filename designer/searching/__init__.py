@@ -1,1 +1,1 @@
-"""From the arguments of `optimise` to a finished run folder."""
+"""`optimise`: from its arguments to a run folder, and back from one."""

@@ -5,12 +5,12 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
-from designer.run import Run
-from designer.run_files import add_report, write_folder
-from designer.run_folder import load_run
 from designer.searching import resumption
 from designer.searching.question import Question, question_of
 from designer.searching.request import Request, as_json
+from designer.searching.run import Run
+from designer.searching.run_files import add_report, write_folder
+from designer.searching.run_folder import load_run
 from designer.workers import workers
 from objectives.threads import Threads
 from optimiser.checkpoint import Answers, Checkpoint, Stopped, is_unfinished, locked

@@ -12,8 +12,8 @@ from designer.files.design_file import read_bases
 from designer.files.document import Document, read_document
 from designer.files.study_file import read_constraints, read_objectives, read_search, read_slots
 from designer.measures import measures_for
-from designer.run import Run
 from designer.searching.request import DEFAULTS, Request
+from designer.searching.run import Run
 from designer.settings import Settings
 from designer.timeline import Timeline, check_files_are_there
 from objectives.figures import Constraint, Figure

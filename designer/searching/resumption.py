@@ -6,9 +6,9 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from designer.run_files import copied_base
 from designer.searching.question import Question
 from designer.searching.request import Request, as_json
+from designer.searching.run_files import copied_base
 from optimiser.checkpoint import FOLDER, INPUTS
 from optimiser.software import Kind, is_own, library_versions, own_version, plugin_version
 from optimiser.store import FORMAT_VERSION, check_version

@@ -14,7 +14,7 @@ from designer.design import Design
 from designer.files.design_file import read_design
 from designer.files.document import Source
 from designer.files.mistakes import shown
-from designer.results import frame, nested, site_columns
+from designer.presenting.frames import frame, nested, site_columns
 from designer.settings import Settings
 from designer.tracking.ambiguities import FLOAT, Strategies
 from designer.tracking.figures import Row, group_rows, satellite_rows
@@ -60,7 +60,7 @@ class Conditions:
 
 
 @dataclass(frozen=True)
-class Determination:
+class OrbitDetermination:
     """How well a network determines a design's orbits, from simulated observations."""
 
     design: Design
@@ -150,7 +150,7 @@ def determine_orbits(
     start: str | date | None = None,
     satellites: str | None = None,
     include_unhealthy: bool | None = None,
-) -> Determination:
+) -> OrbitDetermination:
     """The depth of coverage and the formal orbit errors that a network gives each satellite.
 
     `stations` is `igmas`, `mgex`, `igmas+mgex` or a file. `ambiguities` is `float`, `fixed` or
@@ -181,4 +181,4 @@ def determine_orbits(
         tuple(strategies.texts), int(seed) if simulate else None,
     )  # fmt: skip
     rows = satellite_rows(roster.entries, strategies, outcome)
-    return Determination(roster.design, conditions, rows, outcome)
+    return OrbitDetermination(roster.design, conditions, rows, outcome)

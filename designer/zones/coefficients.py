@@ -11,7 +11,7 @@ from designer.files.document import Source
 from designer.files.mistakes import check_keys
 from designer.files.quantities import read_angle_deg
 from designer.files.site_file import check_site
-from designer.results import frame
+from designer.presenting.frames import frame
 from designer.zones.geos import Geos, timeline_of
 from designer.zones.network import listed
 from designer.zones.options import SkyOptions

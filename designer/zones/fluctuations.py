@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from designer.files.target import write_whole
-from designer.results import frame
-from designer.spreadsheet import csv_text
+from designer.presenting.frames import frame
+from designer.presenting.spreadsheet import csv_text
 from designer.zones.combinations import conditioning_of
 from designer.zones.network import Network
 from objectives.zones.estimate import UNKNOWN, Estimate, scatter

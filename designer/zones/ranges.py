@@ -8,7 +8,7 @@ import numpy as np
 
 from designer.design import Design
 from designer.files.document import Source
-from designer.results import frame
+from designer.presenting.frames import frame
 from designer.zones.correction import corrected
 from designer.zones.fluctuations import ZoneCorrection
 from designer.zones.options import Assumptions, SimulationOptions, Threshold

@@ -11,8 +11,8 @@ from designer.design import Design
 from designer.files.document import Source
 from designer.files.mistakes import check_keys
 from designer.files.target import write_whole
-from designer.results import frame
-from designer.spreadsheet import csv_text
+from designer.presenting.frames import frame
+from designer.presenting.spreadsheet import csv_text
 from designer.zones.correction_table import TRUTHS
 from designer.zones.geos import Geos, timeline_of
 from designer.zones.network import Network, check_epochs

@@ -9,7 +9,7 @@ import pytest
 
 import designer
 from designer import DesignerError
-from designer.run_folder import load_run
+from designer.searching.run_folder import load_run
 
 
 def test_a_moved_run_is_read_back_whole(write, tmp_path):

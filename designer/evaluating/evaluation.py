@@ -7,11 +7,11 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Unpack
 
-from designer import models
 from designer.design import Design
+from designer.evaluating import models
 from designer.files.design_file import read_design
 from designer.files.document import Source
-from designer.results import frame, metrics_frame, nested, site_columns
+from designer.presenting.frames import frame, metrics_frame, nested, site_columns
 from designer.settings import Options, Settings
 from designer.timeline import check_files_are_there, on_one_span
 from designer.workers import workers
@@ -71,13 +71,13 @@ class Evaluation:
     @property
     def series(self) -> "pd.DataFrame":
         """A row an epoch, for a simulation at a single site."""
-        from designer.site_results import series
+        from designer.evaluating.site_results import series
 
         return series(self)
 
     def save(self, path: str | PathLike[str], *, overwrite: bool = False) -> Path:
         """Write each site's figures as CSV or GeoJSON, or a single site's time series."""
-        from designer.site_results import save_sites
+        from designer.evaluating.site_results import save_sites
 
         return save_sites(self, path, overwrite)
 

@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from designer import models
+from designer.evaluating import models
 from designer.exporting.flight import one_line
 from designer.files.target import check_target, write_whole
-from designer.results import frame, site_columns
-from designer.spreadsheet import csv_text
+from designer.presenting.frames import frame, site_columns
+from designer.presenting.spreadsheet import csv_text
 from objectives import tallies
 from objectives.constellation import Reduced
 from objectives.figures import METRICS
@@ -30,7 +30,7 @@ from plugins.errors import DesignerError
 if TYPE_CHECKING:
     import pandas as pd
 
-    from designer.evaluation import Evaluation
+    from designer.evaluating.evaluation import Evaluation
 
 MOST_EPOCHS_SAVED = 1_000_000  # about the rows that a spreadsheet has
 _CSV, _GEOJSON = (".csv",), (".geojson", ".json")

@@ -8,8 +8,8 @@ from typing import Any
 from designer import __version__
 from designer.design import Base, base_value, group_table, toml_text
 from designer.files.orbit_file import unpacked_name
-from designer.run import Run, front_rows
-from designer.spreadsheet import csv_text
+from designer.presenting.spreadsheet import csv_text
+from designer.searching.run import Run, front_rows
 from designer.timeline import FILE_KEYS
 from optimiser.software import library_versions
 from optimiser.store import write_run

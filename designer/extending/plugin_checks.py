@@ -5,8 +5,8 @@ import warnings
 from typing import Any
 
 from designer.design import group_table, toml_text
+from designer.extending.registration import find_plugin
 from designer.files.design_file import orbit_of
-from designer.registration import find_plugin
 from plugins.conformance import check_type
 from plugins.declarations import check_declared
 from plugins.errors import DesignerError, DesignerWarning
@@ -24,7 +24,7 @@ def _through_a_file(orbit: OrbitType) -> OrbitType:
 
 
 def _check_objective(kind: type[Objective]) -> dict[str, str | None]:
-    from designer import models
+    from designer.evaluating import models
     from designer.files.design_file import load_design
     from objectives.measures import measured
     from objectives.threads import SERIAL

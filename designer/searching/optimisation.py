@@ -7,9 +7,9 @@ from pathlib import Path
 from typing import Unpack
 
 from designer.files.document import Source
-from designer.run import Run
 from designer.searching.job import Job
 from designer.searching.request import Request
+from designer.searching.run import Run
 from designer.settings import Options
 from optimiser.progress import Progress, silent
 

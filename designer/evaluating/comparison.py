@@ -4,12 +4,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, Unpack
 
-from designer import models
 from designer.design import Design
-from designer.evaluation import Evaluation
+from designer.evaluating import models
+from designer.evaluating.evaluation import Evaluation
 from designer.files.design_file import read_design
 from designer.files.document import Source
-from designer.results import frame, nested
+from designer.presenting.frames import frame, nested
 from designer.settings import Options, Settings
 from designer.timeline import FILE_KEYS, check_files_are_there, on_one_span
 from designer.workers import workers

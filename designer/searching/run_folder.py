@@ -14,7 +14,7 @@ from typing import Any
 from designer.design import Design, first_system, group_table
 from designer.files.design_file import load_design, read_design
 from designer.files.text import is_file, read_text
-from designer.run import Run
+from designer.searching.run import Run
 from designer.settings import Settings
 from optimiser.checkpoint import is_unfinished
 from optimiser.store import RECORD, check_version

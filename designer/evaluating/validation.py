@@ -5,11 +5,11 @@ from typing import TYPE_CHECKING, Any, Unpack
 
 import numpy as np
 
-from designer import models
 from designer.design import Design
+from designer.evaluating import models
 from designer.files.design_file import read_design
 from designer.files.document import Source
-from designer.results import frame
+from designer.presenting.frames import frame
 from designer.settings import Options, Settings
 from designer.timeline import FILE_KEYS, check_files_are_there, on_one_span
 from designer.workers import workers

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from designer.design import Design, group_table
-from designer.results import frame
+from designer.presenting.frames import frame
 from optimiser.checkpoint import locked
 from optimiser.store import check_folder
 
@@ -55,7 +55,7 @@ class Run:
         self, folder: str | PathLike[str], *, overwrite: bool = False, threads: int | None = None
     ) -> "Run":
         """Write the run folder, with a copy of each base or region file, and then its report."""
-        from designer.run_files import write_folder
+        from designer.searching.run_files import write_folder
 
         check_folder(path := Path(folder).expanduser(), overwrite)
         with locked(path) as checkpoint:

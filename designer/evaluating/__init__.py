@@ -1,0 +1,1 @@
+"""`evaluate`, `compare` and `validate`: the figures of designs that are given."""
