@@ -3,6 +3,7 @@
 Run it as: python benchmarks/cores.py
 """
 
+import heapq
 import operator
 import time
 from collections.abc import Callable
@@ -23,10 +24,13 @@ from optimiser.crew import Crew
 from optimiser.explore import candidates_in, explore
 from optimiser.progress import silent
 from optimiser.search import search
+from optimiser.workshop import Workshop
 
 MAIN_JOB = {"region": "arctic"}
 LEO = {"type": "leo", "count": 120, "inclination_deg": {"min": 50, "max": 90}}
 LARGE_JOB = {"study": {"base": "gps", "group": [LEO]}, "region": "arctic"}
+WIDE_JOB = {"region": "arctic", "max_satellites": 32}
+WORKERS = (1, 2, 8, 32, 100)
 KERNELS = {
     "simulation, BDS-3 for 100 days": partial(designer.evaluate, "bds3", hours=2400),
     "density, BDS-3 in the papers' cells": partial(designer.evaluate, "bds3", model="paper"),
@@ -58,8 +62,8 @@ def density_stage() -> None:
     print(f"The main job's density stage: {rate:,.0f} candidates a second (target 5,000).")
 
 
-def cluster_costs(pool: Threads) -> None:
-    """What a task costs beyond its own work."""
+def cluster_costs(pool: Threads) -> tuple[float, float]:
+    """The seconds that a round takes beyond its work, and that each further task adds."""
     rounds = (partial(lambda n: list(pool.spread(operator.add, 1, range(n))), n) for n in (1, 201))
     lone, many = seconds(*rounds)
     problem = question_of(Request(MAIN_JOB)).problem
@@ -68,6 +72,43 @@ def cluster_costs(pool: Threads) -> None:
         f"A round takes {1e3 * lone:.0f} ms, and {1e3 * (many - lone) / 200:.1f} ms more for each "
         f"task. The main job sends each worker {size / 1e3:.0f} kB, once."
     )
+    return lone, (many - lone) / 200
+
+
+class Timed(Threads):
+    """One thread that notes how long each task of each round takes."""
+
+    def __init__(self) -> None:
+        super().__init__(1)
+        self.rounds: list[list[float]] = []
+
+    def spread(self, function, shared, tasks, threaded=False):
+        if not isinstance(shared, Workshop):
+            yield from super().spread(function, shared, tasks, threaded)
+            return
+        self.rounds.append(times := [])
+        for place, task in enumerate(tasks):
+            began = time.perf_counter()
+            result = function(shared, task)
+            times.append(time.perf_counter() - began)
+            yield place, result
+
+
+def estimate(name: str, asked: dict[str, object], round_s: float, task_s: float) -> list[str]:
+    """Play one thread's tasks through on more workers. What is in no task stays on the client."""
+    timed, began = Timed(), time.perf_counter()
+    searching(asked, timed)()
+    alone = time.perf_counter() - began - sum(map(sum, timed.rounds))
+    totals = []
+    for count in WORKERS:
+        total = alone
+        for times in filter(None, timed.rounds):
+            free = [0.0] * count
+            for k, task in enumerate(times):
+                heapq.heappush(free, max(heapq.heappop(free), k * task_s) + round_s + task)
+            total += max(free)
+        totals.append(f"{total:.1f}")
+    return [name, str(max(map(len, timed.rounds))), *totals]
 
 
 def main() -> None:
@@ -80,12 +121,16 @@ def main() -> None:
     began = time.perf_counter()
     with workers(2, "local") as two:
         print(f"A local cluster starts in {time.perf_counter() - began:.1f} s.")
-        cluster_costs(two)
+        costs = cluster_costs(two)
         with workers(1, "local") as one:
             name = "the main search, worker processes"
             rows.append(row(name, searching(MAIN_JOB, one), searching(MAIN_JOB, two)))
     print()
     show_table(["work", "one core, s", "two, s", "ratio"], rows)
+    print("\nEstimated seconds on so many workers\n")
+    jobs = {"the main search": MAIN_JOB, "up to 32 satellites": WIDE_JOB}
+    rows = [estimate(name, asked, *costs) for name, asked in jobs.items()]
+    show_table(["work", "widest round", *map(str, WORKERS)], rows)
 
 
 if __name__ == "__main__":

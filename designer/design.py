@@ -15,6 +15,7 @@ from plugins.calls import words_for
 from plugins.objective import Objective
 from plugins.orbit_type import OrbitType
 from plugins.registry import OWN_PACKAGE, Origin, installed
+from plugins.stored import FORMAT_VERSION
 
 
 @dataclass(frozen=True)
@@ -67,7 +68,8 @@ def group_table(orbit: OrbitType) -> dict[str, Any]:
 
 def toml_text(table: dict[str, Any], groups: Sequence[dict[str, Any]]) -> str:
     """A file's text, with each group under its own [[group]] line."""
-    return "\n".join([tomli_w.dumps(table), *(f"[[group]]\n{tomli_w.dumps(g)}" for g in groups)])
+    top = tomli_w.dumps({"format_version": FORMAT_VERSION} | table)
+    return "\n".join([top, *(f"[[group]]\n{tomli_w.dumps(g)}" for g in groups)])
 
 
 @dataclass(frozen=True)

@@ -50,7 +50,7 @@ def closest_approaches(orbits: Floats, bounds: Integers, far_km: float) -> Float
     from objectives.kernels.flyable import fill_closest
 
     out = np.zeros((len(bounds) - 1, 3))
-    fill_closest(orbits, bounds, float(far_km), np.empty((len(orbits), 6)), np.empty(128), out)
+    fill_closest(orbits, bounds, float(far_km), np.empty((len(orbits), 12)), np.empty(128), out)
     return out
 
 

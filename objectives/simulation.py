@@ -3,7 +3,9 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from typing import Protocol
+from functools import partial
+from operator import call
+from typing import Any, Protocol
 
 import numpy as np
 
@@ -21,7 +23,7 @@ from plugins.arrays import GOLDEN, WIDTH, Floats, Integers, padded
 
 _POSITIONS_AT_ONCE = 2**17
 _MOST_EPOCHS_AT_ONCE = 2048
-_WORK_A_TASK = 2**18  # blocks × epochs × satellites, a millisecond or so
+_WORK_A_TASK, _WORK_A_CALL = 2**19, 2**17  # blocks × epochs × satellites: 2 ms, and 0.5 ms
 _MOST_TASKS = 256
 _PILOT_EPOCHS = 12
 _PILOT_TAILS = (0.09, 0.02)
@@ -72,16 +74,23 @@ class Simulation:
     def _fill(self, job: tuple[Callable[[int], Tally], Floats | None, list[slice]]) -> list[Tally]:
         make, times_s, tasks = job
         parts = [(blocks, make(blocks.stop - blocks.start)) for blocks in tasks]
-        for epochs in slices(len(self.span if times_s is None else times_s), self.epochs_at_once):
-            add = self.adder(self.span.times_s(epochs) if times_s is None else times_s[epochs])
-            self.threads.map(lambda part, add=add: add(*part), parts)  # type: ignore[misc]
+
+        def adder(epochs: slice) -> Callable[[slice, Tally], None]:
+            return self.adder(self.span.times_s(epochs) if times_s is None else times_s[epochs])
+
+        first, *later = slices(len(self.span if times_s is None else times_s), self.epochs_at_once)
+        add = adder(first)
+        for coming in [*later, None]:  # the next positions are found beside these sums
+            calls: list[Callable[[], Any]] = [partial(adder, coming)] if coming else []
+            add = self.threads.map(call, calls + [partial(add, *part) for part in parts])[0]
         return [tally for _, tally in parts]
 
     def tally(self, make: Callable[[int], Tally], times_s: Floats | None = None) -> Tally:
         """Fill tallies that `make` gives for a number of blocks, over the span or some times."""
         blocks, epochs = self.ground.blocks, len(self.span if times_s is None else times_s)
-        work = min(epochs, self.epochs_at_once) * max(self.satellites.satellites, WIDTH)
-        count = int(np.clip(blocks * work // _WORK_A_TASK, 1, _MOST_TASKS))
+        work = blocks * max(self.satellites.satellites, WIDTH)
+        most = min(work * epochs // _WORK_A_TASK, work * self.epochs_at_once // _WORK_A_CALL)
+        count = min(max(most, 1), _MOST_TASKS)
         tasks = slices(blocks, math.ceil(blocks / 2 ** (count.bit_length() - 1)))
         shares = slices(len(tasks), math.ceil(len(tasks) / self.threads.shares))
         jobs = [(make, times_s, tasks[share]) for share in shares]

@@ -23,9 +23,9 @@ def holding(baton: threading.Lock) -> Iterator[None]:
 
 
 @contextmanager
-def passed_on() -> Iterator[None]:
+def passed_on(is_long: bool = True) -> Iterator[None]:
     """Give up the baton, if this thread has one, for a block that is mostly kernel."""
-    baton = getattr(_thread, "baton", None)
+    baton = getattr(_thread, "baton", None) if is_long else None
     if baton:
         baton.release()
     try:

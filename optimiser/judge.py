@@ -21,7 +21,7 @@ from plugins.arrays import WIDTH, Array, Floats, aligned, padded
 from plugins.calls import PluginError
 from plugins.kernels.kepler import propagate
 
-_POSITIONS_AT_ONCE = 2**18
+_POSITIONS_AT_ONCE, _POSITIONS_WORTH_A_PASS = 2**18, 2**16
 
 
 class Judge:
@@ -65,7 +65,8 @@ class Judge:
 
     def _simulate(self, batch: Batch) -> Floats:
         problem, times = self.problem, self.sample.times_s
-        positions, bounds = propagate(batch.orbits, times, np.float32), batch.bounds
+        with passed_on(len(batch.orbits) * len(times) > _POSITIONS_WORTH_A_PASS):
+            positions, bounds = propagate(batch.orbits, times, np.float32), batch.bounds
         failed = self._place_own_motion(batch, positions) if problem.space.has_own_motion else []
         own = positions
         if self._losses:

@@ -10,19 +10,10 @@ from typing import Any
 
 from optimiser.checkpoint import Stopped, is_unfinished, write_synced
 from plugins.errors import DesignerError
+from plugins.stored import FORMAT_VERSION
 
-FORMAT_VERSION = 1
 RECORD, REPORT = "run.json", "report.html"
 _OWN_NAMES = (RECORD, REPORT, "front.csv", "designs", "base", "region")
-
-
-def check_version(version: int) -> None:
-    """Refuse a folder that a later release wrote."""
-    if version > FORMAT_VERSION:
-        raise DesignerError(
-            f"its format_version is {version}, and this version reads up to {FORMAT_VERSION}. "
-            "Upgrade constellation-designer."
-        )
 
 
 def _earlier_run(folder: Path) -> list[str]:

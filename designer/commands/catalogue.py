@@ -48,7 +48,10 @@ def regions(
 
 
 def presets(form: flags.Format = flags.Form.TABLE) -> None:
-    """List the built-in constellations, with their sources."""
+    """List the built-in constellations, with their sources.
+
+    Example: designer presets
+    """
     from designer.catalogue import preset_rows
 
     def show() -> None:

@@ -14,7 +14,10 @@ def export(
     design: flags.Design,
     to: Annotated[
         str | None,
-        Option(metavar="sp3|yuma|omm|czml|csv", help="[default: what the ending of --out says]"),
+        Option(
+            metavar="sp3|yuma|omm|czml|csv",
+            help="The format.  [default: what the ending of --out says]",
+        ),
     ] = None,
     out: Annotated[
         Path | None, Option(metavar="FILE", help="The file to write.  [default: standard output]")

@@ -19,7 +19,8 @@ def report(
     out: Annotated[
         Path | None,
         Option(
-            metavar="FILE", help="[default: report.html in a run's folder, or NAME-report.html]"
+            metavar="FILE",
+            help="The page to write.  [default: report.html in a run's folder, or NAME-report.html]",
         ),
     ] = None,
     overwrite: Annotated[bool, Option("--overwrite", help="Replace the file in --out.")] = False,

@@ -42,6 +42,8 @@ def with_point(cell: str) -> str:
 
 def read_number(cell: str, most: float = math.inf) -> float | None:
     """The number in a cell, or None. `1,234` is refused unless 1234 would be past `most`."""
+    if not cell:
+        return None
     try:
         return None if "_" in cell else float(cell)
     except ValueError:

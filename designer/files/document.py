@@ -18,14 +18,17 @@ from designer.settings import LIMIT_KEYS, Settings
 from plugins.errors import DesignerError, located, plain_name, unknown, warn
 from plugins.orbit_type import OrbitType
 from plugins.registry import installed
+from plugins.stored import check_version
 
 Source = str | PathLike[str] | Mapping[str, Any]
 """A preset's name, a file, or a file's contents as a dictionary."""
 
 PRESET_FOLDER = Path(__file__).parent.parent / "data" / "presets"
 _SETTING_KEYS = [*(key for key in Settings.model_fields if key not in LIMIT_KEYS), "limits"]
-_KEYS = ["name", "base", *_SETTING_KEYS, "group", "search", "plugins"]
-_DESIGN_LINE = re.compile(r"^[ \t]*(\[+ ?(group|search)|(name|base|region|type)[ \t]*=)", re.M)
+_KEYS = ["format_version", "name", "base", *_SETTING_KEYS, "group", "search", "plugins"]
+_DESIGN_LINE = re.compile(
+    r"^[ \t]*(\[+ ?(group|search)|(format_version|name|base|region|type)[ \t]*=)", re.M
+)
 _PASTED = str.maketrans({"\xa0": " ", "\u202f": " ", "\u200b": None, "−": "-"})
 _HINTS = {
     "[“”‘’]": 'Use straight quotes (") in place of curly ones.',
@@ -155,6 +158,7 @@ def read_document(source: Source, folder: Path = Path()) -> Document:
                 file = OrbitFile(path.resolve(), place, text)
                 return Document(place, path, False, {}, Settings(), file)
             table = _parse(text)
+        check_version(table.get("format_version", 1))
         check_keys(table, _KEYS)
         if not isinstance(table.get("name", ""), str):
             raise DesignerError(f"name = {shown(table['name'])} must be text in quotes.")

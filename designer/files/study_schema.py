@@ -12,6 +12,7 @@ from plugins.errors import DesignerError, warn
 from plugins.orbit_type import OrbitType
 from plugins.parameters import COUNT
 from plugins.registry import installed
+from plugins.stored import FORMAT_VERSION
 
 Schema = dict[str, Any]
 _TEXT: Schema = {"type": "string"}
@@ -123,6 +124,7 @@ def schema() -> Schema:
     }
     pair = _list(_NUMBER) | {"minItems": 2, "maxItems": 2}
     properties = {
+        "format_version": {"type": "integer", "minimum": 1, "maximum": FORMAT_VERSION},
         "name": _TEXT,
         "base": _one_or_more(_TEXT | {"examples": ["none", *preset_names()]})
         | {"description": "What to add to: presets, design files or orbit files."},

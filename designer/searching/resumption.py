@@ -11,9 +11,9 @@ from designer.searching.request import Request, as_json
 from designer.searching.run_files import copied_base
 from optimiser.checkpoint import FOLDER, INPUTS
 from optimiser.software import Kind, is_own, library_versions, own_version, plugin_version
-from optimiser.store import FORMAT_VERSION, check_version
 from plugins.errors import DesignerError, warn
 from plugins.registry import OWN_PACKAGE, installed
+from plugins.stored import FORMAT_VERSION, check_version
 
 _PARTS = {"arguments": dict, "folders": list, "inputs": dict, "plugins": dict, "versions": dict}
 

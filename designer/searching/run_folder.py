@@ -17,8 +17,9 @@ from designer.files.text import is_file, read_text
 from designer.searching.run import Run
 from designer.settings import Settings
 from optimiser.checkpoint import is_unfinished
-from optimiser.store import RECORD, check_version
+from optimiser.store import RECORD
 from plugins.errors import DesignerError, located
+from plugins.stored import check_version
 
 TIMING_KEYS = ("hours", "step_s", "pdop_limit")
 """The settings that a design with a density only does without."""

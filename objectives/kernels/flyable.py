@@ -71,18 +71,27 @@ def _fill_axes(orbit: Floats, out: Floats) -> None:
     axes = orbit_axes(zero + orbit[2], zero + orbit[3], zero + orbit[4])
     for k in range(6):
         out[k] = lane(axes[k], 0) * orbit[0] * (1.0 if k < 3 else math.sqrt(1 - orbit[1] ** 2))
+    if orbit[1] == 0:  # a circle has no perigee, so its axes may turn to where it is at t = 0
+        sin, cos = math.sin(math.radians(orbit[5])), math.cos(math.radians(orbit[5]))
+        for k in range(3):
+            out[k + 6], out[k + 9] = (
+                out[k] * cos + out[k + 3] * sin,
+                out[k + 3] * cos - out[k] * sin,
+            )
 
 
 @helper
-def _circles_km(one: Floats, two: Floats, axes_1: Floats, axes_2: Floats) -> float:
-    """On circles the gap is A·cos t + B·sin t, an ellipse whose minor axis is the answer."""
-    lead = math.radians(two[5] - one[5])
-    sin, cos = math.sin(lead), math.cos(lead)
+def _circles_km(axes_1: Floats, axes_2: Floats, least_km: float) -> float:
+    """On circles the gap is A·cos t + B·sin t, an ellipse whose minor axis is the answer.
+
+    That is at least its area over its size, which rules out most pairs without a square root.
+    """
     aa, ab, bb = 0.0, 0.0, 0.0
-    for k in range(3):
-        a = axes_1[k] - axes_2[k] * cos - axes_2[k + 3] * sin
-        b = axes_1[k + 3] + axes_2[k] * sin - axes_2[k + 3] * cos
+    for k in range(6, 9):
+        a, b = axes_1[k] - axes_2[k], axes_1[k + 3] - axes_2[k + 3]
         aa, ab, bb = aa + a * a, ab + a * b, bb + b * b
+    if aa * bb - ab * ab > least_km * least_km * (aa + bb):
+        return math.inf
     return math.sqrt(max(0.5 * (aa + bb) - math.sqrt(0.25 * (aa - bb) ** 2 + ab * ab), 0.0))
 
 
@@ -153,7 +162,7 @@ def fill_closest(
                         continue
                     one, two = (i, j) if orbits[i, 1] >= orbits[j, 1] else (j, i)
                     if orbits[one, 1] == 0:
-                        gap = _circles_km(orbits[one], orbits[two], axes[one], axes[two])
+                        gap = _circles_km(axes[i], axes[j], out[design, 0])
                     else:
                         gap = _ellipses_km(
                             orbits[one], orbits[two], axes[one], axes[two], far_km, gaps

@@ -1,11 +1,12 @@
 """Send tasks to a scheduler, having made sure that its workers can do them."""
 
 import logging
+import math
 import queue
 import threading
 import time
 import warnings
-from collections import defaultdict
+from collections import defaultdict, deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import CancelledError, Future
 from contextlib import ExitStack, contextmanager, suppress
@@ -59,12 +60,17 @@ class Cluster(Threads):
         super().__init__(threads)
         self._client, self._address = client, address
         self._sent: tuple[object, Any] | None = None
-        self._warned = False
+        self._warned, self._counted = False, (-math.inf, 1)
 
     @property
     def shares(self) -> int:
         """Two for each of the workers' threads, so that a slow one holds up little."""
-        return 2 * max(sum(self._workers().values()), 1)
+        return 2 * self._threads()
+
+    def _threads(self) -> int:
+        if time.monotonic() > self._counted[0] + _LOOK_S:
+            self._counted = time.monotonic(), max(sum(self._workers().values()), 1)
+        return self._counted[1]
 
     def _workers(self) -> dict[str, int]:
         with self._contact():
@@ -153,27 +159,27 @@ class Cluster(Threads):
         threaded: bool = False,
     ) -> Iterator[tuple[int, Result]]:
         """Each task's place and result, as they finish. Dask redoes those of a worker that dies."""
-        if not tasks:
-            return
         finished: queue.SimpleQueue[Any] = queue.SimpleQueue()
-        with self._contact():
-            shipment = self._shipped(shared)
-            jobs = [cloudpickle.dumps((function, task)) for task in tasks]
-            futures = self._client.map(worker.perform, [shipment] * len(jobs), jobs, pure=False)
-        places = {future.key: k for k, future in enumerate(futures)}
-        for future in futures:
-            future.add_done_callback(finished.put)
-        while places:
+        waiting, running = deque(enumerate(tasks)), {}
+        while waiting or running:
+            # Dask cannot know which tasks are long, so each goes out only when a thread is free.
+            for _ in range(min(self._threads() - len(running), len(waiting))):
+                place, task = waiting.popleft()
+                with self._contact():
+                    job = self._shipped(shared), cloudpickle.dumps((function, task))
+                    future = self._client.submit(worker.perform, *job, pure=False)
+                running[future] = place
+                future.add_done_callback(finished.put)
             try:
                 future = finished.get(timeout=_LOOK_S)
-                with self._contact():
-                    result, mistake = self._result(future)
             except queue.Empty:
                 self.wait_for_workers()
                 continue
+            with self._contact():
+                result, mistake = self._result(future)
             if mistake:
                 raise mistake
-            yield places.pop(future.key), result
+            yield running.pop(future), result
 
     def _result(self, future: Any) -> Any:
         """A result can be lost with its worker after it is announced, and is then made again."""

@@ -1,0 +1,86 @@
+"""The short cuts that make trials cheap must not change what a trial is."""
+
+from random import Random
+from typing import Annotated
+
+import numpy as np
+import pytest
+
+import designer
+from designer import Elements, OrbitType, Search
+from designer.searching.question import question_of
+from designer.searching.request import Request
+from objectives.ground import Ground
+from objectives.receiver import Receiver
+from objectives.regions import NAMED
+from objectives.sites import Sites
+from optimiser.batch import Batch
+from optimiser.chain import Chain, Layouts
+from optimiser.kernels.vary import LUCK, PLACED
+from optimiser.moves import Moves
+
+
+@pytest.mark.parametrize("clocks", ["single", "per-system"])
+@pytest.mark.filterwarnings("ignore:the system")
+def test_a_placed_trial_has_the_orbits_that_its_types_give(clocks):
+    turn = {"min": -180, "max": 180}
+    groups = [
+        {"type": "heo", "count": 3, "eccentricity": {"min": 0, "max": 0.7}, "system": "own"},
+        {"type": "geo", "slots_deg": [10, turn]},
+        {"type": "leo", "count": 12, "altitude_km": {"min": 600, "max": 2000}},
+        {"type": "igso", "count": 2, "longitude_deg": turn, "system": "own"},
+    ]
+    problem = question_of(
+        Request({"study": {"base": "gps", "group": groups}, "clocks": clocks})
+    ).problem
+    start = Moves(problem.space, 19, Random(1)).draw(19)
+    chain = Chain(problem, Layouts(problem), start, 0.0, 0.0)
+    values, orbits, kinds = chain.trials(0.5, np.random.default_rng(2).random((300, LUCK)))
+    assert np.count_nonzero(kinds == PLACED) > 150
+    for row in np.flatnonzero(kinds == PLACED):
+        real = Batch.of(problem, [chain.made(chain.changes(values[row]))]).orbits
+        assert orbits[row] == pytest.approx(real.ravel(), abs=1e-6)
+
+
+class Kinked(OrbitType):
+    """Polar at the very top of its range, and equatorial wherever else a probe may look."""
+
+    name = "kinked"
+    count: int = 1
+    knob: Annotated[float, Search(0, 1)] = 0.5
+    turn_deg: Annotated[float, Search(0, 360, periodic=True)] = 0.0
+
+    def elements(self):
+        tilt = 90 if self.knob > 0.99 else 5 * self.knob
+        return [Elements(30000, 0, tilt, self.turn_deg, 0, 0)]
+
+
+def test_a_type_that_only_seems_linear_is_still_searched_truly(registry):
+    designer.register(Kinked)
+    study = {"base": "galileo", "group": [{"type": "kinked", "knob": {"min": 0, "max": 1}}]}
+    problem = question_of(Request({"study": study})).problem
+    start = (problem.space.slots[0][0].part([1, 0.9]),)
+    chain = Chain(problem, Layouts(problem), start, 0.0, 0.0)
+    luck = np.random.default_rng(0).random((200, LUCK))
+    values, orbits, kinds = chain.trials(1.0, luck)
+    top = np.flatnonzero(values[:, 0] == 1)[0]
+    assert kinds[top] == PLACED
+    assert chain.confirmed(values[top], orbits[top]) is None
+    assert PLACED not in chain.trials(1.0, luck)[2]
+    run = designer.optimise(study, region="85,0", objectives=["pdop.mean"], effort="quick")
+    assert run.front["group1.knob"].min() > 0.99
+
+
+@pytest.mark.parametrize("count", [1, 15, 16, 17, 33, 1000])
+def test_blocks_hold_every_site_once_even_if_all_are_alike(count):
+    for latitudes in (np.zeros(count), np.random.default_rng(count).uniform(-90, 90, count)):
+        members = Ground(Sites.of(latitudes, 10, 1), Receiver()).members.ravel()
+        assert sorted(members[:count]) == list(range(count))
+
+
+def test_a_block_of_a_global_sample_is_compact():
+    """Sixteen of 2,036 equal areas make a square of 18°, whose diagonal is 25°."""
+    sites = NAMED[0].sample()
+    ups = sites.ups()[Ground(sites, Receiver()).members]
+    widest = np.degrees(np.arccos(np.einsum("bix,bjx->bij", ups, ups).min(axis=(1, 2))))
+    assert np.median(widest) < 25
