@@ -20,7 +20,7 @@ def report(
         Path | None,
         Option(
             metavar="FILE",
-            help="The page to write.  [default: report.html in a run's folder, or NAME-report.html]",
+            help="The page.  [default: report.html in a run's folder, or NAME-report.html]",
         ),
     ] = None,
     overwrite: Annotated[bool, Option("--overwrite", help="Replace the file in --out.")] = False,
