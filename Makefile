@@ -1,15 +1,16 @@
-# `make run` and `make test` set up .venv first. Choose another interpreter with PYTHON=python3.13.
+# Each target sets up .venv first. Choose another interpreter with PYTHON=python3.13.
 PYTHON ?= python3
 BIN := .venv/bin
 BENCHMARKS := peers cores growth main_job records plugin_speed orbit_files report adop rtk_solve tracking
+INSTALL := $(BIN)/python -m pip install --quiet --no-compile --editable
 
-.PHONY: run test lint bench
+.PHONY: run test lint bench check-install
 
 run: .venv/.installed
 	$(BIN)/designer optimise --region arctic
 
-test: .venv/.installed-dev
-	$(BIN)/python -m pytest
+test: .venv/.installed-test
+	$(BIN)/python -m pytest -n auto --maxprocesses 8
 
 lint: .venv/.installed-dev
 	$(BIN)/ruff check .
@@ -17,17 +18,20 @@ lint: .venv/.installed-dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-bench: .venv/.installed-dev
+bench: .venv/.installed-dask
 	for name in $(BENCHMARKS); do $(BIN)/python benchmarks/$$name.py || exit; done
+
+check-install: | $(BIN)/python
+	$(BIN)/python tools/check_install.py
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(None if sys.version_info >= (3, 11) else "Python 3.11 or later is needed: add PYTHON=python3.11")'
 	$(PYTHON) -m venv .venv
 
 .venv/.installed: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --editable .
+	$(INSTALL) .
 	touch $@
 
-.venv/.installed-dev: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --editable '.[dev]'
+.venv/.installed-%: pyproject.toml | $(BIN)/python
+	$(INSTALL) '.[$*]'
 	touch .venv/.installed $@

@@ -1,7 +1,9 @@
 """Compile kernels with numba: free of the GIL, and cached on disk."""
 
+import contextlib
 import functools
 import hashlib
+import pickle
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -23,6 +25,16 @@ def _digest(folder: Path) -> str:
     return hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()[:12]
 
 
+def _forgiving(step: Callable[..., Any]) -> Callable[..., Any]:
+    """A cache that is full, unreadable or cut short also only costs time."""
+
+    def tried(*arguments: Any) -> Any:
+        with contextlib.suppress(OSError, EOFError, pickle.UnpicklingError):
+            return step(*arguments)
+
+    return tried
+
+
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls.
 
@@ -32,9 +44,13 @@ def kernel(function: Function) -> Function:
     """
     function.__qualname__ += "_" + _digest(Path(function.__code__.co_filename).parent)
     try:
-        return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))
+        compiled = numba.njit(cache=True, **_OPTIONS)(function)
     except RuntimeError:  # no cache folder can be written, which only costs time
         return cast(Function, numba.njit(**_OPTIONS)(function))
+    if cache := getattr(compiled, "_cache", None):  # numba has no public way to this
+        cache.save_overload = _forgiving(cache.save_overload)
+        cache.load_overload = _forgiving(cache.load_overload)
+    return cast(Function, compiled)
 
 
 def helper(function: Function) -> Function:

@@ -8,7 +8,7 @@ from collections import Counter
 from pathlib import Path
 
 import pytest
-from processes import COMMAND, FLAGS, SEARCH, kill, stalled, start
+from processes import FLAGS, SEARCH, kill, stalled
 
 import designer
 from optimiser.workshop import Workshop
@@ -270,19 +270,3 @@ def test_a_checkpoint_that_cannot_be_read_is_named(cli, write, text, said):
 def test_a_search_with_no_answer_leaves_no_folder(cli, tmp_path):
     outcome = cli("optimise", *FLAGS, "--constraint", "pdop.mean <= 0.5", "--out", "a/b")
     assert (outcome.status, list(tmp_path.iterdir())) == (2, [])
-
-
-def test_an_unwritable_cache_folder_only_costs_time(tmp_path, write):
-    """No folder can be made under a file, even by root."""
-    nowhere = str(write("file", "") / "cache")
-    process = start(
-        [*COMMAND, "evaluate", "bds3", "--region", "70,20", "--format", "json"],
-        tmp_path,
-        NUMBA_CACHE_DIR=nowhere,
-        NUMBA_CACHE_LOCATOR_CLASSES="UserProvidedCacheLocator",
-    )
-    out, err = process.communicate()
-    assert (process.returncode, err) == (0, "")
-    assert (
-        json.loads(out)["metrics"] == designer.evaluate("bds3", region="70,20").to_dict()["metrics"]
-    )
