@@ -12,6 +12,7 @@ from optimiser.problem import Problem
 from optimiser.space import Candidate
 from optimiser.template import Part
 from plugins.arrays import Array, Floats, Integers
+from plugins.density import radii_km
 from plugins.earth import RADIUS_KM
 from plugins.objective import Groups
 
@@ -99,7 +100,7 @@ class Batch:
         """The lowest and the highest point of each candidate's groups that have a density only."""
         ends = np.tile([np.inf, 0.0], (len(self.parts), 1))
         for index, parts in enumerate(self.parts if self.problem.by_density else ()):
-            if radii := [part.density.radii_km for part in parts if not part.elements]:
+            if radii := [radii_km(part.density) for part in parts if not part.elements]:
                 heights = np.concatenate(radii) - RADIUS_KM
                 ends[index] = heights.min(), heights.max()
         return ends

@@ -13,6 +13,7 @@ from optimiser.slopes import agree, form_of, open_genes, rates_of
 from optimiser.space import Candidate
 from optimiser.template import Template
 from plugins.arrays import Floats, Integers
+from plugins.objective import asked_by
 
 _MEMORY = 12  # accepted moves over which a chain's drift is taken
 _KEPT_NUMBERS = 2**21
@@ -43,7 +44,9 @@ class Layouts:
         self._numbers = 0
         self._bent: set[Template] = set()
         asks = [
-            name for m in problem.design_measures + problem.regional_measures for name in m.asks()
+            name
+            for m in problem.design_measures + problem.regional_measures
+            for name in asked_by(m)
         ]
         if problem.by_density or "design" in asks:  # each trial's real groups are needed
             self._bent.update(problem.space.templates)

@@ -22,6 +22,7 @@ from optimiser.shared_slots import sharing_slots
 from optimiser.space import groups_of
 from plugins.calls import words_for
 from plugins.errors import DesignerError, warn
+from plugins.objective import is_timed
 
 MOST_SATELLITES_TO_SEARCH = 5000
 
@@ -125,7 +126,7 @@ def _by_model(problem: Problem) -> list[Problem]:
         "hopeful, and are not ranked against simulated ones."
     )
     space = replace(space, with_density_only=not base)
-    measures = tuple(measure for measure in problem.measures if not measure.needs_positions())
+    measures = tuple(measure for measure in problem.measures if not is_timed(measure))
     return [*problems, replace(problem, space=space, measures=measures, by_density=True)]
 
 

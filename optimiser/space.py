@@ -9,7 +9,7 @@ from optimiser.domains import Options
 from optimiser.faults import Faults
 from optimiser.template import Part, Template
 from plugins.orbit_type import OrbitType
-from plugins.parameters import COUNT
+from plugins.parameters import COUNT, parameters_of
 
 FREE_GROUPS = 4
 
@@ -76,7 +76,7 @@ class Space:
         """Up to four groups of any of the types, with every searchable field open."""
         templates = []
         for kind in kinds:
-            search = kind.parameters()[COUNT].search if COUNT in kind.model_fields else None
+            search = parameters_of(kind)[COUNT].search if COUNT in kind.model_fields else None
             low, high = (int(search.low), min(int(search.high), most)) if search else (1, most)
             if search and search.options:
                 low, high = 1, most

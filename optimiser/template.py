@@ -14,8 +14,8 @@ from optimiser.faults import Faults
 from plugins.arrays import Floats
 from plugins.calls import PluginError, cause_of, density_of, elements_of, positions_of
 from plugins.density import Density
-from plugins.orbit_type import OrbitType, spread_times_s
-from plugins.parameters import COUNT, Parameter
+from plugins.orbit_type import OrbitType, defines, spread_times_s
+from plugins.parameters import COUNT, Parameter, list_parameter, parameters_of
 
 _REPAIRS = 30
 _PROBES, _SAME_PLACE_KM = 40, 20.0
@@ -57,13 +57,13 @@ class Template:
     def __init__(
         self, kind: type[OrbitType], stated: Mapping[str, Any], system: str, open_all: bool = False
     ) -> None:
-        self.kind, self.system, self.own_motion = kind, system, kind.defines("positions_km")
-        self.density_only = not (self.own_motion or kind.defines("elements"))
+        self.kind, self.system, self.own_motion = kind, system, defines(kind, "positions_km")
+        self.density_only = not (self.own_motion or defines(kind, "elements"))
         self.faults = Faults()
         """A space gives all its templates the same."""
         self.fixed: dict[str, Any] = {}
-        self.defaults = {key: parameter.default for key, parameter in kind.parameters().items()}
-        self.listed = listed = kind.list_parameter()
+        self.defaults = {key: parameter.default for key, parameter in parameters_of(kind).items()}
+        self.listed = listed = list_parameter(kind)
         items = stated.get(listed.key, default_domain(listed)) if listed else None
         self.alike_items = isinstance(items, Domain)
         count = (
@@ -73,7 +73,7 @@ class Template:
         self.optional = 0 in counts
         self.counts: Sequence[int] = sorted(set(counts) - {0})
         self.genes = [Gene(COUNT, Options(self.counts))]
-        for key, parameter in kind.parameters().items():
+        for key, parameter in parameters_of(kind).items():
             if key == COUNT or (listed and key == listed.key):
                 continue
             timing = bool(parameter.search and parameter.search.timing)
