@@ -109,14 +109,6 @@ class Design:
         lacking = Constellation([*self.base_groups, *self.groups]).without_positions
         return "density" if lacking else "simulation"
 
-    @property
-    def plugin_origins(self) -> dict[str, Origin]:
-        """What brought each orbit type and objective of it that is not built in."""
-        orbits = [g.orbit for g in (*self.base_groups, *self.groups) if not g.names]
-        used: list[OrbitType | Objective] = [*orbits, *(self.settings.objective or ())]
-        origins = {each.name: installed().origin_of(type(each)) for each in used}
-        return {name: found for name, found in origins.items() if found.package != OWN_PACKAGE}
-
     def describe(self) -> str:
         """Its own groups in words."""
         return " + ".join(words_for(o) for o in self.orbits if o.satellites) or "the base alone"
@@ -132,6 +124,14 @@ class Design:
         table = {"name": self.name, "base": base_value(sources)} | self.settings.table()
         if (region := self.settings.region) and region.source:
             table["region"] = region.source.as_posix()
-        if origins := self.plugin_origins:
+        if origins := plugin_origins(self):
             table["plugins"] = {name: origin.package for name, origin in origins.items()}
         return toml_text(table, [] if self.file else [group_table(orbit) for orbit in self.orbits])
+
+
+def plugin_origins(design: Design) -> dict[str, Origin]:
+    """What brought each of a design's orbit types and objectives that is not built in."""
+    orbits = [g.orbit for g in (*design.base_groups, *design.groups) if not g.names]
+    used: list[OrbitType | Objective] = [*orbits, *(design.settings.objective or ())]
+    origins = {each.name: installed().origin_of(type(each)) for each in used}
+    return {name: found for name, found in origins.items() if found.package != OWN_PACKAGE}

@@ -10,7 +10,7 @@ from objectives.figures import Figure
 from objectives.measures import Inputs, measured
 from objectives.result import Result
 from plugins.errors import DesignerError, located, unknown, warn
-from plugins.objective import Objective
+from plugins.objective import Objective, is_timed
 from plugins.registry import installed
 
 
@@ -74,7 +74,7 @@ def with_measures(result: Result, inputs: Inputs, stated: Sequence[Objective]) -
         required = any(field.is_required() for field in kind.model_fields.values())
         if name not in chosen and (required or kind.on_request):
             continue
-        if kind.needs_positions() and inputs.locate is None:
+        if is_timed(kind) and inputs.locate is None:
             if name in chosen:
                 warn(f"the objective {name!r} needs positions, which a density cannot give it.")
             continue

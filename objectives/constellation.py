@@ -10,7 +10,7 @@ from objectives.receiver import Clocks
 from plugins.arrays import Floats, Integers, aligned, padded
 from plugins.calls import elements_of, positions_of
 from plugins.errors import DesignerError, plain_name
-from plugins.orbit_type import OrbitType
+from plugins.orbit_type import OrbitType, defines
 from plugins.parameters import MOST_SATELLITES
 
 MOST_SYSTEMS = 16
@@ -106,7 +106,7 @@ class Constellation:
             positions = aligned((len(times_s), 3, padded(self.satellites)), np.float64)
             positions[:, :, np.flatnonzero(planned)] = some
         for group, first in zip(self.groups, self.firsts, strict=False):
-            if (count := group.orbit.satellites) and group.orbit.defines("positions_km"):
+            if (count := group.orbit.satellites) and defines(type(group.orbit), "positions_km"):
                 own = positions_of(group.orbit, times_s)
                 positions[:, :, first : first + count] = own.transpose(0, 2, 1)
         return positions

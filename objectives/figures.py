@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from plugins.errors import DesignerError, unknown
-from plugins.objective import Objective
+from plugins.objective import Objective, asked_by, is_timed
 from plugins.registry import installed
 
 LOWER, NEITHER, HIGHER = 1, 0, -1  # the sign that makes a figure something to minimise
@@ -61,7 +61,7 @@ class Figure:
     @cached_property
     def of_design(self) -> bool:
         """Whether it is known without a region."""
-        return set(self.kind.asks()) <= {"design"}
+        return set(asked_by(self.kind)) <= {"design"}
 
     @property
     def in_kernel(self) -> bool:
@@ -76,7 +76,7 @@ class Figure:
     @property
     def needs_positions(self) -> bool:
         """Whether a density cannot give it."""
-        timed = self.after_loss or self.statistic == "p95" or self.kind.needs_positions()
+        timed = self.after_loss or self.statistic == "p95" or is_timed(self.kind)
         return timed or self.metric in (*SERVICE, "planes", "upkeep_m_s")
 
     @property

@@ -8,6 +8,7 @@ import numpy as np
 from objectives.constellation import Constellation, Group, orbits_of
 from plugins.arrays import Floats, Integers
 from plugins.calls import density_of
+from plugins.density import radii_km
 from plugins.earth import LOWEST_PERIGEE_KM, RADIUS_KM
 
 ROUNDING_KM = 1e-6
@@ -69,7 +70,7 @@ def design_figures(groups: Sequence[Group]) -> dict[str, float]:
     whole = Constellation(groups)
     unknown, flown = whole.without_positions, [orbits_of(g.orbit) for g in groups if g.flown]
     orbits = np.concatenate([whole.orbits, *(rows for rows in flown if rows is not None)])
-    heights = [density_of(group.orbit).radii_km.max() - RADIUS_KM for group in unknown]
+    heights = [radii_km(density_of(group.orbit)).max() - RADIUS_KM for group in unknown]
     return {
         "satellites": whole.satellites,
         "planes": np.nan if unknown or flown else count_planes(orbits),
@@ -86,7 +87,7 @@ def breaches(groups: Sequence[Group], limits: Limits, base: Sequence[Group] = ()
     for group in groups:
         orbits = orbits_of(group.orbit)
         heights = (
-            density_of(group.orbit).radii_km - RADIUS_KM if orbits is None else perigees_km(orbits)
+            radii_km(density_of(group.orbit)) - RADIUS_KM if orbits is None else perigees_km(orbits)
         )
         if (perigee := heights.min(initial=np.inf)) < limits.min_perigee_km - ROUNDING_KM:
             found.append(

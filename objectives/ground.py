@@ -8,7 +8,7 @@ import numpy as np
 from objectives.kernels.neighbours import sort_into_blocks
 from objectives.kernels.sky import Sky
 from objectives.receiver import Receiver
-from objectives.sites import Sites
+from objectives.sites import Sites, in_meridian
 from plugins.arrays import WIDTH, Array, Floats, Integers, aligned
 from plugins.earth import FLATTENING, RADIUS_KM
 
@@ -49,7 +49,7 @@ class Ground:
 
     def __init__(self, sites: Sites, receiver: Receiver) -> None:
         self.sites, self.receiver = sites, receiver
-        meridian = sites.meridian()
+        meridian = in_meridian(sites)
         cos_lat, sin_lat, across, height = meridian.T
         cos_lon, sin_lon = (
             np.cos(np.radians(sites.longitude_deg)),

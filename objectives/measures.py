@@ -11,13 +11,13 @@ from objectives.constellation import Constellation, Group, Reduced
 from objectives.figures import METRICS, SERVICE, Figure
 from objectives.ground import Ground
 from objectives.result import Result, area_mean
-from objectives.sites import Sites
+from objectives.sites import Sites, columns_of
 from objectives.span import Span
 from objectives.threads import slices
 from plugins.arrays import Floats
 from plugins.calls import PluginError, Wrong, cause_of
 from plugins.errors import DesignerError
-from plugins.objective import Groups, Objective
+from plugins.objective import Groups, Objective, asked_by
 
 MOST_POSITIONS = 20_000_000
 _SIGHTS_AT_ONCE = 2_000_000  # epochs × sites × satellites
@@ -26,7 +26,7 @@ EVERY_METRIC = (*(Figure(metric, "mean") for metric in METRICS), *map(Figure, SE
 
 def kernel_figures(figures: Iterable[Figure], measures: Iterable[Objective]) -> list[Figure]:
     """What a model must compute: those figures that are its own, and all if a measure asks."""
-    everything = EVERY_METRIC if any("results" in m.asks() for m in measures) else ()
+    everything = EVERY_METRIC if any("results" in asked_by(m) for m in measures) else ()
     return [*(figure for figure in figures if figure.in_kernel), *everything]
 
 
@@ -102,7 +102,7 @@ class Inputs:
             case "receiver":
                 return self.ground.receiver
             case "sites":
-                return Sites(*(_frozen(column[part]) for column in self.ground.sites.columns))
+                return Sites(*(_frozen(column[part]) for column in columns_of(self.ground.sites)))
             case "results":
                 return {key: _frozen(values[part]) for key, values in self.results.items()}
             case "times_s":
@@ -113,7 +113,7 @@ class Inputs:
 
 
 def _answer(measure: Objective, inputs: Inputs, part: slice) -> Floats:
-    arguments = {name: inputs.given(name, part) for name in measure.asks()}
+    arguments = {name: inputs.given(name, part) for name in asked_by(measure)}
     try:
         values = np.asarray(measure.measure(**arguments), float)
         count = (part.stop or 0) - (part.start or 0)
@@ -124,8 +124,8 @@ def _answer(measure: Objective, inputs: Inputs, part: slice) -> Floats:
         if not np.isfinite(values).all():
             raise Wrong("measure() gave NaN or infinity. Where it has no value, give a poor one.")
     except Exception as error:
-        cause = cause_of("measure", error)
-        raise PluginError(type(measure), inputs.design.describe(), cause) from error
+        case = " + ".join(orbit.spelt_out() for orbit in inputs.design.orbits) or "the base alone"
+        raise PluginError(type(measure), case, cause_of("measure", error)) from error
     return values
 
 

@@ -33,19 +33,14 @@ class Sites:
         columns = np.broadcast_arrays(latitude_deg, longitude_deg, weight, height_m)
         return cls(*(np.array(column, float).ravel() for column in columns))
 
-    @property
-    def columns(self) -> tuple[Floats, ...]:
-        """The four arrays, in the order of the fields."""
-        return self.latitude_deg, self.longitude_deg, self.weight, self.height_m
-
     def __len__(self) -> int:
         return len(self.weight)
 
     def __getitem__(self, chosen: Array) -> "Sites":
-        return Sites(*(column[chosen] for column in self.columns))
+        return Sites(*(column[chosen] for column in columns_of(self)))
 
     def __add__(self, other: "Sites") -> "Sites":
-        return Sites(*map(np.concatenate, zip(self.columns, other.columns, strict=True)))
+        return Sites(*map(np.concatenate, zip(columns_of(self), columns_of(other), strict=True)))
 
     def ups(self) -> Floats:
         """A row a site: the ellipsoid's unit normal in Earth-fixed axes."""
@@ -55,14 +50,18 @@ class Sites:
 
     def xyz_km(self) -> Floats:
         """A row a site: its place in Earth-fixed axes."""
-        longitude, (across, z) = np.radians(self.longitude_deg), self.meridian()[:, 2:].T
+        longitude, (across, z) = np.radians(self.longitude_deg), in_meridian(self)[:, 2:].T
         return np.column_stack([across * np.cos(longitude), across * np.sin(longitude), z])
 
-    def meridian(self) -> Floats:
-        """A row a site: cosine and sine of its latitude, its km from the axis and the equator."""
-        latitude, height = np.radians(self.latitude_deg), self.height_m / 1000
-        cos, sin, squeeze = np.cos(latitude), np.sin(latitude), (1 - FLATTENING) ** 2
-        normal = RADIUS_KM / np.sqrt(cos * cos + squeeze * sin * sin)
-        return np.column_stack(
-            [cos, sin, (normal + height) * cos, (normal * squeeze + height) * sin]
-        )
+
+def columns_of(sites: Sites) -> tuple[Floats, ...]:
+    """The four arrays, in the order of the fields."""
+    return sites.latitude_deg, sites.longitude_deg, sites.weight, sites.height_m
+
+
+def in_meridian(sites: Sites) -> Floats:
+    """A row a site: cosine and sine of its latitude, its km from the axis and the equator."""
+    latitude, height = np.radians(sites.latitude_deg), sites.height_m / 1000
+    cos, sin, squeeze = np.cos(latitude), np.sin(latitude), (1 - FLATTENING) ** 2
+    normal = RADIUS_KM / np.sqrt(cos * cos + squeeze * sin * sin)
+    return np.column_stack([cos, sin, (normal + height) * cos, (normal * squeeze + height) * sin])

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
+from functools import partial
 from itertools import chain
 from typing import Any, TypeVar
 
@@ -11,11 +12,12 @@ from plugins.arrays import Floats
 from plugins.density import Density
 from plugins.errors import DesignerError
 from plugins.objective import Objective
-from plugins.orbit_type import OrbitType
+from plugins.orbit_type import OrbitType, defines, sampled_density
 from plugins.registry import installed
 
 Answer = TypeVar("Answer")
 WEIGHT_TOLERANCE = 1e-4
+_ROUGH_POINTS = 512
 
 
 class PluginError(DesignerError):
@@ -108,7 +110,8 @@ def density_of(orbit: OrbitType, rough: bool = False) -> Density:
     """A group's density. If it comes from positions, a `rough` one takes fewer of them."""
     if not orbit.satellites:
         return Density()
-    make = orbit.rough_density if rough else orbit.density
+    sampled = rough and not defines(type(orbit), "density")
+    make = partial(sampled_density, orbit, _ROUGH_POINTS) if sampled else orbit.density
     return _blamed(orbit, "density", lambda: _checked_density(orbit, make()))
 
 

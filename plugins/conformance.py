@@ -9,10 +9,10 @@ from pydantic import ValidationError
 
 from plugins.arrays import Floats
 from plugins.calls import PluginError, Wrong, cause_of, density_of, elements_of, positions_of
-from plugins.density import Density
+from plugins.density import Density, radii_km
 from plugins.earth import FARTHEST_KM, GROUND_KM, RADIUS_KM
-from plugins.orbit_type import OrbitType, spread_times_s
-from plugins.parameters import COUNT, Parameter
+from plugins.orbit_type import OrbitType, defines, spread_times_s
+from plugins.parameters import COUNT, Parameter, parameters_of
 
 Trip = Callable[[OrbitType], OrbitType]
 """Writes a group to a design file, and reads it back."""
@@ -37,9 +37,9 @@ def _value(parameter: Parameter, values: dict[str, Any], share: float) -> Any:
 
 
 def _drawn(kind: type[OrbitType], share: Callable[[], float]) -> dict[str, Any]:
-    values = {key: parameter.default for key, parameter in kind.parameters().items()}
+    values = {key: parameter.default for key, parameter in parameters_of(kind).items()}
     values |= {COUNT: values[COUNT] or 1} if COUNT in values else {}
-    for key, parameter in kind.parameters().items():
+    for key, parameter in parameters_of(kind).items():
         if parameter.search and parameter.is_list:
             items = 1 + round(3 * share())
             values[key] = [_value(parameter, values, share()) for _ in range(items)]
@@ -51,7 +51,7 @@ def _drawn(kind: type[OrbitType], share: Callable[[], float]) -> dict[str, Any]:
 def cases(kind: type[OrbitType]) -> Iterator[dict[str, Any]]:
     """The defaults, both ends of all ranges, mixtures of ends, and values between. They repeat."""
     random = Random(0)
-    parameters = kind.parameters()
+    parameters = parameters_of(kind)
     if not any(parameter.field.is_required() for parameter in parameters.values()):
         yield {}
     yield from (_drawn(kind, lambda: 0), _drawn(kind, lambda: 1))
@@ -69,7 +69,10 @@ def _check_values(orbit: OrbitType) -> None:
 
 
 def _check_places(orbit: OrbitType) -> None:
-    radii = {"positions": _timed(orbit, spread_times_s(200)), "density": density_of(orbit).radii_km}
+    radii = {
+        "positions": _timed(orbit, spread_times_s(200)),
+        "density": radii_km(density_of(orbit)),
+    }
     for source, values in radii.items():
         if values is None:
             continue
@@ -150,9 +153,9 @@ def _check_elements_follow(orbit: OrbitType) -> None:
 
 
 def _check_agreement(orbit: OrbitType) -> None:
-    if orbit.defines("elements") and orbit.defines("positions_km"):
+    if defines(type(orbit), "elements") and defines(type(orbit), "positions_km"):
         _check_elements_follow(orbit)
-    if elements_of(orbit) is None or not orbit.defines("density"):
+    if elements_of(orbit) is None or not defines(type(orbit), "density"):
         return
     stated, misses = _signature(density_of(orbit)), []
     # An orbit that nearly repeats takes years to spread evenly in longitude.

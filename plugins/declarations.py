@@ -4,23 +4,23 @@ import re
 from typing import Any
 
 from plugins.errors import DesignerError, unknown
-from plugins.objective import INPUTS, TIMED_INPUTS, Objective
-from plugins.orbit_type import OrbitType
-from plugins.parameters import COUNT
+from plugins.objective import INPUTS, TIMED_INPUTS, Objective, asked_by
+from plugins.orbit_type import OrbitType, defines
+from plugins.parameters import COUNT, list_parameter, parameters_of
 
 TYPE_NAME = re.compile(r"[A-Za-z][A-Za-z0-9_-]{0,39}")
 _OBJECTIVE_NAME = re.compile(r"(?!fail1$|design$|model$|group\d)[a-z][a-z0-9_]{0,39}")
 
 
 def _check_type(kind: type[OrbitType]) -> None:
-    parameters = kind.parameters()
-    if not (COUNT in parameters or kind.list_parameter()):
+    parameters = parameters_of(kind)
+    if not (COUNT in parameters or list_parameter(kind)):
         raise DesignerError(
             f"{kind.__name__} needs a field such as `count: Annotated[int, Search(0, 6)] = 3`."
         )
     if "type" in parameters:
         raise DesignerError(f"{kind.__name__} has a field `type`, which files use. Rename it.")
-    if not any(map(kind.defines, ("density", "elements", "positions_km"))):
+    if not any(defines(kind, method) for method in ("density", "elements", "positions_km")):
         raise DesignerError(f"{kind.__name__} must define elements, positions_km or density.")
     for key, parameter in parameters.items():
         search = parameter.search
@@ -28,7 +28,7 @@ def _check_type(kind: type[OrbitType]) -> None:
             raise DesignerError(
                 f"{kind.__name__}.{key} needs a range, as Search(low, high) with low under high."
             )
-        if search and parameter.is_list and parameter != kind.list_parameter():
+        if search and parameter.is_list and parameter != list_parameter(kind):
             raise DesignerError(
                 f"{kind.__name__}.{key} is a list, which can be searched only as a type's one list "
                 "in place of `count`, with an item a satellite. Remove its Search, or the count."
@@ -40,15 +40,15 @@ def _check_objective(kind: type[Objective]) -> None:
         raise DesignerError(f'{kind.__name__} must set better = "lower", "higher" or None.')
     if not callable(getattr(kind, "measure", None)):
         raise DesignerError(f"{kind.__name__} must define a method measure.")
-    for name in kind.asks():
+    for name in asked_by(kind):
         if name not in (inputs := (*INPUTS, *TIMED_INPUTS)):
             raise DesignerError(f"{kind.__name__}.measure: {unknown('argument', name, inputs)}")
-    if "elevations_deg" in kind.asks() and not kind.per_site:
+    if "elevations_deg" in asked_by(kind) and not kind.per_site:
         raise DesignerError(
             f"{kind.__name__} asks for elevations_deg, which is too large to give whole. "
             "Set per_site = True, and return a value for each site."
         )
-    if kind.per_site and not {"sites", "results", "elevations_deg"} & set(kind.asks()):
+    if kind.per_site and not {"sites", "results", "elevations_deg"} & set(asked_by(kind)):
         raise DesignerError(
             f"{kind.__name__} is per_site, so it must ask for sites, results or elevations_deg."
         )

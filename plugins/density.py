@@ -37,7 +37,7 @@ class Density:
         """The sum of the weights."""
         return float(np.sum(self.weights) + np.sum(self.rings[:, 3]))
 
-    @property
-    def radii_km(self) -> Floats:
-        """The distance from the Earth's centre of every point and ring."""
-        return np.concatenate([np.linalg.norm(self.points_km, axis=1), self.rings[:, 2]])
+
+def radii_km(density: Density) -> Floats:
+    """The distance from the Earth's centre of every point and ring."""
+    return np.concatenate([np.linalg.norm(density.points_km, axis=1), density.rings[:, 2]])

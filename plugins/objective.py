@@ -10,7 +10,6 @@ from numpy.typing import ArrayLike
 from pydantic import BaseModel, ConfigDict
 
 from plugins.orbit_type import OrbitType
-from plugins.parameters import Parameter
 
 # What `measure` may ask for, by the names of its arguments.
 INPUTS = ("design", "sites", "receiver", "results", "systems")
@@ -24,10 +23,6 @@ class Groups:
     orbits: tuple[OrbitType, ...]
     """Its own groups."""
     base_orbits: tuple[OrbitType, ...]
-
-    def describe(self) -> str:
-        """Its own groups with all their parameters."""
-        return " + ".join(orbit.spelt_out() for orbit in self.orbits) or "the base alone"
 
 
 class Objective(BaseModel):
@@ -51,22 +46,18 @@ class Objective(BaseModel):
     """It is computed only where it is named: as an objective, in a constraint, or by its table."""
     measure: ClassVar[Callable[..., ArrayLike]]
 
-    @classmethod
-    def parameters(cls) -> dict[str, Parameter]:
-        """Its settings by key."""
-        return {key: Parameter(key, field) for key, field in cls.model_fields.items()}
-
-    @classmethod
-    def asks(cls) -> tuple[str, ...]:
-        """The names of the arguments of `measure`."""
-        return _arguments(cls.measure)
-
-    @classmethod
-    def needs_positions(cls) -> bool:
-        """Whether only a simulation can give it what it asks for."""
-        return any(name in TIMED_INPUTS for name in cls.asks())
-
 
 @functools.cache
 def _arguments(method: Callable[..., ArrayLike]) -> tuple[str, ...]:
     return tuple(inspect.signature(method).parameters)[1:]
+
+
+def asked_by(objective: Objective | type[Objective]) -> tuple[str, ...]:
+    """The names of the arguments of its `measure`."""
+    kind = objective if isinstance(objective, type) else type(objective)
+    return _arguments(kind.measure)
+
+
+def is_timed(objective: Objective | type[Objective]) -> bool:
+    """Whether only a simulation can give it what it asks for."""
+    return any(name in TIMED_INPUTS for name in asked_by(objective))

@@ -11,10 +11,10 @@ from plugins.arrays import GOLDEN, Floats
 from plugins.density import Density
 from plugins.earth import SIDEREAL_DAY_S
 from plugins.elements import Elements, osculating
-from plugins.parameters import COUNT, Parameter
+from plugins.parameters import COUNT, list_parameter
 
 _POINTS, _EPOCHS, _MOST_POINTS = 65_536, 2048, 1_000_000
-_ROUGH_POINTS, _LEAST_EPOCHS = 512, 16
+_LEAST_EPOCHS = 16
 
 
 def spread_times_s(count: int, days: int = 30, shift: float = 0.5) -> Floats:
@@ -46,51 +46,23 @@ class OrbitType(BaseModel):
         str | None, Field(min_length=1, description="Whose clock it keeps; the base's by default.")
     ] = None
 
-    @classmethod
-    def parameters(cls) -> dict[str, Parameter]:
-        """The type's parameters by key, in the order of their definition."""
-        return {key: Parameter(key, field) for key, field in cls.model_fields.items()}
-
-    @classmethod
-    def list_parameter(cls) -> Parameter | None:
-        """The list whose length is the count, in a type that has no `count` field."""
-        if COUNT in cls.model_fields:
-            return None
-        return next((p for p in cls.parameters().values() if p.is_list and p.search), None)
-
-    @classmethod
-    def defines(cls, method: str) -> bool:
-        """Whether the type has its own version of a method."""
-        return getattr(cls, method) is not getattr(OrbitType, method)
-
     @property
     def satellites(self) -> int:
         """The number of satellites in the group."""
         if (count := self.__dict__.get(COUNT)) is not None:
             return int(count)
-        listed = self.list_parameter()
+        listed = list_parameter(type(self))
         return len(getattr(self, listed.key)) if listed else 0
 
     def density(self) -> Density:
         """The satellites expected at each place: by default, where they are over a month."""
-        return self._sampled(min(max(_POINTS, _EPOCHS * self.satellites), _MOST_POINTS))
-
-    def rough_density(self) -> Density:
-        """The density, or a quicker one if it has to be sampled. A search explores on it."""
-        return self.density() if self.defines("density") else self._sampled(_ROUGH_POINTS)
-
-    def _sampled(self, points: int) -> Density:
-        from plugins.calls import checked_positions
-
-        times_s = spread_times_s(max(points // max(self.satellites, 1), _LEAST_EPOCHS))
-        places = checked_positions(self, times_s).reshape(-1, 3)
-        return Density(places, np.full(len(places), 1 / len(times_s)))
+        return sampled_density(self, min(max(_POINTS, _EPOCHS * self.satellites), _MOST_POINTS))
 
     def elements(self) -> Sequence[Elements] | None:
         """Each satellite's orbit at t = 0: by default, the one that its positions follow then."""
         from plugins.calls import checked_positions
 
-        if not self.defines("positions_km"):
+        if not defines(type(self), "positions_km"):
             return None
         return osculating(checked_positions(self, np.array([-0.5, 0.0, 0.5])), 0.5)
 
@@ -122,3 +94,17 @@ class OrbitType(BaseModel):
             for key, value in values.items()
         ]
         return ", ".join([f"{self.satellites} {self.name}", *details])
+
+
+def defines(kind: type[OrbitType], method: str) -> bool:
+    """Whether a type has its own version of a method."""
+    return getattr(kind, method) is not getattr(OrbitType, method)
+
+
+def sampled_density(orbit: OrbitType, points: int) -> Density:
+    """Where a group's satellites are over a month, from about so many positions."""
+    from plugins.calls import checked_positions
+
+    times_s = spread_times_s(max(points // max(orbit.satellites, 1), _LEAST_EPOCHS))
+    places = checked_positions(orbit, times_s).reshape(-1, 3)
+    return Density(places, np.full(len(places), 1 / len(times_s)))

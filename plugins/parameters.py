@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
 from typing import Annotated, Any, Literal, get_args, get_origin
 
-from pydantic import Field
+from pydantic import BaseModel, Field
 from pydantic.fields import FieldInfo
 
 MOST_SATELLITES = 100_000
@@ -68,9 +68,21 @@ class Parameter:
     @property
     def default(self) -> Any:
         """Its default, or None if it has none."""
-        return (
-            None if self.field.is_required() else self.field.get_default(call_default_factory=True)
-        )
+        if self.field.is_required():
+            return None
+        return self.field.get_default(call_default_factory=True)
+
+
+def parameters_of(kind: type[BaseModel]) -> dict[str, Parameter]:
+    """An orbit type's parameters or an objective's settings, in the order of their definition."""
+    return {key: Parameter(key, field) for key, field in kind.model_fields.items()}
+
+
+def list_parameter(kind: type[BaseModel]) -> Parameter | None:
+    """The list whose length is the count, in an orbit type that has no `count` field."""
+    if COUNT in kind.model_fields:
+        return None
+    return next((p for p in parameters_of(kind).values() if p.is_list and p.search), None)
 
 
 Count = Annotated[int, Field(ge=0, le=MOST_SATELLITES, description="Number of satellites.")]

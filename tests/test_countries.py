@@ -17,7 +17,7 @@ from objectives.constellation import Constellation
 from objectives.density import density_result
 from objectives.ground import Ground
 from objectives.receiver import Receiver
-from objectives.sites import Sites
+from objectives.sites import Sites, columns_of
 from objectives.threads import SERIAL
 
 
@@ -130,7 +130,7 @@ def test_samples_do_not_depend_on_threads_or_on_their_order():
     with ThreadPoolExecutor(4) as pool:
         raced = list(pool.map(lambda counts: one.sample(*counts), asked))
     for counts, sites in reversed(list(zip(asked, raced, strict=True))):
-        assert np.array_equal(other.sample(*counts).columns, sites.columns)
+        assert np.array_equal(columns_of(other.sample(*counts)), columns_of(sites))
 
 
 @pytest.mark.parametrize(

@@ -14,6 +14,7 @@ import pytest
 import designer
 from designer.files.mask_file import read_mask
 from designer.files.region_source import read_region
+from objectives.sites import columns_of
 
 pytestmark = pytest.mark.filterwarnings("ignore::designer.DesignerWarning")
 
@@ -54,7 +55,7 @@ def check_region(path):
     region = read_region(path, Path())
     for sites in (region.sample(), region.sample(16, 4), region.grid(), region.parallels(5)):
         assert sites.weight.sum() == pytest.approx(1)
-        assert np.isfinite(sites.columns).all()
+        assert np.isfinite(columns_of(sites)).all()
         assert (np.abs(sites.latitude_deg) <= 90).all()
 
 

@@ -11,6 +11,7 @@ import shapely
 
 import designer
 from designer.files.region_source import read_region
+from objectives.sites import columns_of
 
 
 def ring(west, south, east, north):
@@ -255,7 +256,7 @@ def test_points_are_sites_with_heights_and_weights(read):
     ).sample()
     assert (
         pytest.approx(np.array([[69.6, 18.9, 0.75, 100], [-16.5, -68.1, 0.25, 3048]]))
-        == np.array(sites.columns).T
+        == np.array(columns_of(sites)).T
     )
 
 

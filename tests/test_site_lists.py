@@ -10,6 +10,7 @@ import pytest
 import designer
 from designer.files.mask_file import read_mask
 from designer.files.region_source import read_region
+from objectives.sites import columns_of
 
 OSLO, LA_PAZ = (59.875, 10.75), (-16.5, -68.125)
 
@@ -20,7 +21,7 @@ def read(write):
 
 
 def rows_of(sites):
-    return np.transpose(sites.columns)
+    return np.transpose(columns_of(sites))
 
 
 @pytest.mark.parametrize(

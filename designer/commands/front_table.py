@@ -75,7 +75,9 @@ def _show_designs(run: "designer.Run", stems: list[str], alone: dict[str, float]
 
 
 def _show_next_steps(design: "designer.Design", path: Path) -> None:
-    files = dict.fromkeys(origin.path for origin in design.plugin_origins.values() if origin.path)
+    from designer.design import plugin_origins
+
+    files = dict.fromkeys(origin.path for origin in plugin_origins(design).values() if origin.path)
     target = quoted(path) + "".join(f" --plugin {quoted(file)}" for file in files)
     say(f"  designer evaluate {target}")
     if design.model != "density":

@@ -17,6 +17,7 @@ from plugins.arrays import Array, Floats
 from plugins.earth import GM_KM3_S2, ROTATION_RAD_S
 from plugins.elements import osculating
 from plugins.errors import DesignerError
+from plugins.orbit_type import defines
 
 Model = Callable[[Floats, Floats], Floats]
 """From rows of elements and times to Earth-fixed [time, satellite, axis]."""
@@ -100,7 +101,7 @@ class Orbits:
             own, rows = slice(first, first + group.orbit.satellites), orbits_of(group.orbit)
             if rows is not None and len(rows) == group.orbit.satellites:
                 self.rows[own] = rows
-            self.keplerian[own] = not group.orbit.defines("positions_km")
+            self.keplerian[own] = not defines(type(group.orbit), "positions_km")
             first = own.stop
         if not self.keplerian.all():
             self._osculate()

@@ -7,7 +7,8 @@ from typing import Any, TypeVar
 
 from designer.files.text import is_file
 from plugins.errors import DesignerError, unknown
-from plugins.parameters import Parameter
+from plugins.orbit_type import defines
+from plugins.parameters import Parameter, parameters_of
 from plugins.registry import Registered, installed
 
 Plugin = TypeVar("Plugin")
@@ -61,9 +62,9 @@ def _searched(parameter: Parameter) -> str:
 def plugin_details(name: str) -> dict[str, Any]:
     """What `plugins show` prints: what it is, and each parameter."""
     entry = find_plugin(name)
-    kind, parameters = entry.kind, entry.kind.parameters()
+    kind, parameters = entry.kind, parameters_of(entry.kind)
     if kind.name in installed().types:
-        motion = [method for method in ("elements", "positions_km") if kind.defines(method)]
+        motion = [method for method in ("elements", "positions_km") if defines(kind, method)]
         facts = {"kind": "orbit type", "model": "simulation" if motion else "density"}
     else:
         facts = {"kind": "objective", "better": kind.better, "per_site": kind.per_site}

@@ -14,7 +14,7 @@ from objectives.constellation import Group
 from plugins.calls import PluginError, cause_of
 from plugins.errors import DesignerError, located, plain_name
 from plugins.orbit_type import OrbitType
-from plugins.parameters import COUNT
+from plugins.parameters import COUNT, list_parameter
 from plugins.registry import installed
 
 MOST_NESTED_BASES = 16
@@ -38,7 +38,7 @@ def group_keys(kind: type[OrbitType]) -> list[str]:
 
 def check_count_fits_list(kind: type[OrbitType], values: Mapping[str, Any]) -> None:
     """Where a list gives the count, a stated count must agree with it."""
-    listed = kind.list_parameter()
+    listed = list_parameter(kind)
     items = values.get(listed.key) if listed else None
     if listed and isinstance(items, list | tuple) and values.get(COUNT, len(items)) != len(items):
         raise DesignerError(

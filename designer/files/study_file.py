@@ -22,7 +22,7 @@ from optimiser.domains import Domain, Interval, Options
 from optimiser.template import Template
 from plugins.errors import DesignerError, located
 from plugins.orbit_type import OrbitType
-from plugins.parameters import COUNT, Count, Parameter
+from plugins.parameters import COUNT, Count, Parameter, list_parameter, parameters_of
 from plugins.registry import installed
 
 _TRIES = 300
@@ -115,7 +115,7 @@ def _check_some_are_valid(template: Template) -> None:
 
 
 def _template(kind: type[OrbitType], table: Mapping[str, Any], system: str) -> Template:
-    parameters, listed = kind.parameters(), kind.list_parameter()
+    parameters, listed = parameters_of(kind), list_parameter(kind)
     keys = [key for key in group_keys(kind) if key in table and key != "type"]
     stated = {key: _Reader(key, parameters.get(key)).read(table[key]) for key in keys}
     for key in OrbitType.model_fields:

@@ -16,6 +16,7 @@ from plugins.arrays import Floats
 from plugins.calls import positions_of
 from plugins.earth import GM_KM3_S2, SIDEREAL_DAY_S
 from plugins.kernels.kepler import propagate
+from plugins.orbit_type import defines
 
 _TRACK_POINTS = 481
 _TRACK_REVOLUTIONS = 2
@@ -52,7 +53,7 @@ class Some:
 
     def positions_km(self, times_s: Floats) -> Floats:
         """Earth-fixed, as [time, satellite, axis]."""
-        if self._orbit.defines("positions_km"):
+        if defines(type(self._orbit), "positions_km"):
             return positions_of(self._orbit, times_s)[:, self._chosen]
         return propagate(self.elements, times_s)[:, :, : len(self)].transpose(0, 2, 1)
 

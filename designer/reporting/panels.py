@@ -95,7 +95,9 @@ class Panels:
             keys = [surveyed[name][: len(self._sample)] for name in ("pdop.mean", "pdop.max")]
             site = self._sample[np.lexsort(keys)[-1:]]
             worst = WorstSite(design, site, sampler, self._budget)
-            place = self._map.projection.forward(np.array([*site.columns[1::-1]]).T)
+            place = self._map.projection.forward(
+                np.column_stack([site.longitude_deg, site.latitude_deg])
+            )
             summary["site"] = worst.data(placed, self._times_s, self._base_paths)
             summary["site"]["on_map"] = place[0].tolist()
         return summary

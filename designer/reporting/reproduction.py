@@ -10,7 +10,7 @@ from typing import Any
 
 import tomli_w
 
-from designer.design import Base, Design, base_value, group_table, toml_text
+from designer.design import Base, Design, base_value, group_table, plugin_origins, toml_text
 from designer.files.orbit_file import unpacked_name
 from designer.searching.run import Run
 from designer.searching.run_folder import TIMING_KEYS
@@ -104,7 +104,8 @@ class Reproduction:
 
     def evaluate_command(self, stem: str) -> str:
         """What gives one design's figures."""
-        words = [f"{stem}.toml", *_plugin_flags(self._run.designs[stem].plugin_origins.values())]
+        origins = plugin_origins(self._run.designs[stem]).values()
+        words = [f"{stem}.toml", *_plugin_flags(origins)]
         return " ".join(["designer evaluate", *map(_typed, words)])
 
     def _flags_suffice(self) -> bool:
@@ -154,6 +155,6 @@ class Reproduction:
         types = [
             entry.origin for name, entry in installed().types.items() if name in inputs["types"]
         ]
-        words += _plugin_flags([*types, *self._first.plugin_origins.values()])
+        words += _plugin_flags([*types, *plugin_origins(self._first).values()])
         words += ["--effort", inputs["effort"], "--seed", self._run.seed]
         return " ".join(["designer optimise", *map(_typed, words)]), study

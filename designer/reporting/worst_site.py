@@ -105,7 +105,8 @@ class WorstSite:
             base = packed(
                 self._pdop(self.sampler.placed(replace(design, groups=()), day_s, step_s))
             )
-        latitude, longitude = (round(float(c[0]), 2) for c in self.site.columns[:2])
+        latitude = round(float(self.site.latitude_deg[0]), 2)
+        longitude = round(float(self.site.longitude_deg[0]), 2)
         return {
             "place": f"{degrees(latitude, 'NS')} {degrees(longitude, 'EW')}",
             "start_h": day_s[0] / 3600,

@@ -23,7 +23,7 @@ from optimiser.score import final_span
 from optimiser.search import Front, check, check_size
 from optimiser.space import Space, groups_of
 from plugins.errors import DesignerError, located, plain_name, unknown, warn
-from plugins.parameters import COUNT
+from plugins.parameters import COUNT, parameters_of
 from plugins.registry import installed
 
 DEFAULT_BASE = "bds3"
@@ -59,7 +59,7 @@ def _space(
     chosen = {installed().find(name.strip()).name for name in names} if names else installed().types
     kinds = [entry.kind for name, entry in installed().types.items() if name in chosen]
     for kind in kinds.copy():
-        parameters = kind.parameters().values()
+        parameters = parameters_of(kind).values()
         if stuck := [
             p.key for p in parameters if p.field.is_required() and not p.search and p.key != COUNT
         ]:

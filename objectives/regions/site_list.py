@@ -7,7 +7,7 @@ import numpy as np
 
 from objectives.regions.region import Region
 from objectives.regions.thinning import Clusters, rounded_up, spread_out
-from objectives.sites import Sites
+from objectives.sites import Sites, columns_of
 from plugins.errors import DesignerError
 
 MOST_SITES = 100_000
@@ -40,7 +40,7 @@ class SiteList(Region):
 
     @property
     def _key(self) -> Hashable:
-        return self._kept("key", lambda: (np.round(self.sites.columns, 12) + 0.0).tobytes())
+        return self._kept("key", lambda: (np.round(columns_of(self.sites), 12) + 0.0).tobytes())
 
     def _sample(self, count: int | None, edge: int | None) -> Sites:
         sites, edge = self.sites, edge or 0
