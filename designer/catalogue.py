@@ -7,6 +7,8 @@ from typing import TYPE_CHECKING, Any
 
 from designer.files.design_file import load_design
 from designer.files.document import PRESET_FOLDER, preset_names
+from designer.files.paths import DATA_FOLDER
+from designer.files.target import write_whole
 from designer.presenting.frames import frame
 from objectives.regions import NAMED
 from plugins.errors import DesignerError
@@ -15,7 +17,7 @@ from plugins.registry import installed
 if TYPE_CHECKING:
     import pandas as pd
 
-_STUDY = PRESET_FOLDER.parent / "study.toml"
+_STUDY = DATA_FOLDER / "study.toml"
 
 
 def plugin_rows() -> list[dict[str, Any]]:
@@ -91,13 +93,4 @@ def presets() -> "pd.DataFrame":
 
 def init(path: str | PathLike[str] = "study.toml", *, overwrite: bool = False) -> Path:
     """Write a commented study that runs as it is."""
-    try:
-        with Path(path).open("wb" if overwrite else "xb") as file:
-            file.write(_STUDY.read_bytes())
-    except FileExistsError:
-        raise DesignerError(
-            f"{path} already exists. Give another name, or add --overwrite."
-        ) from None
-    except OSError as error:
-        raise DesignerError(f"cannot write {path}: {error.strerror}.") from None
-    return Path(path)
+    return write_whole(path, _STUDY.read_bytes(), overwrite)

@@ -9,6 +9,7 @@ from typing import Any
 import tomli_w
 
 from designer.files.orbit_file import OrbitFile
+from designer.model_names import DENSITY, SIMULATION
 from designer.settings import Settings
 from objectives.constellation import UNNAMED_SYSTEM, Constellation, Group
 from plugins.calls import words_for
@@ -107,7 +108,7 @@ class Design:
     def model(self) -> str:
         """The best model that it allows: `simulation`, or `density` if a group has no positions."""
         lacking = Constellation([*self.base_groups, *self.groups]).without_positions
-        return "density" if lacking else "simulation"
+        return DENSITY if lacking else SIMULATION
 
     def describe(self) -> str:
         """Its own groups in words."""

@@ -9,9 +9,9 @@ from designer.files.mistakes import check_keys, explained, switches, table_of
 from objectives.figures import Figure
 from objectives.measures import Inputs, measured
 from objectives.result import Result
-from plugins.errors import DesignerError, located, unknown, warn
+from plugins.errors import DesignerError, located, warn
 from plugins.objective import Objective, is_timed
-from plugins.registry import installed
+from plugins.registry import installed, unknown_plugin
 
 
 def _added() -> dict[str, type[Objective]]:
@@ -21,10 +21,7 @@ def _added() -> dict[str, type[Objective]]:
 
 def _measure(name: str, table: Mapping[str, Any]) -> Objective:
     if name not in installed().objectives:
-        raise DesignerError(
-            f"{unknown('objective', name, installed().objectives)} "
-            "For another, install its plugin or give --plugin FILE."
-        )
+        raise unknown_plugin("objective", name, installed().objectives)
     if name not in _added():
         raise DesignerError(f"{name} is built in, and has no settings.")
     kind = _added()[name]

@@ -11,6 +11,7 @@ from pydantic import BaseModel, ConfigDict, Field, InstanceOf, StrictBool
 
 from designer.files.mask_file import read_mask
 from designer.files.mistakes import check_keys, explained, shown, table_of
+from designer.files.paths import expanded
 from designer.files.region_source import read_region
 from designer.files.text import is_file
 from designer.measures import read_measures
@@ -45,7 +46,7 @@ class Options(TypedDict, total=False):
 
 def _mask(value: Any, folder: Path) -> Mask:
     if isinstance(value, str | PathLike):
-        if is_file(path := folder / Path(value).expanduser()):
+        if is_file(path := folder / expanded(value)):
             return read_mask(path)
         value = str(value).rstrip("°")
     try:
@@ -175,9 +176,8 @@ class Settings(BaseModel):
             dumps = {m.name: m.model_dump(mode="json", exclude_none=True) for m in self.objective}
             table["objective"] = dumps
         if mask := self.mask_deg:
-            table["mask_deg"] = (
-                mask.lowest_deg if mask.is_flat else [list(p) for p in mask.points_deg]
-            )
+            skyline = [list(point) for point in mask.points_deg]
+            table["mask_deg"] = mask.lowest_deg if mask.is_flat else skyline
         if limits := {key: table.pop(key) for key in LIMIT_KEYS if key in table}:
             table["limits"] = limits
         return table

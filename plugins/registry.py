@@ -1,26 +1,20 @@
 """Find the installed orbit types and objectives, and take those that are given by hand."""
 
 import functools
-import importlib.machinery
-import importlib.util
-import sys
-import traceback
 from collections.abc import Iterable
 from dataclasses import dataclass
 from importlib.metadata import EntryPoint, entry_points
 from pathlib import Path
 from typing import Any, Generic, TypeVar
 
-import pluggy
-
 from plugins import hooks
 from plugins.declarations import check_declared
 from plugins.errors import DesignerError, plain_name, unknown, warn
+from plugins.loading import HOOKS, classes_in, hooked_classes, load_failure
 from plugins.objective import Objective
 from plugins.orbit_type import OrbitType
 
 OWN_PACKAGE = "constellation-designer"
-_HOOKS = {"designer_orbit_types": OrbitType, "designer_objectives": Objective}
 
 Kind = TypeVar("Kind", OrbitType, Objective)
 
@@ -44,44 +38,10 @@ class Registered(Generic[Kind]):
     origin: Origin
 
 
-def _classes(plugin: object) -> list[Any]:
-    """What a plugin's hooks return."""
-    # pluggy's own loader stops at the first broken entry point, so each has a manager.
-    manager = pluggy.PluginManager(hooks.PROJECT)
-    manager.add_hookspecs(hooks)
-    manager.register(plugin)
-    try:
-        manager.check_pending()
-    except pluggy.PluginValidationError:
-        misspelt = next(name for name in vars(manager.hook) if name not in _HOOKS)
-        raise unknown("hook", misspelt, _HOOKS) from None
-    classes: list[Any] = []
-    for name, parent in _HOOKS.items():
-        for found in getattr(manager.hook, name)():
-            if not isinstance(found, list | tuple) or not all(
-                isinstance(kind, type) and issubclass(kind, parent) for kind in found
-            ):
-                raise DesignerError(f"{name} must return a list of {parent.__name__} classes.")
-            classes += found
-    return classes
-
-
-def _cause(error: BaseException) -> str:
-    """An error in one line, with the place in the plugin's code."""
-    if isinstance(error, DesignerError):
-        return str(error)
-    frames = [f for f in traceback.extract_tb(error.__traceback__) if f.name == "<module>"]
-    place = f" ({Path(frames[-1].filename).name}, line {frames[-1].lineno})" if frames else ""
-    return f"{type(error).__name__}: {error}{place}"
-
-
-def _imported(path: Path) -> object:
-    name = f"designer_plugin_{path.stem}"
-    module = importlib.util.module_from_spec(importlib.machinery.ModuleSpec(name, None))
-    module.__file__ = str(path)
-    sys.modules[name] = module  # pydantic looks annotations up there
-    exec(compile(path.read_bytes(), path, "exec"), vars(module))
-    return module
+def unknown_plugin(kind: str, name: object, known: Iterable[str]) -> DesignerError:
+    """The error for a name that no loaded plugin has."""
+    way_out = "For another, install its plugin or give --plugin FILE."
+    return DesignerError(f"{unknown(kind, name, known)} {way_out}")
 
 
 class Registry:
@@ -99,12 +59,12 @@ class Registry:
         for origin, point in found:
             title = f"the plugin {point.name!r} ({point.value})"
             try:
-                classes = _classes(point.load())
+                classes = hooked_classes(point.load())
             except (Exception, SystemExit) as error:
-                warn(f"{title} did not load: {_cause(error)}")
+                warn(f"{title} did not load: {load_failure(error)}")
                 continue
             if not classes:
-                warn(f"{title} adds nothing. Put @hookimpl above its {' or '.join(_HOOKS)}.")
+                warn(f"{title} adds nothing. Put @hookimpl above its {' or '.join(HOOKS)}.")
             for kind in classes:
                 try:
                     self._add(kind, origin)
@@ -133,27 +93,8 @@ class Registry:
             classes, origin = [plugin], Origin(plugin.__module__)
         else:
             path = plugin if isinstance(plugin, Path) else None
-            origin = Origin(
-                path.name if path else getattr(plugin, "__name__", "a plugin"), "", path
-            )
-            try:
-                module = _imported(path) if path else plugin
-                classes = _classes(module) or [
-                    kind
-                    for kind in vars(module).values()
-                    if isinstance(kind, type)
-                    and issubclass(kind, OrbitType | Objective)
-                    and kind.__module__ == getattr(module, "__name__", None)
-                    and "name" in vars(kind)
-                ]
-            except (Exception, SystemExit) as error:
-                raise DesignerError(
-                    f"the plugin {origin.package} did not load: {_cause(error)}"
-                ) from error
-            if not classes:
-                raise DesignerError(
-                    f"the plugin {origin.package} has no OrbitType or Objective with a `name`."
-                )
+            name = path.name if path else getattr(plugin, "__name__", "a plugin")
+            classes, origin = classes_in(plugin, name), Origin(name, "", path)
         for kind in classes:
             try:
                 self._add(kind, origin, again=True)
@@ -175,10 +116,7 @@ class Registry:
         """The type called `name`, whatever its case."""
         if (entry := self.named(name)) and issubclass(entry.kind, OrbitType):
             return entry.kind
-        raise DesignerError(
-            f"{unknown('orbit type', name, self.types)} "
-            "For another, install its plugin or give --plugin FILE."
-        )
+        raise unknown_plugin("orbit type", name, self.types)
 
     def origin_of(self, kind: type[OrbitType] | type[Objective]) -> Origin:
         """What brought a class. One that was never registered is known by its module."""

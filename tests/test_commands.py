@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 
 import designer
+from designer.cli import main
 
 HEO = 'base = "bds3"\nregion = "70,20"\nmask_deg = 10\n[[group]]\ntype = "heo"\ncount = 5\n'
 
@@ -185,3 +186,21 @@ def test_a_users_name_stays_text(cli, write):
     path = write("d.toml", 'name = "=SUM(A1) [red]x[/red] :smile: \\u001b[2J"\n' + HEO)
     assert cli("evaluate", path).out.startswith("=SUM(A1) [red]x[/red] :smile: \\x1b[2J")
     assert cli("evaluate", path, "--format", "csv").out.splitlines()[1].startswith("'=SUM(A1)")
+
+
+@pytest.mark.parametrize("words", ["evaluate", "evaluate gps --mask", "plugins --plugin"])
+def test_a_name_that_starts_with_a_tilde_and_no_user_is_only_a_missing_file(cli, words):
+    outcome = cli(*words.split(), "~$draft.csv")
+    assert outcome.status == 2
+    assert "~$draft.csv" in outcome.err
+
+
+@pytest.mark.parametrize("words", ["export --to csv", "evaluate --region 0,0 --format csv"])
+def test_piped_data_is_utf_8_whatever_the_locale(words, write, monkeypatch):
+    group = '[[group]]\ntype = "igso"\ncount = 3\nsystem = "Tromsø 北斗"'
+    design = write("a.toml", f'name = "Tromsø 北斗"\n{group}')
+    pipe = io.TextIOWrapper(io.BytesIO(), "cp1252", newline="\r\n")
+    monkeypatch.setattr("sys.stdout", pipe)
+    with pytest.raises(SystemExit):
+        main([*words.split(), str(design)])
+    assert "Tromsø 北斗".encode() in pipe.buffer.getvalue()

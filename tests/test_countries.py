@@ -13,6 +13,8 @@ from scipy.stats import qmc
 import designer
 from designer.files.countries import countries
 from designer.files.region_source import read_region
+from designer.presenting.coasts import land
+from designer.presenting.shapes import shape_of
 from objectives.constellation import Constellation
 from objectives.density import density_result
 from objectives.ground import Ground
@@ -170,3 +172,12 @@ def test_a_named_region_loads_neither_shapely_nor_the_countries():
         "print({'shapely', 'designer.files.countries'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == "set()\n"
+
+
+def test_the_stored_land_is_the_shipped_outlines_joined():
+    """If this fails, run tools/build_land.py."""
+    joined = shapely.union_all([shape_of(country(each.name)) for each in countries()])
+    assert (joined - land()).area < 0.001  # deg², from rounding where two borders cross
+    filled = shapely.union_all([shapely.Polygon(part.exterior) for part in joined.geoms])
+    assert (land() - filled).area < 0.001
+    assert land().area - joined.area < 0.5  # the gaps between borders

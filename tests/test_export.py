@@ -115,7 +115,8 @@ def test_omm_takes_the_form_that_the_ending_names(ending, tmp_path):
         pages = file.read().split("\n\n")
         return [dict(re.findall(r"(\w+) += (.*)", page)) for page in pages]
 
-    text = export({"group": [MEO]}, "omm", path := tmp_path / f"a.{ending}", start=START)
+    path = export({"group": [MEO]}, "omm", tmp_path / f"a.{ending}", start=START)
+    text = path.read_text("utf-8")
     parse = {"csv": omm.parse_csv, "json": json.load, "kvn": kvn}[ending]
     assert np.abs(omm_km(text, TIMES[:4], parse) - expected_km([MEO], TIMES[:4])).max() < 10
     assert designer.load_design(path).all_satellites == 24
@@ -216,7 +217,8 @@ def test_a_plugins_own_motion_is_held_as_far_as_the_format_can():
 @pytest.mark.parametrize("ending", ["sp3", "alm", "csv", "xml", "kvn", "json", "czml"])
 def test_users_text_cannot_break_a_format(ending, tmp_path):
     groups = [MEO | {"system": NASTY}, MOLNIYA | {"system": "#x"}]
-    text = export({"name": NASTY * 9, "group": groups}, out=(path := tmp_path / f"a.{ending}"))
+    path = export({"name": NASTY * 9, "group": groups}, out=tmp_path / f"a.{ending}")
+    text = path.read_text("utf-8")
     assert "\x1b" not in text
     if ending == "czml":
         assert len(json.loads(text)) == 30
@@ -276,7 +278,8 @@ def test_a_file_is_replaced_only_when_asked_and_only_by_a_whole_one(write, monke
         with pytest.raises(DesignerError, match="No space"):
             export("bds3", out=path, overwrite=True)
     assert [each.read_text() for each in path.parent.iterdir()] == ["mine"]
-    assert export("bds3", out=path, overwrite=True) == path.read_text()
+    assert export("bds3", out=path, overwrite=True) == path
+    assert path.read_text("utf-8") == export("bds3", "csv")
 
 
 def test_the_command_prints_the_export_or_writes_it(cli, tmp_path):

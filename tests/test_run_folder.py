@@ -52,7 +52,8 @@ def test_evaluate_reproduces_every_row(main_job):
             list(row[FIGURES]), rel=1e-6
         )
         assert row["group1.type"] == evaluation.design.orbits[0].name
-    gain = designer.compare("bds3", path).rates[0]["pdop.mean"]
+    rates = designer.compare("bds3", path).improvement_percent.droplevel("design")
+    gain = rates.loc["pdop", "mean"]
     assert row["pdop_gain_percent"] == pytest.approx(gain, rel=1e-6)
 
 

@@ -3,7 +3,7 @@
     npm pack world-atlas@2.0.2 && tar xzf world-atlas-2.0.2.tgz
     python tools/build_countries.py package /usr/share/iso-codes/json/iso_3166-1.json
 
-The second file is in Debian's package iso-codes.
+The second file is in Debian's package iso-codes. Then run tools/build_land.py.
 """
 
 import csv

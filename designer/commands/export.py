@@ -1,13 +1,12 @@
 """`designer export`."""
 
-import sys
 from pathlib import Path
 from typing import Annotated
 
 from typer import Option
 
 from designer.commands import flags
-from designer.commands.terminal import say
+from designer.commands.terminal import say, write_data
 
 
 def export(
@@ -54,13 +53,14 @@ def export(
     Example: designer export bds3 --start 2030-01-01 --out bds3.sp3
     """
     from designer.exporting import write
+    from designer.files.target import is_stream
 
     out = None if out == Path("-") else out
-    text = write.export(
+    result = write.export(
         design, to, out, start=start, hours=hours, step_s=step, satellites=satellites,
         include_unhealthy=include_unhealthy, base=not no_base, overwrite=overwrite,
     )  # fmt: skip
-    if out is None:
-        sys.stdout.write(text)
-    elif not (out.is_fifo() or out.is_char_device()):  # a pipe gets the export and nothing else
-        say(f"Wrote {out}.")
+    if isinstance(result, str):
+        write_data(result)
+    elif not is_stream(result):  # a pipe gets the export and nothing else
+        say(f"Wrote {result}.")

@@ -10,6 +10,7 @@ from designer.commands import flags
 from designer.commands.catalogue import show_list
 from designer.commands.help_pages import Command, Group
 from designer.commands.terminal import emit, quoted, say, show_table
+from designer.model_names import DENSITY
 
 CHECK_FAILED = 1
 Name = Annotated[str, typer.Argument(metavar="NAME", help="An orbit type or an objective.")]
@@ -36,41 +37,24 @@ def plugins(
         )
 
 
+def _cells(row: dict[str, Any]) -> list[str]:
+    default = "" if row["default"] is None else str(row["default"])
+    default = "required" if row["required"] else default
+    return [row["key"], row["unit"], default, row["valid"], row["searched"], row["meaning"]]
+
+
 def _show(details: dict[str, Any]) -> None:
-    say(
-        f"{details['name']}: {details['kind']} from {details['package']} {details['version']}",
-        "bold",
-    )
+    name = details["name"]
+    say(f"{name}: {details['kind']} from {details['package']} {details['version']}", "bold")
     for line in details["description"].splitlines():
         say(line)
-    if details.get("model") == "density":
+    if details.get("model") == DENSITY:
         say("It has a density only, so it cannot be simulated.")
     if "better" in details:
-        way = (
-            f"{details['better'].capitalize()} is better."
-            if details["better"]
-            else "It can only be a constraint."
-        )
-        say(
-            way
-            + f" Its figures include {details['name']}.mean, .min and .max." * details["per_site"]
-        )
-    rows = [
-        [
-            row["key"],
-            row["unit"],
-            "required"
-            if row["required"]
-            else ""
-            if row["default"] is None
-            else str(row["default"]),
-            row["valid"],
-            row["searched"],
-            row["meaning"],
-        ]
-        for row in details["parameters"]
-    ]
-    if rows:
+        better = details["better"]
+        way = f"{better.capitalize()} is better." if better else "It can only be a constraint."
+        say(way + f" Its figures include {name}.mean, .min and .max." * details["per_site"])
+    if rows := [_cells(row) for row in details["parameters"]]:
         say()
         show_table(["key", "unit", "default", "valid", "search range", "meaning"], rows, range(6))
 
@@ -81,7 +65,7 @@ def show(name: Name, plugin: flags.Plugin = None, form: flags.Format = flags.For
 
     Example: designer plugins show heo
     """
-    from designer.extending.registration import plugin_details
+    from designer.extending.details import plugin_details
 
     details = plugin_details(name)
     emit(form, details, details["parameters"], lambda: _show(details))

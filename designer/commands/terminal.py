@@ -10,6 +10,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 from designer.commands.flags import Form
+from designer.model_names import SIMULATION
 from designer.presenting.conditions import conditions_sentence, span_words, start_words
 from designer.presenting.spreadsheet import csv_text
 
@@ -56,10 +57,8 @@ def show_table(
     from rich.table import Table
     from rich.text import Text
 
-    table, words = (
-        Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False, collapse_padding=True),
-        set(left),
-    )
+    table = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False, collapse_padding=True)
+    words = set(left)
     for index, header in enumerate(headers):
         wraps = index in words and index > 0
         title = Text("\n".join(map(printable, header.split("\n"))))
@@ -73,7 +72,7 @@ def show_table(
 
 def conditions(settings: "Settings", model: str) -> str:
     """The region, the receiver and the model, in words."""
-    when = f" of {span_words(settings)}" if model == "simulation" else start_words(settings)
+    when = f" of {span_words(settings)}" if model == SIMULATION else start_words(settings)
     return conditions_sentence(settings, model + when)
 
 
@@ -103,25 +102,31 @@ def flat(table: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
     return row
 
 
+def write_data(text: str) -> None:
+    """Print what a program will read. In a pipe it is UTF-8, as in a file, whatever the locale."""
+    if sys.stdout.isatty() or not hasattr(sys.stdout, "buffer"):
+        sys.stdout.write(text)
+        return
+    sys.stdout.flush()
+    sys.stdout.buffer.write(text.encode(errors="replace"))
+
+
 def emit(
     form: Form, data: Any, rows: Sequence[Mapping[str, Any]], show: Callable[[], None]
 ) -> None:
     """Print `data` as JSON, or `rows` as CSV, or call `show` for a person."""
     if form is Form.JSON:
-        sys.stdout.write(json.dumps(_without_nan(data), indent=2, default=str) + "\n")
+        write_data(json.dumps(_without_nan(data), indent=2, default=str) + "\n")
     elif form is Form.CSV:
-        sys.stdout.write(csv_text([flat(row) for row in rows]))
+        write_data(csv_text([flat(row) for row in rows]))
     else:
         show()
 
 
 def quoted(argument: object) -> str:
     """An argument as it must be typed in this system's shell."""
-    return (
-        subprocess.list2cmdline([str(argument)])
-        if sys.platform == "win32"
-        else shlex.quote(str(argument))
-    )
+    text = str(argument)
+    return subprocess.list2cmdline([text]) if sys.platform == "win32" else shlex.quote(text)
 
 
 def fits_beside(

@@ -8,6 +8,7 @@ import designer
 from designer.commands import flags
 from designer.commands.plotting import check_plot, save_plot
 from designer.commands.terminal import conditions, emit, number, say, show_table
+from designer.model_names import SIMULATION
 
 _COLUMNS = {
     "visible.density": ("visible\ndensity", 2),
@@ -21,7 +22,7 @@ _COLUMNS = {
 def _show(validation: "designer.Validation", data: dict[str, Any]) -> None:
     other = f" of {data['against']}" if validation.against else ""
     say(f"{data['name']}: density beside simulation{other}", "bold")
-    say(conditions(validation.settings, "simulation"))
+    say(conditions(validation.settings, SIMULATION))
     say()
     show_table(
         ["latitude", *(title for title, _ in _COLUMNS.values())],

@@ -13,7 +13,7 @@ from designer.presenting.frames import frame, nested
 from designer.settings import Options, Settings
 from designer.timeline import FILE_KEYS, check_files_are_there, on_one_span
 from designer.workers import workers
-from objectives.result import improvement_percent, over_area
+from objectives.result import Result, improvement_percent, over_area
 from plugins.errors import DesignerError, warn
 
 if TYPE_CHECKING:
@@ -26,7 +26,7 @@ class Comparison:
     """Designs evaluated alike, and each later one's improvement over the first."""
 
     evaluations: list[Evaluation]
-    rates: list[dict[str, float]] = field(repr=False)
+    _rates: list[dict[str, float]] = field(repr=False)
     """For each later design, in percent: `pdop.mean` is the mean of the sites' changes."""
 
     @property
@@ -38,16 +38,15 @@ class Comparison:
     def figures(self) -> "pd.DataFrame":
         """A row a design, with every figure."""
         names = [evaluation.design.name for evaluation in self.evaluations]
-        return frame(
-            [evaluation.figures for evaluation in self.evaluations], index=names
-        ).rename_axis("design")
+        rows = [evaluation.figures for evaluation in self.evaluations]
+        return frame(rows, index=names).rename_axis("design")
 
     @property
     def improvement_percent(self) -> "pd.DataFrame":
         """A row for each later design and metric: the mean, min and max of the sites' changes."""
         rows = [
             {"design": evaluation.design.name, "metric": metric, **statistics}
-            for evaluation, rates in zip(self.evaluations[1:], self.rates, strict=True)
+            for evaluation, rates in zip(self.evaluations[1:], self._rates, strict=True)
             for metric, statistics in nested(rates).items()
         ]
         return frame(rows).set_index(["design", "metric"])
@@ -66,7 +65,7 @@ class Comparison:
     def to_dict(self) -> dict[str, Any]:
         """What `--format json` prints."""
         designs = [evaluation.to_dict() for evaluation in self.evaluations]
-        for design, rates in zip(designs[1:], self.rates, strict=True):
+        for design, rates in zip(designs[1:], self._rates, strict=True):
             design["improvement_percent"] = nested(rates)
         first = self.evaluations[0]
         conditions = models.conditions(self.model, first.settings, first.design)
@@ -81,17 +80,31 @@ def _shared_settings(designs: list[Design], flags: Settings) -> Settings:
     settings = flags
     for design in designs:
         common = design.settings.only(*(Settings.model_fields.keys() - FILE_KEYS))
-        own = common.stated
-        shared = settings.stated
-        if lost := [
-            key for key in own if key not in flags.stated and shared.get(key, own[key]) != own[key]
-        ]:
+        own = {key: value for key, value in common.stated.items() if key not in flags.stated}
+        if lost := [key for key, value in own.items() if settings.stated.get(key, value) != value]:
             warn(
                 f"{design.name} has its own {' and '.join(lost)}, "
                 f"but all designs are compared on the earlier one's."
             )
         settings = common.under(settings)
     return settings
+
+
+def _rates(results: Sequence[Result]) -> list[dict[str, float]]:
+    """Each later result's improvement over the first, in the metrics that all have by site."""
+    first, *later = results
+    shared = [key for key in first.by_site if all(key in result.by_site for result in later)]
+    metrics = [key.removesuffix(".mean") for key in shared if key.endswith(".mean")]
+
+    def over_first(result: Result) -> dict[str, float]:
+        changes = {metric: improvement_percent(metric, first, result) for metric in metrics}
+        return {
+            f"{metric}.{statistic}": float(value)
+            for metric, change in changes.items()
+            for statistic, value in over_area(change, first.sites.weight).items()
+        }
+
+    return [over_first(result) for result in later]
 
 
 def compare(
@@ -120,20 +133,9 @@ def compare(
         models.with_plugins(model, *pair, ground, result)
         for pair, result in zip(ready, results, strict=True)
     ]
-    means = [key for key in results[0].by_site if all(key in r.by_site for r in results)]
-    rates = [
-        {
-            f"{metric}.{statistic}": float(value)
-            for metric in (key.removesuffix(".mean") for key in means if key.endswith(".mean"))
-            for statistic, value in over_area(
-                improvement_percent(metric, results[0], result), ground.sites.weight
-            ).items()
-        }
-        for result in results[1:]
-    ]
     evaluations = []
     for (design, settings), result in zip(ready, results, strict=True):
         models.warn_if_unflyable(design, settings)
         models.warn_of_lone_clocks(design, settings)
         evaluations.append(Evaluation(design, model, settings, result))
-    return Comparison(evaluations, rates)
+    return Comparison(evaluations, _rates(results))

@@ -5,6 +5,10 @@ from collections.abc import Sequence
 
 from designer.design import Design
 from designer.measures import with_measures
+from designer.model_names import DENSITY as DENSITY
+from designer.model_names import MODELS
+from designer.model_names import PAPER as PAPER
+from designer.model_names import SIMULATION as SIMULATION
 from designer.settings import Settings
 from objectives.constellation import Constellation, Reduced
 from objectives.density import density_result
@@ -16,7 +20,6 @@ from objectives.simulation import Simulation
 from objectives.threads import Threads
 from plugins.errors import DesignerError, plain_name, unknown, warn
 
-SIMULATION, DENSITY, PAPER = MODELS = ("simulation", "density", "paper")
 _SIMULATION_ONLY = ("hours", "step_s", "pdop_limit")
 
 

@@ -9,6 +9,7 @@ from designer.design import Design
 from designer.evaluating import models
 from designer.files.design_file import read_design
 from designer.files.document import Source
+from designer.model_names import DENSITY, SIMULATION
 from designer.presenting.frames import frame
 from designer.settings import Options, Settings
 from designer.timeline import FILE_KEYS, check_files_are_there, on_one_span
@@ -81,7 +82,7 @@ class Validation:
             **(
                 {"against": other.name, "against_satellites": other.all_satellites} if other else {}
             ),
-            **models.conditions(models.SIMULATION, self.settings, other or self.design),
+            **models.conditions(SIMULATION, self.settings, other or self.design),
             "visible_rms": self.visible_rms,
             "underestimate_percent": self._rates(),
             "by_latitude": [dict(zip(self._columns, row, strict=True)) for row in rows],
@@ -107,7 +108,7 @@ def validate(
     own = [shared.under(each.settings.only(*FILE_KEYS)).under(flags) for each in read]
     ready = on_one_span(read, own)
     (design, _), (simulated, settings) = ready[0], ready[-1]
-    models.choose_model(models.SIMULATION, [simulated], settings)
+    models.choose_model(SIMULATION, [simulated], settings)
     if design.all_satellites != simulated.all_satellites:
         warn(
             f"{design.name} has {design.all_satellites:,} satellites and {simulated.name} has "
@@ -121,7 +122,7 @@ def validate(
     with workers(threads, scheduler) as pool:
         results = {
             model: models.run_model(model, which, settings, ground, pool)
-            for model, which in ((models.DENSITY, design), (models.SIMULATION, simulated))
+            for model, which in ((DENSITY, design), (SIMULATION, simulated))
         }
     columns = {"latitude_deg": latitudes}
     for metric in ("visible", *DOPS):

@@ -3,6 +3,7 @@
 from datetime import date
 from os import PathLike
 from pathlib import Path
+from typing import TypedDict, Unpack, overload
 
 from designer.design import Design
 from designer.exporting import omm, yuma
@@ -59,10 +60,47 @@ def _of_elements(flight: Flight, form: str, ending: str) -> str:
     return text
 
 
+def _text(flight: Flight, form: str, ending: str, step_s: float | None) -> str:
+    if form == "czml":
+        return czml_text(flight, step_s)
+    if form == "sp3":
+        text, codes = sp3_text(flight, step_s), satellite_codes(flight.members)
+        check_clocks(flight, "SP3", [BY_LETTER.get(code[0], "") for code in codes])
+        return text
+    if step_s is not None:
+        warn(f"{form.upper()} holds elements and has no epochs, so the step changes nothing.")
+    return _of_elements(flight, form, ending)
+
+
+class _Keywords(TypedDict, total=False):
+    """The keywords of `export`, for its overloads."""
+
+    start: str | date | None
+    hours: float | None
+    step_s: float | None
+    satellites: str | None
+    include_unhealthy: bool | None
+    base: bool
+    overwrite: bool
+
+
+_File = str | PathLike[str]
+
+
+@overload
+def export(
+    design: Source | Design, to: str | None = None, out: None = None, **keywords: Unpack[_Keywords]
+) -> str: ...
+@overload
+def export(
+    design: Source | Design, to: str | None, out: _File, **keywords: Unpack[_Keywords]
+) -> Path: ...
+@overload
+def export(design: Source | Design, *, out: _File, **keywords: Unpack[_Keywords]) -> Path: ...
 def export(
     design: Source | Design,
     to: str | None = None,
-    out: str | PathLike[str] | None = None,
+    out: _File | None = None,
     *,
     start: str | date | None = None,
     hours: float | None = None,
@@ -71,8 +109,10 @@ def export(
     include_unhealthy: bool | None = None,
     base: bool = True,
     overwrite: bool = False,
-) -> str:
-    """A design with its base as `sp3`, `yuma`, `omm`, `czml` or `csv`, written to `out` if given.
+) -> str | Path:
+    """A design with its base as `sp3`, `yuma`, `omm`, `czml` or `csv`.
+
+    With `out` it writes that file and returns its path. Without, it returns the text.
 
     The design's t = 0 is `start`: by default its own, or else the first instant of 2025. Positions
     cover `hours`, 24 by default, and elements are checked against the design for as long.
@@ -82,24 +122,11 @@ def export(
     if out is not None:
         check_target(out, overwrite)
     timing = {"start": start, "hours": hours, "step_s": step_s}
-    flags = Settings.read(
-        timing | {"satellites": satellites, "include_unhealthy": include_unhealthy}
-    )
-    design = read_design(design)
+    choice = {"satellites": satellites, "include_unhealthy": include_unhealthy}
+    flags, design = Settings.read(timing | choice), read_design(design)
     check_files_are_there([design], flags.only(*CHOICE_KEYS))
     flight = flight_of(design, flags, base)
-    if form == "sp3":
-        text = sp3_text(flight, flags.step_s)
-        codes = satellite_codes(flight.members)
-        check_clocks(flight, "SP3", [BY_LETTER.get(code[0], "") for code in codes])
-    elif form == "czml":
-        text = czml_text(flight, flags.step_s)
-    else:
-        if step_s is not None:
-            warn(f"{form.upper()} holds elements and has no epochs, so the step changes nothing.")
-        text = _of_elements(flight, form, ending)
+    text = _text(flight, form, ending, flags.step_s)
     if flight.stated_start is None and form != "csv":
         warn(f"the design has no start, so its t = 0 is {DEFAULT_START}. --start sets another.")
-    if out is not None:
-        write_whole(out, text.encode(), overwrite)
-    return text
+    return text if out is None else write_whole(out, text.encode(), overwrite)

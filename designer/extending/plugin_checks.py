@@ -7,6 +7,7 @@ from typing import Any
 from designer.design import group_table, toml_text
 from designer.extending.registration import find_plugin
 from designer.files.design_file import orbit_of
+from designer.model_names import SIMULATION
 from plugins.conformance import check_type
 from plugins.declarations import check_declared
 from plugins.errors import DesignerError, DesignerWarning
@@ -34,8 +35,8 @@ def _check_objective(kind: type[Objective]) -> dict[str, str | None]:
         return {finite: f"{needed[0]} has no default to try it with. Give it one."}
     for table in _TRIALS:
         design = load_design(table | {"step_s": 3600})
-        arguments = models.SIMULATION, design, design.settings
-        ground = models.ground_for(models.SIMULATION, design.settings)
+        arguments = SIMULATION, design, design.settings
+        ground = models.ground_for(SIMULATION, design.settings)
         result = models.run_model(*arguments, ground, SERIAL)
         inputs = models.inputs_for(*arguments, ground, result)
         try:

@@ -6,12 +6,12 @@ from os import PathLike
 from pathlib import Path
 from string import Template
 
-from designer.files.document import PRESET_FOLDER
+from designer.files.paths import DATA_FOLDER, expanded
 from plugins.declarations import TYPE_NAME
 from plugins.errors import DesignerError
 from plugins.registry import OWN_PACKAGE, installed
 
-_TEMPLATES = PRESET_FOLDER.parent / "scaffold"
+_TEMPLATES = DATA_FOLDER / "scaffold"
 _FILES = {
     "pyproject.toml": "pyproject.toml.txt",
     "README.md": "README.md.txt",
@@ -38,7 +38,7 @@ def new_plugin(name: str, out: str | PathLike[str] | None = None) -> Path:
         "module": "_".join(["designer", *words]),
         "package": "-".join(["designer", *words]),
     }
-    folder = Path(values["package"] if out is None else out)
+    folder = expanded(values["package"] if out is None else out)
     files = {folder / Template(path).substitute(values): source for path, source in _FILES.items()}
     try:
         if there := next((path for path in files if path.exists()), None):

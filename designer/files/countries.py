@@ -7,13 +7,13 @@ import re
 import unicodedata
 from dataclasses import dataclass
 from functools import cache
-from pathlib import Path
 
 import numpy as np
 
+from designer.files.paths import DATA_FOLDER
 from objectives.regions import Region
 
-NAMES = Path(__file__).parent.parent / "data" / "countries" / "names.csv"
+NAMES = DATA_FOLDER / "countries" / "names.csv"
 OUTLINES = NAMES.with_name("outlines.json.gz")
 STEP_DEG = 0.001
 

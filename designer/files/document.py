@@ -13,6 +13,7 @@ from designer.design import group_table
 from designer.files import orbit_file
 from designer.files.mistakes import check_keys, shown, table_of
 from designer.files.orbit_file import OrbitFile
+from designer.files.paths import DATA_FOLDER, expanded, no_such_file
 from designer.files.text import MOST_BYTES, is_file, read_text
 from designer.settings import LIMIT_KEYS, Settings
 from plugins.errors import DesignerError, located, plain_name, unknown, warn
@@ -23,7 +24,7 @@ from plugins.stored import check_version
 Source = str | PathLike[str] | Mapping[str, Any]
 """A preset's name, a file, or a file's contents as a dictionary."""
 
-PRESET_FOLDER = Path(__file__).parent.parent / "data" / "presets"
+PRESET_FOLDER = DATA_FOLDER / "presets"
 _SETTING_KEYS = [*(key for key in Settings.model_fields if key not in LIMIT_KEYS), "limits"]
 _KEYS = ["format_version", "name", "base", *_SETTING_KEYS, "group", "search", "plugins"]
 _DESIGN_LINE = re.compile(
@@ -86,11 +87,11 @@ def _find(source: str | PathLike[str], folder: Path) -> tuple[Path, bool]:
     for name in preset_names():
         if isinstance(source, str) and plain_name(source) == name:
             return PRESET_FOLDER / f"{name}.toml", True
-    path = folder / Path(source).expanduser()
+    path = folder / expanded(source)
     if is_file(path):
         return path, False
     if Path(source).suffix or len(Path(source).parts) > 1:
-        raise DesignerError(f"{path}: there is no such file. Check its name and folder.")
+        raise no_such_file(path)
     raise DesignerError(
         f"{unknown('preset', str(source), preset_names())} Or give a design or orbit file."
     )
@@ -146,6 +147,17 @@ def _missing_plugins(table: Mapping[str, Any]) -> list[str]:
     return missing
 
 
+def _check_top_level(table: Mapping[str, Any]) -> None:
+    check_version(table.get("format_version", 1))
+    check_keys(table, _KEYS)
+    if not isinstance(table.get("name", ""), str):
+        raise DesignerError(f"name = {shown(table['name'])} must be text in quotes.")
+    groups = table.get("group", [])
+    is_list = isinstance(groups, list | tuple)
+    if not (is_list and all(isinstance(group, Mapping | OrbitType) for group in groups)):
+        raise DesignerError("each group starts with [[group]], in double brackets.")
+
+
 def read_document(source: Source, folder: Path = Path()) -> Document:
     """Find and read a preset, a file or a dictionary."""
     path, is_preset = (None, False) if isinstance(source, Mapping) else _find(source, folder)
@@ -158,15 +170,7 @@ def read_document(source: Source, folder: Path = Path()) -> Document:
                 file = OrbitFile(path.resolve(), place, text)
                 return Document(place, path, False, {}, Settings(), file)
             table = _parse(text)
-        check_version(table.get("format_version", 1))
-        check_keys(table, _KEYS)
-        if not isinstance(table.get("name", ""), str):
-            raise DesignerError(f"name = {shown(table['name'])} must be text in quotes.")
-        groups = table.get("group", [])
-        if not isinstance(groups, list | tuple) or not all(
-            isinstance(g, Mapping | OrbitType) for g in groups
-        ):
-            raise DesignerError("each group starts with [[group]], in double brackets.")
+        _check_top_level(table)
         stated = {key: table[key] for key in _SETTING_KEYS if key in table}
         if (unmet := _missing_plugins(table)) and isinstance(stated.get("objective"), Mapping):
             stated["objective"] = {k: v for k, v in stated["objective"].items() if k not in unmet}

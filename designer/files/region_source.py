@@ -1,12 +1,12 @@
 """Find the region that a flag or a file names. Readers are loaded only when they are needed."""
 
 import difflib
-import os.path
 import re
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 
+from designer.files.paths import expanded, no_such_file
 from designer.files.text import is_file, read_text
 from objectives.regions import NAMED, Region, parse_region
 from objectives.regions.typed import FORMS, named_region
@@ -63,7 +63,7 @@ def read_region(value: str | PathLike[str], folder: Path) -> Region:
 
     A name means the same in every folder, so a file called `norway` is given as `./norway`.
     """
-    text, path = str(value).strip(), folder / os.path.expanduser(value)  # noqa: PTH111 (never raises)
+    text, path = str(value).strip(), folder / expanded(value)
     if isinstance(value, str):
         if named := named_region(text):
             return named
@@ -76,4 +76,4 @@ def read_region(value: str | PathLike[str], folder: Path) -> Region:
         return _from_file(path)
     if isinstance(value, str) and not _FILE_NAME.search(text):
         raise _unknown(text)
-    raise DesignerError(f"{path}: there is no such file. Check its name and folder.")
+    raise no_such_file(path)

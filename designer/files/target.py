@@ -1,26 +1,26 @@
 """A file to be written: checked before any long work, and then written whole or not at all."""
 
-import os.path
 import shutil
 import tempfile
 from os import PathLike
 from pathlib import Path
 
+from designer.files.paths import expanded
 from plugins.errors import DesignerError
 
 
-def _is_stream(path: Path) -> bool:
+def is_stream(path: Path) -> bool:
     """A pipe or a terminal holds nothing that could be lost, and must not be replaced."""
     return path.is_fifo() or path.is_char_device()
 
 
 def check_target(file: str | PathLike[str], overwrite: bool) -> Path:
     """Refuse a file that exists, unless it may be replaced, or that cannot be written."""
-    path = Path(os.path.expanduser(file))  # noqa: PTH111 (never raises)
+    path = expanded(file)
     try:
         if path.is_dir():
             raise DesignerError(f"{path} is a folder. Give the name of a file.")
-        if _is_stream(path):
+        if is_stream(path):
             return path
         if path.exists() and not overwrite:
             raise DesignerError(f"{path} already exists. Give another name, or add --overwrite.")
@@ -40,7 +40,7 @@ def write_whole(file: str | PathLike[str], content: bytes, overwrite: bool) -> P
     """Write a file. If that fails, whatever had its name is as it was."""
     path = check_target(file, overwrite)
     try:
-        if _is_stream(path):
+        if is_stream(path):
             path.write_bytes(content)
             return path
         real = path.resolve()

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from designer.evaluating import models
+from designer.model_names import DENSITY, SIMULATION
 from designer.plots import words
 from designer.plots.sheet import COLOURS, GREY, label, legend, new_sheet
 from designer.searching.run import Run
@@ -41,14 +41,14 @@ def _best_line(x: Floats, y: Floats, across: str, up: str) -> tuple[Floats, Floa
 
 def _panel(axes: Axes, run: Run, across: str, up: str) -> list[tuple[Artist, str]]:
     entries: list[tuple[Artist, str]] = []
-    for model in (models.SIMULATION, models.DENSITY):
+    for model in (SIMULATION, DENSITY):
         stems = [stem for stem, design in run.designs.items() if design.model == model]
         x, y = _column(run, stems, across), _column(run, stems, up)
         known = np.isfinite(x) & np.isfinite(y)
         if not known.any():
             continue
         x, y = x[known], y[known]
-        if model == models.DENSITY:
+        if model == DENSITY:
             (dots,) = axes.plot(x, y, "D", color=COLOURS[1], fillstyle="none", markersize=5)
             entries.append((dots, "density only: too hopeful"))
             continue
@@ -59,7 +59,7 @@ def _panel(axes: Axes, run: Run, across: str, up: str) -> list[tuple[Artist, str
     base = (run.base_figures or {}).get(up)
     if base is not None and math.isfinite(base):
         line = axes.axhline(base * words.scale_of(up), color=GREY, linestyle="--", linewidth=1)
-        simulated = any(design.model == models.SIMULATION for design in run.designs.values())
+        simulated = any(design.model == SIMULATION for design in run.designs.values())
         entries.append((line, f"base alone, {'simulated' if simulated else 'by density'}"))
     return entries
 

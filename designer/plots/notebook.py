@@ -6,8 +6,8 @@ from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING
 
 from designer.design import Design
-from designer.evaluating import models
 from designer.exporting.flight import one_line
+from designer.model_names import SIMULATION
 from designer.plots.words import caption, model_words
 from designer.presenting.frames import nested
 from objectives.figures import STATISTICS
@@ -85,7 +85,7 @@ def comparison_html(comparison: "Comparison") -> str:
     """Each design's main figures, and the later ones' mean improvements."""
     first, *others = evaluations = comparison.evaluations
     names = [name for name in _HEADLINE if name in first.figures]
-    means = [name for name in comparison.rates[0] if name.endswith(".mean")]
+    rates = [each["improvement_percent"] for each in comparison.to_dict()["designs"][1:]]
     return _block(
         f"Compared with {first.design.name}",
         _conditions(first),
@@ -94,7 +94,7 @@ def comparison_html(comparison: "Comparison") -> str:
         ),
         _table(
             ["improvement, %", *(each.design.name for each in others)],
-            [[name, *(rates.get(name) for rates in comparison.rates)] for name in means],
+            [[f"{metric}.mean", *(each[metric]["mean"] for each in rates)] for metric in rates[0]],
         ),
     )
 
@@ -103,7 +103,7 @@ def validation_html(validation: "Validation") -> str:
     """How far the density is from the simulation."""
     settings, data = validation.settings, validation.to_dict()
     other = f" Simulated: {validation.against.name}." if validation.against else ""
-    both = f"density, beside a {model_words(models.SIMULATION, settings)}"
+    both = f"density, beside a {model_words(SIMULATION, settings)}"
     rates = [[dop, *each.values()] for dop, each in data["underestimate_percent"].items()]
     return _block(
         validation.design.name,

@@ -3,8 +3,8 @@
 from matplotlib.artist import Artist
 from matplotlib.figure import Figure
 
-from designer.evaluating import models
 from designer.evaluating.validation import Validation
+from designer.model_names import SIMULATION
 from designer.plots import words
 from designer.plots.sheet import COLOURS, DASHES, GREY, label, legend, new_sheet
 
@@ -15,7 +15,7 @@ _MARKERS = "os^D"
 def validation_figure(validation: Validation) -> Figure:
     """Density beside simulation by latitude, and how far the density's DOPs fall short."""
     columns, settings = validation._columns, validation.settings
-    simulated = words.model_words(models.SIMULATION, settings)
+    simulated = words.model_words(SIMULATION, settings)
     other = f" of {words.short(validation.against.name, 40)}" if validation.against else ""
     caption = words.caption(settings, f"density, beside a {simulated}")
     sheet = new_sheet(words.short(validation.design.name, 120), caption, 6.0)

@@ -2,8 +2,8 @@
 
 import textwrap
 
-from designer.evaluating import models
 from designer.exporting.flight import one_line
+from designer.model_names import DENSITY, SIMULATION
 from designer.presenting.conditions import conditions_sentence, span_words
 from designer.presenting.labels import Column
 from designer.settings import Settings
@@ -42,9 +42,9 @@ def label_of(figure: str, between: str = " ") -> str:
 
 def model_words(model: str, settings: Settings) -> str:
     """The model, with its span or what it leaves out."""
-    if model == models.SIMULATION:
+    if model == SIMULATION:
         return f"simulation of {span_words(settings)}"
-    origin = "density" if model == models.DENSITY else "paper, the published density"
+    origin = "density" if model == DENSITY else "paper, the published density"
     return f"{origin}, which ignores phasing, so its DOP is too hopeful"
 
 

@@ -6,26 +6,21 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from designer.files.countries import countries, country_region
-from designer.presenting.shapes import on_cut, shape_of
+from designer.files.countries import OUTLINES, STEP_DEG
+from designer.presenting.shapes import on_cut
 from plugins.arrays import Floats
 
-_SLIVER_DEG2 = 0.5
-
-
-def _without_slivers(part: shapely.Polygon) -> shapely.Polygon:
-    lakes = [ring for ring in part.interiors if shapely.Polygon(ring).area > _SLIVER_DEG2]
-    return shapely.Polygon(part.exterior, lakes)
+LAND = OUTLINES.with_name("land.npz")
 
 
 @cache
 def land() -> BaseGeometry:
-    """All the countries as one, without their borders or the slivers that those leave."""
-    parts = shapely.get_parts([shape_of(country_region(each.name)) for each in countries()])
-    one, other = shapely.STRtree(parts).query(parts, "intersects")
-    joins = np.isin(np.arange(len(parts)), one[one != other])  # most are islands, and need no union
-    joined = shapely.get_parts(shapely.union_all(parts[joins]))
-    return shapely.MultiPolygon([*map(_without_slivers, joined), *parts[~joins]])
+    """All the countries as one, without their borders. `tools/build_land.py` joins them."""
+    with np.load(LAND) as stored:
+        points_deg = np.cumsum(stored["steps"].T.copy(), axis=0) / round(1 / STEP_DEG)
+        offsets = stored["ring_starts"], stored["polygon_starts"]
+    polygons = shapely.from_ragged_array(shapely.GeometryType.POLYGON, points_deg, offsets)
+    return shapely.MultiPolygon(list(polygons))
 
 
 @cache

@@ -4,11 +4,11 @@ import json
 import math
 from html import escape
 from importlib.resources import files
-from pathlib import Path
 from string import Template
 
 from designer import __version__
-from designer.evaluating.models import SIMULATION
+from designer.files.paths import DATA_FOLDER
+from designer.model_names import SIMULATION
 from designer.presenting.labels import Column
 from designer.reporting import words
 from designer.reporting.contents import contents
@@ -18,7 +18,7 @@ from objectives.threads import Threads
 from plugins.calls import words_for
 
 MOST_BYTES = 8_000_000
-_FOLDER = Path(__file__).parent.parent / "data" / "report"
+_FOLDER = DATA_FOLDER / "report"
 _SCRIPTS = ("data", "chart", "front", "layers", "map", "space", "site", "design", "trust", "main")
 _SHARES = (1, 1 / 2, 1 / 4, 1 / 16)
 _MOST_GROUPS = 8
@@ -35,7 +35,7 @@ def _tiles(run: Run, stem: str) -> str:
     for column in map(Column.of, words.headline_columns(run)):
         if math.isnan(value := figures.get(column.name, math.nan)):
             continue
-        label = column.data()["label"] + " (density)" * (model != SIMULATION)
+        label = column.label + " (density)" * (model != SIMULATION)
         was = base.get(column.name, math.nan)
         note = "" if math.isnan(was) else f"base alone: {column.with_unit(was)}"
         tiles.append(

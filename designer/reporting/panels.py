@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from designer.design import Design
-from designer.evaluating.models import DENSITY, SIMULATION
+from designer.model_names import DENSITY, SIMULATION
 from designer.presenting.labels import Column
 from designer.reporting.backdrop import globe
 from designer.reporting.budget import Budget

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 from itertools import combinations
 
-from designer.evaluating.models import SIMULATION
+from designer.model_names import SIMULATION
 from designer.presenting.labels import Column
 from designer.searching.run import Run
 from objectives.figures import LOWER, OF_DESIGN

@@ -8,6 +8,7 @@ from designer.design import Design
 from designer.evaluating import models
 from designer.evaluating.evaluation import evaluate
 from designer.files.document import Source
+from designer.model_names import SIMULATION
 from designer.searching.run import Run
 from designer.settings import Options
 from objectives.figures import METRICS, OF_DESIGN
@@ -38,7 +39,7 @@ def run_of_one(source: Source | Design, threads: int | None, **options: Unpack[O
     evaluation = evaluate(source, threads=threads, **options)
     model, settings = evaluation.model, evaluation.settings
     # A density has no epochs, and `evaluate` warns of settings that it cannot honour.
-    stated = settings.completed() if model == models.SIMULATION else settings
+    stated = settings.completed() if model == SIMULATION else settings
     design, figures, before = replace(evaluation.design, settings=stated), evaluation.figures, None
     if design.groups and design.base_groups:
         ground = models.ground_for(model, settings)

@@ -3,8 +3,8 @@
 import math
 
 from designer.design import Design
-from designer.evaluating.models import DENSITY, SIMULATION
 from designer.files.countries import countries
+from designer.model_names import DENSITY, SIMULATION
 from designer.presenting.angles import degrees
 from designer.presenting.conditions import clock_words, span_words
 from designer.presenting.labels import Column

@@ -8,6 +8,7 @@ from typing import Unpack
 from designer.design import Design
 from designer.files.design_file import read_design
 from designer.files.document import Source, preset_names
+from designer.files.paths import expanded
 from designer.files.target import check_target, write_whole
 from designer.files.text import is_file
 from designer.reporting.page import run_page
@@ -17,13 +18,14 @@ from designer.searching.run_folder import load_run, read_record
 from designer.settings import Options
 from optimiser.store import RECORD, REPORT
 from plugins.errors import DesignerError, plain_name
+from plugins.registry import OWN_PACKAGE
 
 
 def _run_folder(source: object) -> Path | None:
     """The folder that is meant, if one is. A preset's name means the preset, unless it is a run."""
     if not isinstance(source, str | PathLike) or not str(source):
         return None
-    path = Path(os.path.expanduser(source))  # noqa: PTH111 (never raises)
+    path = expanded(source)
     if path.name in (RECORD, "front.csv", REPORT) and is_file(path.with_name(RECORD)):
         return path.parent
     if isinstance(source, str) and plain_name(source) in preset_names():
@@ -69,7 +71,7 @@ def report(
         is_own = run.folder is not None and os.path.realpath(out or own) == os.path.realpath(own)
         overwrite = overwrite or is_own
         path = _target(out, own, overwrite)
-        version = read_record(folder)["versions"].get("constellation-designer") if folder else None
+        version = read_record(folder)["versions"].get(OWN_PACKAGE) if folder else None
     else:
         design, version = read_design(source), None
         path = _target(out, Path(f"{file_stem(design.name)}-{REPORT}"), overwrite)
