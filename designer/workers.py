@@ -15,7 +15,7 @@ def workers(threads: int | None, scheduler: str | None) -> AbstractContextManage
             f"scheduler = {scheduler!r} is no address. Give local, or such as tcp://127.0.0.1:8786."
         )
     try:
-        from optimiser.cluster.client import connected
+        from optimiser.cluster.connection import connected
     except ModuleNotFoundError as error:
         raise DesignerError(
             f"--scheduler needs Dask, and {error.name} is not installed. "

@@ -1,7 +1,6 @@
 """Simulated annealing of a few designs towards one goal."""
 
-import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from random import Random
 from threading import Event
@@ -9,15 +8,18 @@ from threading import Event
 import numpy as np
 
 from optimiser.batch import Batch
-from optimiser.chain import Chain, Layouts
+from optimiser.chain import Chain
 from optimiser.goals import Goal
 from optimiser.judge import AnyJudge
-from optimiser.kernels.vary import LUCK, PLACED, UNPLACED
+from optimiser.kernels.vary import LUCK
+from optimiser.layouts import Layouts
 from optimiser.moves import Moves
 from optimiser.problem import Problem
 from optimiser.space import Candidate
+from optimiser.trials import Trials
 from plugins.arrays import Floats
 
+_State = tuple[Candidate, float, float]
 _CULLS = (0.15, 0.3, 0.45, 0.6, 0.75)  # when the worse half of the chains is dropped
 
 
@@ -38,53 +40,6 @@ class Schedule:
     """Stop as soon as every chain meets the goal's constraints."""
 
 
-class _Trials:
-    """One step's trials. Those that the kernel has placed come first, as arrays alone."""
-
-    def __init__(
-        self, chains: Sequence[Chain], moves: Moves, reach: float, reshapes: list[int], luck: Floats
-    ) -> None:
-        self._placed: list[tuple[Floats, Floats, int]] = []
-        self._made: list[Candidate] = []
-        self._chains, self._orbits = chains, []
-        placers: list[int] = []
-        makers: list[int] = []
-        for number, (chain, count) in enumerate(zip(chains, reshapes, strict=True)):
-            values, orbits, kinds = chain.trials(reach, luck[number, count:])
-            made = [moves.reshape(chain.candidate) for _ in range(count)]
-            for row, kind in enumerate(kinds.tolist()):
-                if kind == PLACED:
-                    self._placed.append((values, orbits, row))
-                    placers.append(number)
-                elif kind == UNPLACED or (
-                    kind >= 0 and moves.is_due(chain.candidate, *chain.place_of(kind))
-                ):
-                    changes = chain.changes(values[row])
-                    if kind >= 0:
-                        moves.choose(chain.candidate, changes, *chain.place_of(kind), reach)
-                    made.append(chain.made(changes))
-            self._orbits.append(orbits[kinds == PLACED])
-            self._made += [trial for trial in made if trial is not None]
-            makers += [number] * (len(self._made) - len(makers))
-        self.owners = placers + makers
-        """Each trial's chain."""
-
-    def batch(self, problem: Problem) -> Batch:
-        """A placed trial has its chain's groups, with the orbits that the kernel gave it."""
-        chains, placers = len(self._chains), self.owners[: len(self._placed)]
-        real = Batch.of(problem, [chain.candidate for chain in self._chains] + self._made)
-        orbits = np.concatenate([*self._orbits, real.orbits[real.bounds[chains - 1, -1] :]], None)
-        chosen = np.array([*placers, *range(chains, len(real.parts))])
-        return real.picked(chosen, orbits.reshape(-1, 6))
-
-    def candidate(self, index: int) -> Candidate | None:
-        """A trial's real design."""
-        if index >= len(self._placed):
-            return self._made[index - len(self._placed)]
-        values, orbits, row = self._placed[index]
-        return self._chains[self.owners[index]].confirmed(values[row], orbits[row])
-
-
 def _between(ends: tuple[float, float], share: float) -> float:
     return float(ends[0] * (ends[1] / ends[0]) ** share)
 
@@ -95,6 +50,16 @@ def _updated(harm: float, rises: Floats) -> float:
         return harm
     typical = float(np.partition(rises, len(rises) // 2)[len(rises) // 2])
     return typical if harm == 0 else 0.8 * harm + 0.2 * typical
+
+
+def _move(problem: Problem, taken: Mapping[Chain, _State]) -> None:
+    """Move each chain whose real design is flyable and keeps its distance."""
+    if taken:
+        real = Batch.of(problem, [trial for trial, _, _ in taken.values()])
+        refusals = real.too_close() | (real.unflyable() > 0)
+        for (chain, state), refused in zip(taken.items(), refusals, strict=True):
+            if not refused:
+                chain.go(*state)
 
 
 def anneal(
@@ -121,9 +86,8 @@ def anneal(
             chains = ranked[: (len(chains) + 1) // 2]
         each = max(schedule.trials // len(chains), 1)
         reshapes = generator.binomial(each, schedule.reshape, len(chains)).tolist()
-        trials = _Trials(
-            chains, moves, reach, reshapes, generator.random((len(chains), each, LUCK))
-        )
+        luck = generator.random((len(chains), each, LUCK))
+        trials = Trials(chains, moves, reach, reshapes, luck)
         if not trials.owners:
             continue
         batch = trials.batch(problem)
@@ -132,22 +96,16 @@ def anneal(
         owners = np.array(trials.owners)[flyable]
         energies, misses = goal.score(problem, judge.of_batch(batch.only(flyable)))
         harm = _updated(harm, energies - np.array([chain.energy for chain in chains])[owners])
-        temperature = harm * _between(schedule.temperature, share)
 
-        # Each chain takes its best trial, if that passes Metropolis's test and keeps its distance.
+        # Each chain takes its best trial that passes Metropolis's test and that its types accept.
+        slack = harm * _between(schedule.temperature, share) * generator.exponential(1, len(chains))
+        bars = np.array([chain.energy + penalty * chain.miss for chain in chains]) + slack
         totals = energies + penalty * misses
-        order = np.argsort(totals, kind="stable")[::-1]
-        passed = []
-        for owner, index in dict(zip(owners[order].tolist(), order.tolist(), strict=True)).items():
-            chain, slack = chains[owner], -temperature * math.log(1 - random.random())
-            if totals[index] < chain.energy + penalty * chain.miss + slack and (
-                (trial := trials.candidate(int(flyable[index]))) is not None
-            ):
-                passed.append((chain, trial, float(energies[index]), float(misses[index])))
-        if passed:
-            real = Batch.of(problem, [trial for _, trial, *_ in passed])
-            refusals = real.too_close() | (real.unflyable() > 0)
-            for (chain, trial, energy, miss), refused in zip(passed, refusals, strict=True):
-                if not refused:
-                    chain.go(trial, energy, miss)
+        passing = np.flatnonzero(totals < bars[owners])
+        taken: dict[Chain, _State] = {}
+        for k in passing[np.argsort(totals[passing], kind="stable")].tolist():
+            chain = chains[owners[k]]
+            if chain not in taken and (trial := trials.candidate(int(flyable[k]))) is not None:
+                taken[chain] = trial, float(energies[k]), float(misses[k])
+        _move(problem, taken)
     return [chain.best for chain in sorted(everyone, key=lambda chain: chain.best_rank)]

@@ -1,20 +1,16 @@
 """One design as annealing moves it, held as arrays so that a kernel can make its trials."""
 
-from collections.abc import Hashable
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from optimiser.batch import in_clock_order
-from optimiser.domains import Interval
 from optimiser.kernels.vary import vary
 from optimiser.layouts import Layout, Layouts
 from optimiser.problem import Problem
-from optimiser.slopes import agree, form_of, open_genes, rates_of
+from optimiser.slopes import agree
 from optimiser.space import Candidate
-from optimiser.template import Template
 from plugins.arrays import Floats, Integers
-from plugins.objective import asked_by
 
 _MEMORY = 12  # accepted moves over which a chain's drift is taken
 

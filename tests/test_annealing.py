@@ -5,6 +5,7 @@ from typing import Annotated
 
 import numpy as np
 import pytest
+from pydantic import model_validator
 
 import designer
 from designer import Elements, OrbitType, Search
@@ -15,8 +16,9 @@ from objectives.receiver import Receiver
 from objectives.regions import NAMED
 from objectives.sites import Sites
 from optimiser.batch import Batch
-from optimiser.chain import Chain, Layouts
+from optimiser.chain import Chain
 from optimiser.kernels.vary import LUCK, PLACED
+from optimiser.layouts import Layouts
 from optimiser.moves import Moves
 
 
@@ -69,6 +71,30 @@ def test_a_type_that_only_seems_linear_is_still_searched_truly(registry):
     assert PLACED not in chain.trials(1.0, luck)[2]
     run = designer.optimise(study, region="85,0", objectives=["pdop.mean"], effort="quick")
     assert run.front["group1.knob"].min() > 0.99
+
+
+class Capped(OrbitType):
+    """It refuses the tilts that would serve the pole best."""
+
+    name = "capped"
+    count: Annotated[int, Search(0, 1)] = 1
+    tilt_deg: Annotated[float, Search(0, 90)] = 50.0
+
+    @model_validator(mode="after")
+    def _is_low(self):
+        if self.tilt_deg > 70:
+            raise ValueError("too steep")
+        return self
+
+    def elements(self):
+        return [Elements(30000, 0, self.tilt_deg, 0, 0, 0)] * self.count
+
+
+def test_a_search_reaches_the_edge_of_what_a_type_accepts(registry):
+    designer.register(Capped)
+    asked = {"base": "galileo", "types": "capped", "max_satellites": 1, "effort": "quick"}
+    run = designer.optimise(**asked, region="90,0", mask_deg=30, objectives=["visible.mean"])
+    assert 69 < run.front["group1.tilt_deg"].iloc[0] <= 70
 
 
 @pytest.mark.parametrize("count", [1, 15, 16, 17, 33, 1000])

@@ -1,56 +1,30 @@
 """Send tasks to a scheduler, having made sure that its workers can do them."""
 
-import logging
 import math
 import queue
-import threading
 import time
 import warnings
-from collections import defaultdict, deque
+from collections import deque
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import CancelledError, Future
-from contextlib import ExitStack, contextmanager, suppress
-from importlib.util import find_spec
+from concurrent.futures import CancelledError
+from contextlib import contextmanager
 from typing import Any
 
 import cloudpickle
-import dask.config
-from distributed import Client, KilledWorker
+from distributed import KilledWorker
 
 from objectives.threads import Result, Shared, Task, Threads
 from optimiser.checkpoint import Stopped
 from optimiser.cluster import worker
-from optimiser.cluster.local import local_cluster
-from optimiser.cluster.shipment import Needs, packed
-from plugins.errors import DesignerError, warn
-from plugins.registry import OWN_PACKAGE
+from optimiser.cluster.deadline import within
+from optimiser.cluster.shipment import packed
+from optimiser.cluster.survey import survey
+from plugins.errors import warn
 
 LOCAL = "local"
-CONNECT_S, ANSWER_S, WORKERS_S = 5, 60, 60
+ANSWER_S, WORKERS_S = 60, 60
 _LOOK_S = 1.0
-_NAMED = 3
-# Dask's profiler takes the GIL from a task a hundred times a second.
-_CONFIG = {"distributed.worker.profile.enabled": False, "distributed.admin.tick.limit": "1h"}
 _LOST = (OSError, CancelledError)
-
-
-def _named(addresses: Sequence[str]) -> str:
-    more = f" and {len(addresses) - _NAMED} more" * (len(addresses) > _NAMED)
-    return ", ".join(sorted(addresses)[:_NAMED]) + more
-
-
-def _within(seconds: float, call: Callable[[], Result]) -> Result:
-    """Dask waits for ever on a peer that takes a connection and then says nothing."""
-    outcome: Future[Result] = Future()
-
-    def run() -> None:
-        try:
-            outcome.set_result(call())
-        except BaseException as error:
-            outcome.set_exception(error)
-
-    threading.Thread(target=run, daemon=True).start()
-    return outcome.result(seconds)
 
 
 class Cluster(Threads):
@@ -60,7 +34,7 @@ class Cluster(Threads):
         super().__init__(threads)
         self._client, self._address = client, address
         self._sent: tuple[object, Any] | None = None
-        self._warned, self._counted = False, (-math.inf, 1)
+        self._counted = -math.inf, 1
 
     @property
     def shares(self) -> int:
@@ -74,7 +48,7 @@ class Cluster(Threads):
 
     def _workers(self) -> dict[str, int]:
         with self._contact():
-            return dict(_within(ANSWER_S, self._client.nthreads))
+            return dict(within(ANSWER_S, self._client.nthreads))
 
     @contextmanager
     def _contact(self) -> Iterator[None]:
@@ -106,45 +80,15 @@ class Cluster(Threads):
                 told = True
             time.sleep(0.05)
 
-    def _check(self, needs: Needs) -> None:
-        """Name the workers that would fail, or that would give another front."""
-        client, faults, unlike = self._client, defaultdict(list), defaultdict(list)
-        if client.run_on_scheduler(find_spec, "orbit_types") is None:
-            faults[f"lacks {OWN_PACKAGE}"].append(f"{self._address} (the scheduler)")
-        present = client.run(find_spec, "orbit_types", on_error="ignore")
-        for address in (address for address, spec in present.items() if spec is None):
-            faults[f"lacks {OWN_PACKAGE}"].append(address)
-        able = [address for address, spec in present.items() if spec is not None]
-        surveys = client.run(worker.survey, needs, workers=able, on_error="return") if able else {}
-        for address, answer in surveys.items():
-            if isinstance(answer, OSError):  # it has gone, and so needs nothing
-                continue
-            if isinstance(answer, BaseException):
-                answer = [f"has another version of {OWN_PACKAGE} than {needs.own} ({answer})"], ""
-            for fault in answer[0]:
-                faults[fault].append(address)
-            if answer[1] != worker.arithmetic():
-                unlike[answer[1]].append(address)
-        if faults:
-            said = "; ".join(f"{_named(addresses)} {fault}" for fault, addresses in faults.items())
-            raise Stopped(
-                f"some workers cannot do this work: {said}. "
-                "Install the same packages there as here, and start them again."
-            )
-        for kind, addresses in unlike.items() if not self._warned else ():
-            warn(
-                f"{_named(addresses)} computes with {kind}, and this machine with "
-                f"{worker.arithmetic()}. Last digits may differ, and so a search may not repeat."
-            )
-        self._warned = True
-
     def _shipped(self, shared: object) -> Any:
         if self._sent is None or self._sent[0] is not shared:
             shipment = packed(shared)
             try:
-                _within(ANSWER_S, lambda: self._check(shipment.needs))
+                doubts = within(ANSWER_S, lambda: survey(self._client, shipment.needs))
             except TimeoutError:
                 raise Stopped(f"the workers did not all answer within {ANSWER_S} s.") from None
+            for doubt in doubts if self._sent is None else ():
+                warn(doubt)
             with warnings.catch_warnings():
                 warnings.filterwarnings("ignore", "Sending large graph")
                 future = self._client.submit(worker.received, shipment, key=shipment.key)
@@ -160,7 +104,8 @@ class Cluster(Threads):
     ) -> Iterator[tuple[int, Result]]:
         """Each task's place and result, as they finish. Dask redoes those of a worker that dies."""
         finished: queue.SimpleQueue[Any] = queue.SimpleQueue()
-        waiting, running = deque(enumerate(tasks)), {}
+        waiting = deque(enumerate(tasks))
+        running: dict[Any, int] = {}
         while waiting or running:
             # Dask cannot know which tasks are long, so each goes out only when a thread is free.
             for _ in range(min(self._threads() - len(running), len(waiting))):
@@ -188,54 +133,3 @@ class Cluster(Threads):
                 return future.result(timeout=_LOOK_S)
             except TimeoutError:
                 self.wait_for_workers()
-
-
-@contextmanager
-def _quiet() -> Iterator[None]:
-    """Dask logs a traceback for each fault that is reported here in a sentence."""
-    logger = logging.getLogger("distributed")
-    level = logger.level
-    logger.setLevel(logging.CRITICAL + 1)
-    try:
-        with dask.config.set(_CONFIG):
-            yield
-    finally:
-        logger.setLevel(level)
-
-
-def _client(address: str) -> Any:
-    try:
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", "Mismatched versions")  # `_check` names what matters
-            return _within(
-                CONNECT_S + 1, lambda: Client(address, timeout=CONNECT_S, set_as_default=False)
-            )
-    except OSError:
-        raise Stopped(
-            f"no scheduler answered at {address} within {CONNECT_S} s. Check the address, which "
-            "`dask scheduler` prints as it starts, or use --scheduler local."
-        ) from None
-    except Exception as error:
-        raise DesignerError(
-            f"cannot use the scheduler {address!r}: {str(error).rstrip('.') or repr(error)}. "
-            "Give local, or an address such as tcp://127.0.0.1:8786."
-        ) from None
-
-
-def _close(client: Any) -> None:
-    with suppress(OSError):
-        _within(CONNECT_S, client.close)
-
-
-@contextmanager
-def connected(scheduler: str, threads: int | None) -> Iterator[Cluster]:
-    """A cluster that has a worker. A local one has a process for each thread."""
-    count, address = Threads(threads).count, scheduler.strip()
-    is_local = address.lower() == LOCAL
-    with ExitStack() as stack:
-        stack.enter_context(_quiet())
-        client = _client(stack.enter_context(local_cluster(count)) if is_local else address)
-        stack.callback(_close, client)
-        cluster = stack.enter_context(Cluster(client, LOCAL if is_local else address, threads))
-        cluster.wait_for_workers(count if is_local else 1)
-        yield cluster

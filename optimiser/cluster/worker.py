@@ -27,7 +27,7 @@ def arithmetic() -> str:
     return f"numpy {np.__version__}, numba {numba.__version__} and {units}"
 
 
-def survey(needs: Needs) -> tuple[list[str], str]:
+def account(needs: Needs) -> tuple[list[str], str]:
     """What this worker lacks, and its arithmetic."""
     return needs.unmet(), arithmetic()
 

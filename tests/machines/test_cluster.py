@@ -13,7 +13,6 @@ from distributed import Client
 from processes import COMMAND, FLAGS, SEARCH, kill, stalled, start, wait_until
 
 import designer
-from optimiser.cluster import client as cluster_client
 
 LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
 RING = """
@@ -191,7 +190,7 @@ def test_a_worker_with_other_code_of_ours_is_named(dask, monkeypatch):
 
 @pytest.mark.parametrize("listens", [False, True], ids=["closed", "silent"])
 def test_a_scheduler_that_does_not_answer_gets_a_clear_error(cli, tmp_path, monkeypatch, listens):
-    monkeypatch.setattr(cluster_client, "CONNECT_S", 1)
+    monkeypatch.setattr("optimiser.cluster.connection.CONNECT_S", 0.5)
     with socket.socket() as ours:
         ours.bind(("127.0.0.1", 0))
         if listens:
@@ -204,7 +203,7 @@ def test_a_scheduler_that_does_not_answer_gets_a_clear_error(cli, tmp_path, monk
 
 
 def test_a_scheduler_without_workers_is_not_waited_on_for_ever(tmp_path, monkeypatch):
-    monkeypatch.setattr(cluster_client, "WORKERS_S", 0.2)
+    monkeypatch.setattr("optimiser.cluster.client.WORKERS_S", 0.2)
     with dask_in(tmp_path, 0) as dask, pytest.raises(designer.DesignerError, match="dask worker"):
         designer.evaluate("bds3", scheduler=dask.address)
 

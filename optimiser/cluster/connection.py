@@ -1,0 +1,74 @@
+"""Reach a scheduler, or start one here."""
+
+import logging
+import warnings
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from typing import Any
+
+import dask.config
+from distributed import Client
+
+from objectives.threads import Threads
+from optimiser.checkpoint import Stopped
+from optimiser.cluster.client import LOCAL, Cluster
+from optimiser.cluster.deadline import within
+from optimiser.cluster.local import local_cluster
+from plugins.errors import DesignerError
+
+CONNECT_S = 5
+# Dask's profiler takes the GIL from a task a hundred times a second.
+_CONFIG = {"distributed.worker.profile.enabled": False, "distributed.admin.tick.limit": "1h"}
+
+
+@contextmanager
+def _quiet() -> Iterator[None]:
+    """Dask logs a traceback for each fault that is reported here in a sentence."""
+    logger = logging.getLogger("distributed")
+    level = logger.level
+    logger.setLevel(logging.CRITICAL + 1)
+    try:
+        with dask.config.set(_CONFIG):
+            yield
+    finally:
+        logger.setLevel(level)
+
+
+def _client(address: str) -> Any:
+    try:
+        with warnings.catch_warnings():
+            warnings.filterwarnings(
+                "ignore", "Mismatched versions"
+            )  # the survey names what matters
+            return within(
+                CONNECT_S + 1, lambda: Client(address, timeout=CONNECT_S, set_as_default=False)
+            )
+    except OSError:
+        raise Stopped(
+            f"no scheduler answered at {address} within {CONNECT_S} s. Check the address, which "
+            "`dask scheduler` prints as it starts, or use --scheduler local."
+        ) from None
+    except Exception as error:
+        raise DesignerError(
+            f"cannot use the scheduler {address!r}: {str(error).rstrip('.') or repr(error)}. "
+            "Give local, or an address such as tcp://127.0.0.1:8786."
+        ) from None
+
+
+def _close(client: Any) -> None:
+    with suppress(OSError):
+        within(CONNECT_S, client.close)
+
+
+@contextmanager
+def connected(scheduler: str, threads: int | None) -> Iterator[Cluster]:
+    """A cluster that has a worker. A local one has a process for each thread."""
+    count, address = Threads(threads).count, scheduler.strip()
+    is_local = address.lower() == LOCAL
+    with ExitStack() as stack:
+        stack.enter_context(_quiet())
+        client = _client(stack.enter_context(local_cluster(count)) if is_local else address)
+        stack.callback(_close, client)
+        cluster = stack.enter_context(Cluster(client, LOCAL if is_local else address, threads))
+        cluster.wait_for_workers(count if is_local else 1)
+        yield cluster
