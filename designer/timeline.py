@@ -10,7 +10,7 @@ from designer.files.orbit_file import OrbitFile
 from designer.settings import Settings
 from objectives.constellation import Group
 from objectives.span import Span
-from orbit_types.real.clock import format_time
+from orbit_types.real.clock import DAY_S, format_time
 from plugins.errors import DesignerError, located, warn
 
 if TYPE_CHECKING:
@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
 CHOICE_KEYS = ("satellites", "include_unhealthy")
 FILE_KEYS = ("start", *CHOICE_KEYS)
-_MONTH_S = 30 * 86400
+_MONTH_S = 30 * DAY_S
 
 
 def _walk(bases: Sequence[Base], choice: Settings) -> Iterator[tuple[Base, Settings]]:

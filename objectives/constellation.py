@@ -123,9 +123,7 @@ class Reduced:
 
     def positions(self, times_s: Floats) -> Floats:
         """As the whole constellation's, with the gap closed."""
-        kept = np.delete(self._whole.positions(times_s), self._lost, axis=2)[
-            :, :, : self.satellites
-        ]
+        kept = np.delete(self._whole.positions(times_s), self._lost, axis=2)
         positions = aligned((len(times_s), 3, padded(self.satellites)), np.float64)
-        positions[:, :, : self.satellites] = kept
+        positions[:, :, : self.satellites] = kept[:, :, : self.satellites]
         return positions

@@ -1,62 +1,22 @@
 """Try an orbit type across its search range, and say what to change where it is wrong."""
 
-from collections.abc import Callable, Iterator
-from random import Random
-from typing import Any
+from collections.abc import Callable
 
 import numpy as np
-from pydantic import ValidationError
 
-from plugins.arrays import Floats
+from plugins.arrays import GOLDEN, Floats
 from plugins.calls import PluginError, Wrong, cause_of, density_of, elements_of, positions_of
+from plugins.cases import cases, made
 from plugins.density import Density, radii_km
 from plugins.earth import FARTHEST_KM, GROUND_KM, RADIUS_KM
 from plugins.orbit_type import OrbitType, defines, spread_times_s
-from plugins.parameters import COUNT, Parameter, parameters_of
 
 Trip = Callable[[OrbitType], OrbitType]
 """Writes a group to a design file, and reads it back."""
 
-_CASES = 40
-_MOST_SATELLITES = 60
 _TIMES_S = np.array([0.0, 4321.0, 1e5, 2.5e6])
 _POSITIONS, _LEAST_EPOCHS = 10_000, 1597
 _AGREEMENT = 0.05
-
-
-def _value(parameter: Parameter, values: dict[str, Any], share: float) -> Any:
-    search = parameter.search
-    assert search is not None
-    if options := (search.options(values) if search.options else parameter.choices):
-        return options[min(int(share * len(options)), len(options) - 1)]
-    if parameter.key == COUNT:
-        low = max(search.low, 1)
-        return round(low + share * (min(search.high, max(low, _MOST_SATELLITES)) - low))
-    value = search.low + share * (search.high - search.low)
-    return round(value) if parameter.whole else round(value, 6)
-
-
-def _drawn(kind: type[OrbitType], share: Callable[[], float]) -> dict[str, Any]:
-    values = {key: parameter.default for key, parameter in parameters_of(kind).items()}
-    values |= {COUNT: values[COUNT] or 1} if COUNT in values else {}
-    for key, parameter in parameters_of(kind).items():
-        if parameter.search and parameter.is_list:
-            items = 1 + round(3 * share())
-            values[key] = [_value(parameter, values, share()) for _ in range(items)]
-        elif parameter.search:
-            values[key] = _value(parameter, values, share())
-    return {key: value for key, value in values.items() if value is not None}
-
-
-def cases(kind: type[OrbitType]) -> Iterator[dict[str, Any]]:
-    """The defaults, both ends of all ranges, mixtures of ends, and values between. They repeat."""
-    random = Random(0)
-    parameters = parameters_of(kind)
-    if not any(parameter.field.is_required() for parameter in parameters.values()):
-        yield {}
-    yield from (_drawn(kind, lambda: 0), _drawn(kind, lambda: 1))
-    for case in range(_CASES):
-        yield _drawn(kind, random.random if case % 4 else lambda: random.getrandbits(1))
 
 
 def _timed(orbit: OrbitType, times_s: Floats) -> Floats | None:
@@ -119,12 +79,10 @@ def _check_repeats(orbit: OrbitType) -> None:
 def _signature(density: Density) -> Floats:
     """How much lies about each of 200 directions, and the same weighted by distance."""
     steps = np.arange(200) + 0.5
-    z, turn = 1 - steps / 100, np.pi * (5**0.5 - 1) * steps
+    z, turn = 1 - steps / 100, 2 * np.pi * GOLDEN * steps
     directions = np.array([*(np.sqrt(1 - z * z) * [np.cos(turn), np.sin(turn)]), z])
-    latitude, longitude = (
-        np.radians(density.rings[:, :2].mean(axis=1))[:, None],
-        steps[:40] * np.pi / 20,
-    )
+    latitude = np.radians(density.rings[:, :2].mean(axis=1))[:, None]
+    longitude = steps[:40] * np.pi / 20
     circles = np.broadcast_arrays(
         np.cos(latitude) * np.cos(longitude), np.cos(latitude) * np.sin(longitude), np.sin(latitude)
     )
@@ -196,25 +154,12 @@ def check_type(kind: type[OrbitType], trip: Trip) -> dict[str, str | None]:
         "it survives a design file": lambda orbit: _check_trip(orbit, trip),
     }
     valid = "its search range has valid values"
-    found: dict[str, str | None] = dict.fromkeys([valid, *checks])
-    orbits, refusal = [], ""
     try:
         tried = list(cases(kind))
     except Exception as error:
         return {valid: f"a Search's {cause_of('options', error)} It gets the fields above its own."}
-    for values in tried:
-        try:
-            orbits.append(kind(**values))
-        except ValidationError as error:
-            first = error.errors()[0]
-            refusal = f"{' '.join(map(str, first['loc']))} {first['msg']}".strip()
-        except Exception as error:
-            found[valid] = found[valid] or f"for {values}, {cause_of('a validator', error)}"
-    if len(orbits) < 3:
-        found[valid] = found[valid] or (
-            f"nearly all are refused: {refusal}. Give each field a default or a Search range "
-            "that its validity allows."
-        )
+    orbits, failure = made(kind, tried)
+    found = {valid: failure} | dict.fromkeys(checks)
     for orbit in (orbit for orbit in orbits if orbit.satellites):
         for place, (title, check) in enumerate(checks.items()):
             try:
@@ -223,5 +168,5 @@ def check_type(kind: type[OrbitType], trip: Trip) -> dict[str, str | None]:
             except (Wrong, PluginError) as error:
                 found[title] = f"for {orbit.spelt_out()}, {cause_of('', error)}"
             if place == 0 and found[title]:  # the other checks need sound values
-                return {title: failure for title, failure in found.items() if failure}
+                return {title: why for title, why in found.items() if why}
     return found

@@ -3,6 +3,8 @@
 import math
 from typing import NamedTuple
 
+import numpy as np
+
 from plugins.arrays import Floats
 from plugins.earth import GM_KM3_S2, ROTATION_RAD_S
 
@@ -44,10 +46,9 @@ def osculating(positions_km: Floats, step_s: float) -> list[Elements]:
     One that is absent is left out.
     """
     velocities = (positions_km[2] - positions_km[0]) / (2 * step_s)
+    states = np.hstack([positions_km[1], velocities]).tolist()
     return [
         _from_state(x, y, z, vx - ROTATION_RAD_S * y, vy + ROTATION_RAD_S * x, vz)
-        for (x, y, z), (vx, vy, vz) in zip(
-            positions_km[1].tolist(), velocities.tolist(), strict=True
-        )
+        for x, y, z, vx, vy, vz in states
         if not math.isnan(x + vx)
     ]

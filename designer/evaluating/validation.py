@@ -16,6 +16,7 @@ from designer.timeline import FILE_KEYS, check_files_are_there, on_one_span
 from designer.workers import workers
 from objectives.figures import METRICS
 from objectives.ground import Ground
+from objectives.result import Result
 from plugins.arrays import Floats
 from plugins.errors import warn
 
@@ -76,17 +77,32 @@ class Validation:
         """What `--format json` prints."""
         other = self.against
         rows = np.column_stack(list(self._columns.values())).tolist()
+        against = (
+            {"against": other.name, "against_satellites": other.all_satellites} if other else {}
+        )
         return {
             "name": self.design.name,
             "satellites": self.design.all_satellites,
-            **(
-                {"against": other.name, "against_satellites": other.all_satellites} if other else {}
-            ),
+            **against,
             **models.conditions(SIMULATION, self.settings, other or self.design),
             "visible_rms": self.visible_rms,
             "underestimate_percent": self._rates(),
             "by_latitude": [dict(zip(self._columns, row, strict=True)) for row in rows],
         }
+
+
+def _by_latitude(results: dict[str, Result]) -> dict[str, Floats]:
+    """Each model's means along each parallel, and how far the density's DOPs fall short."""
+    latitudes, row = np.unique(results[DENSITY].sites.latitude_deg, return_inverse=True)
+    columns = {"latitude_deg": latitudes}
+    for metric in ("visible", *DOPS):
+        for model, result in results.items():
+            totals = np.bincount(row, result.by_site[f"{metric}.mean"])
+            columns[f"{metric}.{model}"] = totals / np.bincount(row)
+        if metric in DOPS:
+            ratio = columns[f"{metric}.density"] / columns[f"{metric}.simulation"]
+            columns[f"{metric}.underestimate_percent"] = 100 * (1 - ratio)
+    return columns
 
 
 def validate(
@@ -118,18 +134,11 @@ def validate(
     height = region.north_deg - region.south_deg
     sites = region.parallels(min(_STEP_DEG, max(height / _LEAST_ROWS, 1.0)))
     ground = Ground(sites, settings.receiver)
-    latitudes, row = np.unique(sites.latitude_deg, return_inverse=True)
     with workers(threads, scheduler) as pool:
         results = {
             model: models.run_model(model, which, settings, ground, pool)
             for model, which in ((DENSITY, design), (SIMULATION, simulated))
         }
-    columns = {"latitude_deg": latitudes}
-    for metric in ("visible", *DOPS):
-        for model, result in results.items():
-            totals = np.bincount(row, result.by_site[f"{metric}.mean"])
-            columns[f"{metric}.{model}"] = totals / np.bincount(row)
-        if metric in DOPS:
-            ratio = columns[f"{metric}.density"] / columns[f"{metric}.simulation"]
-            columns[f"{metric}.underestimate_percent"] = 100 * (1 - ratio)
-    return Validation(design, settings, columns, None if against is None else simulated)
+    return Validation(
+        design, settings, _by_latitude(results), None if against is None else simulated
+    )

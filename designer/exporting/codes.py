@@ -35,11 +35,8 @@ def satellite_codes(members: list[Member]) -> list[str]:
     free = {letter: list(range(1, MOST_IN_A_LETTER + 1)) for letter in _BORROWED + _SPARE}
     for k, member in enumerate(members):
         own = systems.CODE.fullmatch(member.code)
-        if (
-            own
-            and own[1] in letters.get(member.system, "") + _SPARE
-            and int(own[2]) in free[own[1]]
-        ):
+        allowed = letters.get(member.system, "") + _SPARE
+        if own and own[1] in allowed and int(own[2]) in free[own[1]]:
             free[own[1]].remove(int(own[2]))
             codes[k] = f"{own[1]}{int(own[2]):02}"
     unnamed = [k for k, code in enumerate(codes) if not code]

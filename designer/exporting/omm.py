@@ -128,11 +128,10 @@ def omm_text(orbits: Orbits, ending: str) -> str:
     """A message for each satellite. It is XML unless the file's ending asks for another form."""
     flight = orbits.flight
     whole, _, fraction = clock.format_time(flight.start).removesuffix("Z").partition(".")
+    each = zip(flight.members, _catalogue_numbers(flight), _mean_elements(orbits), strict=True)
     messages = [
         _message(place, member.name, number, f"{whole}.{fraction:0<6}", one)
-        for place, (member, number, one) in enumerate(
-            zip(flight.members, _catalogue_numbers(flight), _mean_elements(orbits), strict=True)
-        )
+        for place, (member, number, one) in enumerate(each)
     ]
     header = {"CREATION_DATE": f"{datetime.now(UTC):%Y-%m-%dT%H:%M:%S}", "ORIGINATOR": "DESIGNER"}
     rows = [{k: v for block in message.values() for k, v in block.items()} for message in messages]

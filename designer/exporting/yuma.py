@@ -92,9 +92,8 @@ def yuma_text(orbits: Orbits) -> str:
             "may refuse it."
         )
     letters = system_letters(flight.members)
+    each = zip(flight.members, _numbers(flight.members), rows.tolist(), strict=True)
     return "".join(
         _page(number, _label(letters.get(member.system), row), week % _ROLLOVER_WEEKS, second, row)
-        for member, number, row in zip(
-            flight.members, _numbers(flight.members), rows.tolist(), strict=True
-        )
+        for member, number, row in each
     )

@@ -141,6 +141,14 @@ def _body(rows: list[Row]) -> list[Row]:
     return rows
 
 
+def _is_units_row(cells: list[str], table: Table, columns: Sequence[Column]) -> bool:
+    if re.search(r"\d", "".join(cells)):
+        return False
+    under = [table.cell(cells, column.name) for column in columns[:2]]
+    only_units = {*words_in(" ".join(under))} <= {*_NEUTRAL, "n", "e", "north", "east"}
+    return only_units and (any(under) or not cells[0])
+
+
 def _with_header(rows: list[Row], headings: list[str], columns: Sequence[Column]) -> Table:
     (line, header), body = rows[0], _body(rows[1:])
     body = [row for row in body if row[1] != header]  # files joined end to end
@@ -150,13 +158,7 @@ def _with_header(rows: list[Row], headings: list[str], columns: Sequence[Column]
             rivals = " and ".join(repr(headings[k]) for k in places)
             raise DesignerError(f"line {line}: {rivals} could each be the {name}. Keep one.")
     table = Table(body, {name: k for name, (k,) in found.items()}, {})
-    units: list[str] = []
-    if body and not re.search(r"\d", "".join(body[0][1])):
-        under = [table.cell(body[0][1], column.name) for column in columns[:2]]
-        if {*words_in(" ".join(under))} <= {*_NEUTRAL, "n", "e", "north", "east"} and (
-            any(under) or not body[0][1][0]
-        ):
-            units = body.pop(0)[1]
+    units = body.pop(0)[1] if body and _is_units_row(body[0][1], table, columns) else []
     for name in found:
         table.labels[name] = words_in(f"{table.cell(headings, name)} {table.cell(units, name)}")
     for name in (column.name for column in columns[:2]):

@@ -52,9 +52,8 @@ def orbit_of(kind: type[OrbitType], table: Mapping[str, Any]) -> OrbitType:
     check_keys(table, group_keys(kind), switches(kind))
     values = {key: value for key, value in table.items() if key != "type"}
     for key, value in values.items():
-        if any(
-            isinstance(item, Mapping) for item in (value if isinstance(value, list) else [value])
-        ):
+        items = value if isinstance(value, list) else [value]
+        if any(isinstance(item, Mapping) for item in items):
             raise DesignerError(
                 f"{key} is left open, which makes this a study. Give it one value, "
                 f"or run `designer optimise` on the file."

@@ -3,7 +3,6 @@
 import json
 import math
 import re
-import warnings
 from collections.abc import Iterator
 from functools import lru_cache
 from typing import Any
@@ -11,13 +10,14 @@ from typing import Any
 import numpy as np
 
 from designer.files.columns import words_in
+from designer.files.loose_json import json_values
 from designer.files.site_file import HEIGHT, WEIGHT, Site, check_site, gathered, height_m, weight_of
 from objectives.regions import Region
 from objectives.regions.area import Area
 from objectives.regions.rings import merged, polygon_shape
 from objectives.regions.site_list import SiteList, check_site_count
 from plugins.arrays import Floats
-from plugins.errors import DesignerError, DesignerWarning, located, plain_name
+from plugins.errors import DesignerError, located, plain_name, warn
 
 MOST_DEPTH = 16  # of collections inside one another
 _MOST_LONGITUDE_DEG = 540  # web maps go on counting past the date line
@@ -29,43 +29,9 @@ _DEGREES = re.compile(
 _EXPORT = "Export it in longitude and latitude (WGS84, EPSG:4326)."
 _MEMBERS = {"featurecollection": "features", "geometrycollection": "geometries"}
 _KINDS = ("polygon", "point", "linestring")
-_STRING_OR_SLIP = re.compile(r'("(?:[^"\\\n]|\\.)*"?)|//[^\n]*|,(?=\s*[\]}])|[\x1e\xa0]')
-_SPACE = re.compile(r"\s*")
 
 _Shape = tuple[str, str, Any, dict[str, Any]]
 """Its place in the file, its kind, its coordinates and its feature's properties."""
-
-
-def _values(text: str) -> list[Any]:
-    """Each JSON value in the text, since some tools write a feature a line."""
-    decoder, values, end = json.JSONDecoder(strict=False, parse_int=float), [], 0
-    while (end := _SPACE.match(text, end).end()) < len(text):  # type: ignore[union-attr]
-        value, end = decoder.raw_decode(text, end)
-        values.append(value)
-    return values
-
-
-def _mended(found: re.Match[str]) -> str:
-    """Blank a comment, a last comma or a lone backslash, and keep lines and columns in place."""
-    if found[1] is None:
-        return " " * len(found[0])
-    return re.sub(r'(\\["\\/bfnrt]|\\u[0-9a-fA-F]{4})|\\', lambda m: m[1] or " ", found[1])
-
-
-def _parsed(text: str) -> list[Any]:
-    try:
-        try:
-            return _values(text)
-        except json.JSONDecodeError:
-            return _values(_STRING_OR_SLIP.sub(_mended, text))
-    except RecursionError:
-        raise DesignerError("its brackets are nested too deeply.") from None
-    except json.JSONDecodeError as error:
-        cut = not text[error.pos :].strip("0123456789.-eE \n") or error.msg.startswith("Unterm")
-        cause = "it ends too soon, so it may be cut off" if cut else error.msg.lower()
-        raise DesignerError(
-            f"line {error.lineno}, column {error.colno}: this is not valid JSON: {cause}."
-        ) from None
 
 
 def _check_crs(crs: Any) -> None:
@@ -73,6 +39,22 @@ def _check_crs(crs: Any) -> None:
     name = stated.get("name", stated.get("code", stated)) if isinstance(stated, dict) else stated
     if name and not _DEGREES.search(str(name)):
         raise DesignerError(f"its crs is {str(name)[:80]!r}. {_EXPORT}")
+
+
+def _not_geojson(place: str, stated: Any) -> DesignerError:
+    """The error for a node of this "type", which is unknown or lacks its member."""
+    kind = plain_name(str(stated))
+    if kind == "topology":
+        return DesignerError("it is TopoJSON. Export it as GeoJSON.")
+    if kind in (*_MEMBERS, "feature") or kind.removeprefix("multi") in _KINDS:
+        member = _MEMBERS.get(kind, "geometry" if kind == "feature" else "coordinates")
+        cause = f'a {stated} needs its "{member}".'
+    else:
+        cause = (
+            f'its "type" is {json.dumps(stated)[:40]}. Give a Polygon, MultiPolygon, Point, '
+            "Feature or FeatureCollection."
+        )
+    return DesignerError(f"{place or 'it'} is not GeoJSON: {cause}")
 
 
 def _shapes(node: Any, place: str, properties: dict[str, Any], depth: int) -> Iterator[_Shape]:
@@ -91,30 +73,16 @@ def _shapes(node: Any, place: str, properties: dict[str, Any], depth: int) -> It
     if kind in _MEMBERS and isinstance(node.get(_MEMBERS[kind]), list):
         yield from _shapes(node[_MEMBERS[kind]], place, properties, depth)
     elif kind == "feature" and "geometry" in node:
-        own = node.get("properties")
+        own = node["properties"] if isinstance(node.get("properties"), dict) else {}
         if node["geometry"] is not None:
-            yield from _shapes(
-                node["geometry"], place, own if isinstance(own, dict) else {}, depth + 1
-            )
+            yield from _shapes(node["geometry"], place, own, depth + 1)
     elif kind.removeprefix("multi") in _KINDS and isinstance(node.get("coordinates"), list):
         single, many = kind.removeprefix("multi"), kind.startswith("multi")
         for index, part in enumerate(node["coordinates"] if many else [node["coordinates"]], 1):
             if part != []:
                 yield f"{here}, {single} {index}" if many else here, single, part, properties
-    elif kind == "topology":
-        raise DesignerError("it is TopoJSON. Export it as GeoJSON.")
     else:
-        known = kind in (*_MEMBERS, "feature") or kind.removeprefix("multi") in _KINDS
-        member = _MEMBERS.get(kind, "geometry" if kind == "feature" else "coordinates")
-        raise DesignerError(
-            f"{place or 'it'} is not GeoJSON: "
-            + (
-                f'a {stated} needs its "{member}".'
-                if known
-                else f'its "type" is {json.dumps(stated)[:40]}. Give a Polygon, MultiPolygon, '
-                "Point, Feature or FeatureCollection."
-            )
-        )
+        raise _not_geojson(place, stated)
 
 
 def _is_position(value: Any) -> bool:
@@ -192,7 +160,7 @@ def _site_list(name: str, points: list[_Shape]) -> SiteList:
 
 def read_geojson(name: str, text: str) -> Region:
     """The area that a file's polygons cover, or with no polygons its points as sites."""
-    values = _parsed(text)
+    values = json_values(text)
     shapes = list(_shapes(values[0] if len(values) == 1 else values, "", {}, 0))
     polygons, points = ([shape for shape in shapes if shape[1] == kind] for kind in _KINDS[:2])
     if not polygons and not points:
@@ -204,5 +172,5 @@ def read_geojson(name: str, text: str) -> Region:
         notes.append(f"its {used} are the region, and other shapes ({unused:,}) are left out.")
     region = _area(name, polygons, notes) if polygons else _site_list(name, points)
     for note in notes[:3]:
-        warnings.warn(f"{name}: {note}", DesignerWarning, stacklevel=2)
+        warn(f"{name}: {note}")
     return region

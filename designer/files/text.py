@@ -2,11 +2,10 @@
 
 import codecs
 import re
-import warnings
 from pathlib import Path
 
 from designer.files.packing import read_bytes
-from plugins.errors import DesignerError, DesignerWarning
+from plugins.errors import DesignerError, warn
 
 MOST_BYTES = 16 * 2**20
 
@@ -59,11 +58,9 @@ def _decoded(data: bytes, name: str) -> str:
         escaped = data.decode(errors="surrogateescape")
         if foreign := _OTHER_SCRIPT.search(escaped):
             line = escaped.count("\n", 0, foreign.start()) + 1
-            warnings.warn(
+            warn(
                 f"{name}, line {line}: this text is not UTF-8, and may come out garbled as "
-                "Windows-1252. Numbers are not affected. Save the file as UTF-8.",
-                DesignerWarning,
-                stacklevel=3,
+                "Windows-1252. Numbers are not affected. Save the file as UTF-8."
             )
         return _STRAY_BYTES.sub(lambda run: run[0].translate(_WINDOWS_1252), escaped)
 

@@ -14,10 +14,30 @@ from designer.plots.sheet import AS_TYPED, COLOURS, DASHES, GREY, Sheet, label, 
 from designer.plots.words import label_of, short
 from objectives.figures import METRICS, SERVICE, Figure
 from objectives.kernels.sky import DOP_CAP
+from plugins.arrays import Floats
 
 _PANEL_IN = 1.9
 _WIDE_RATIO = 12.0
 _MOST_HOURS = 96.0
+
+
+def _scale_and_mark(
+    axes: Axes, metric: str, values: Floats, limit: float
+) -> list[tuple[Artist, str]]:
+    """Suit the axis to the values, and draw the limits that they pass, for the legend."""
+    entries: list[tuple[Artist, str]] = []
+    if metric == "pdop" and values.max() > limit:
+        entries.append((axes.axhline(limit, color=GREY, linewidth=0.8), f"limit {limit:g}"))
+    if metric.endswith("dop") and values.max() > _WIDE_RATIO * values.min():
+        axes.set_yscale("log")
+        axes.yaxis.set_major_formatter(ScalarFormatter())
+        axes.yaxis.set_minor_formatter(NullFormatter())
+    if metric.endswith("dop") and values.max() >= DOP_CAP:
+        cap = axes.axhline(DOP_CAP, color=GREY, linewidth=0.8, linestyle=":")
+        entries.append((cap, f"no fix counts as {DOP_CAP:g}"))
+    if metric == "visible":
+        axes.yaxis.set_major_locator(MaxNLocator(5, integer=True, min_n_ticks=1))
+    return entries
 
 
 def _through_time(sheet: Sheet, evaluations: Sequence[Evaluation], metrics: list[str]) -> None:
@@ -36,17 +56,7 @@ def _through_time(sheet: Sheet, evaluations: Sequence[Evaluation], metrics: list
             name = f"{short(evaluation.design.name, 40)}: " * (len(evaluations) > 1)
             entries.append((line, f"{name}mean {mean:#.4g}"))
         values = np.concatenate([columns[metric] for columns in series])
-        if metric == "pdop" and values.max() > (limit := settings.receiver.pdop_limit):
-            entries.append((axes.axhline(limit, color=GREY, linewidth=0.8), f"limit {limit:g}"))
-        if metric.endswith("dop") and values.max() > _WIDE_RATIO * values.min():
-            axes.set_yscale("log")
-            axes.yaxis.set_major_formatter(ScalarFormatter())
-            axes.yaxis.set_minor_formatter(NullFormatter())
-        if metric.endswith("dop") and values.max() >= DOP_CAP:
-            cap = axes.axhline(DOP_CAP, color=GREY, linewidth=0.8, linestyle=":")
-            entries.append((cap, f"no fix counts as {DOP_CAP:g}"))
-        if metric == "visible":
-            axes.yaxis.set_major_locator(MaxNLocator(5, integer=True, min_n_ticks=1))
+        entries += _scale_and_mark(axes, metric, values, settings.receiver.pdop_limit)
         label(axes, y=label_of(metric, "\n"))
         legend(axes, entries, 3 if len(evaluations) == 1 else 2)
     label(panels[-1], f"Time from the start ({unit})", panels[-1].get_ylabel())

@@ -16,19 +16,16 @@ def _cell(value: Any) -> Any:
             ":".join(map(str, item)) if isinstance(item, list) else str(item) for item in value
         )
     if isinstance(value, str):
-        formula = value.lstrip().startswith(("=", "+", "-", "@")) and not _PLAIN_NUMBERS.fullmatch(
-            value
-        )
-        return "'" + value if formula else value
+        as_formula = value.lstrip().startswith(("=", "+", "-", "@"))
+        return "'" + value if as_formula and not _PLAIN_NUMBERS.fullmatch(value) else value
     return "" if isinstance(value, float) and math.isnan(value) else value
 
 
 def csv_text(rows: Sequence[Mapping[str, Any]]) -> str:
     """The rows under a header of all their keys. A spreadsheet runs none of it as a formula."""
     out = io.StringIO()
-    writer = csv.DictWriter(
-        out, list(dict.fromkeys(key for row in rows for key in row)), lineterminator="\n"
-    )
+    keys = list(dict.fromkeys(key for row in rows for key in row))
+    writer = csv.DictWriter(out, keys, lineterminator="\n")
     writer.writeheader()
     writer.writerows({key: _cell(value) for key, value in row.items()} for row in rows)
     return out.getvalue()

@@ -11,6 +11,7 @@ from designer.reporting.budget import Budget
 from designer.reporting.lines import end_to_end, packed_columns, simplified, spread
 from designer.reporting.region_map import RegionMap
 from objectives.constellation import Group, orbits_of
+from orbit_types.real.clock import DAY_S
 from orbit_types.real.group import RealOrbits
 from plugins.arrays import Floats
 from plugins.calls import positions_of
@@ -75,7 +76,7 @@ def ground_tracks(chosen: Sequence[Some], chart: RegionMap, last_s: float) -> di
     """Each satellite's track for a day or two revolutions, and where it starts."""
     lines, starts = [np.empty((0, 2))], [np.empty((0, 2))]
     for some in chosen:
-        end_s = min(last_s, 86400, _TRACK_REVOLUTIONS * some.period_s)
+        end_s = min(last_s, DAY_S, _TRACK_REVOLUTIONS * some.period_s)
         x, y, z = np.moveaxis(some.positions_km(np.linspace(0, end_s, _TRACK_POINTS)), 2, 0)
         across = np.hypot(x, y)
         # Geocentric latitude, which is within 0.2° of the geodetic one.

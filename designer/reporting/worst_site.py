@@ -17,9 +17,9 @@ from objectives.ground import Ground
 from objectives.receiver import Mask
 from objectives.sites import Sites
 from objectives.span import Span
+from orbit_types.real.clock import DAY_S
 from plugins.arrays import Floats
 
-_DAY_S = 86400.0
 _PDOP = Figure("pdop").channel
 _SKY_TOLERANCE_DEG = 0.4
 _MOST_SKY_POINTS = 60  # a satellite, on average
@@ -45,10 +45,10 @@ def on_the_sky(places_km: Floats, site: Sites, mask: Mask) -> Floats:
 
 def day_around(moment_s: float, span: Span, epochs: int) -> tuple[Floats, float]:
     """Up to a day of times within the span, with the moment among them, and their step."""
-    step_s = min(_DAY_S, span.last_s) / epochs
+    step_s = min(DAY_S, span.last_s) / epochs
     if step_s == 0:
         return np.zeros(1), span.step_s
-    start_s = np.clip(moment_s - _DAY_S / 2, 0, max(span.last_s - _DAY_S, 0))
+    start_s = np.clip(moment_s - DAY_S / 2, 0, max(span.last_s - DAY_S, 0))
     times_s = moment_s + step_s * (np.arange(epochs + 1) - (moment_s - start_s) // step_s)
     return np.maximum(times_s[times_s <= span.last_s + 1e-6], 0), step_s
 

@@ -93,9 +93,8 @@ class Box(Region):
     def grid(self) -> Sites:
         """The centres of cells of about 1°, all of one weight, over which the papers average."""
         rows, columns = self._axes(1.0)
-        latitudes = (
-            self.south_deg + (np.arange(rows) + 0.5) * (self.north_deg - self.south_deg) / rows
-        )
+        height_deg = self.north_deg - self.south_deg
+        latitudes = self.south_deg + (np.arange(rows) + 0.5) * height_deg / rows
         longitudes = self.west_deg + (np.arange(columns) + 0.5) * self.width_deg / columns
         return _wrapped(Sites.of(latitudes[:, None], longitudes, 1 / (rows * columns)))
 

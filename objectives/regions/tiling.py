@@ -53,9 +53,8 @@ def _spacing_deg(shape: MultiPolygon, count: int) -> float:
         row = cells.row_at(y)
         crossed = len(np.unique(row * 2**32 + cells.column_at(row, x)))
         filled = area / (spacing * cells.height)
-        low, high = (
-            (spacing, high) if max(crossed, filled + crossed / 2) > count else (low, spacing)
-        )
+        too_many = max(crossed, filled + crossed / 2) > count
+        low, high = (spacing, high) if too_many else (low, spacing)
     return high
 
 

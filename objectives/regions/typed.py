@@ -20,15 +20,10 @@ def named_region(text: str) -> Box | None:
     return next((box for box in NAMED if plain_name(box.name) == plain_name(text)), None)
 
 
-def parse_region(text: str) -> Box:
-    """A region from its name, `LAT,LON` or `S:N,W:E`."""
-    if named := named_region(text):
-        return named
-    name = "".join(text.replace("−", "-").replace("°", "").split())
+def _ends_deg(name: str, text: str) -> tuple[list[float], list[float]]:
+    """One or two latitudes and as many longitudes. `name` is `text` without its spaces."""
     try:
-        latitudes, longitudes = (
-            [float(end) for end in part.split(":")] for part in name.split(",")
-        )
+        latitudes, longitudes = ([*map(float, part.split(":"))] for part in name.split(","))
     except ValueError:
         raise DesignerError(f"cannot read the region {text!r}. {FORMS}") from None
     if len(latitudes) != len(longitudes) or len(latitudes) > 2:
@@ -42,6 +37,15 @@ def parse_region(text: str) -> Box:
                 raise DesignerError(
                     f"region {text!r}: {kind} {value:g} is not between {low} and {high}. {FORMS}"
                 )
+    return latitudes, longitudes
+
+
+def parse_region(text: str) -> Box:
+    """A region from its name, `LAT,LON` or `S:N,W:E`."""
+    if named := named_region(text):
+        return named
+    name = "".join(text.replace("−", "-").replace("°", "").split())
+    latitudes, longitudes = _ends_deg(name, text)
     region = Box(name, latitudes[0], latitudes[-1], longitudes[0], longitudes[-1])
     if region.south_deg > region.north_deg:
         raise DesignerError(

@@ -47,9 +47,8 @@ def _systems(pages: list[Page]) -> list[str]:
         inclination_deg = math.degrees(page.orbit.inclination)
         if page.prn in _SBAS_PRNS and inclination_deg < 20:
             return "sbas"
-        if 0.05 < page.orbit.eccentricity < 0.1 or (
-            page.prn in _QZSS_PRNS and inclination_deg < 48
-        ):
+        numbered_as_qzss = page.prn in _QZSS_PRNS and inclination_deg < 48
+        if 0.05 < page.orbit.eccentricity < 0.1 or numbered_as_qzss:
             return "qzss"
         return "navic" if 25 < inclination_deg < 33 else "bds3" if with_bds else ""
 
@@ -57,18 +56,17 @@ def _systems(pages: list[Page]) -> list[str]:
 
 
 def _names(pages: list[Page], owners: list[str]) -> list[str]:
+    owned = list(zip(pages, owners, strict=True))
     offsets = {
         system: slots.start - 1
         for system, slots in _SLOTS.items()
-        if all(
-            one.prn in slots for one, owner in zip(pages, owners, strict=True) if owner == system
-        )
+        if all(page.prn in slots for page, owner in owned if owner == system)
     }
     return [
         systems.code(systems.LETTERS[owner], page.prn - offsets.get(owner, 0))
         if owner
         else str(page.prn)
-        for page, owner in zip(pages, owners, strict=True)
+        for page, owner in owned
     ]
 
 
@@ -94,6 +92,20 @@ def _epoch(page: Page, only_system: str, start: float | None, now: float) -> flo
     return max((epoch for epoch in epochs if epoch < now + clock.WEEK_S), default=min(epochs))
 
 
+def _entry(name: str, epoch: float, page: Page) -> Entry:
+    past_node = page.orbit.perigee + page.orbit.mean_anomaly
+    return Entry(name, epoch, math.degrees(page.orbit.node), math.degrees(past_node))
+
+
+def _unhealthy(pages: list[Page], owners: list[str]) -> list[bool]:
+    """QZSS's own files flag each signal that a satellite lacks, for GPS too."""
+    by_signal = ("qzss", "gps") if "qzss" in owners else ()
+    return [
+        systems.qzss_is_unhealthy(page.health) if owner in by_signal else bool(page.health)
+        for page, owner in zip(pages, owners, strict=True)
+    ]
+
+
 def almanac_fleet(format: str, pages: list[Page], start: float | None, notes: list[str]) -> Fleet:
     """The fleet of an almanac's pages, of which there is at least one."""
     for page in pages:
@@ -107,25 +119,11 @@ def almanac_fleet(format: str, pages: list[Page], start: float | None, notes: li
     names = _names(pages, owners)
     only_system, now = owners[0] if len(set(owners)) == 1 else "", clock.now()
     epochs = [_epoch(page, only_system, start, now) for page in pages]
-    entries = [
-        Entry(
-            name, epoch, math.degrees(orbit.node), math.degrees(orbit.perigee + orbit.mean_anomaly)
-        )
-        for name, epoch, orbit in zip(names, epochs, (page.orbit for page in pages), strict=True)
-    ]
+    entries = [_entry(*each) for each in zip(names, epochs, pages, strict=True)]
     kept, repeated = one_each(entries, start)
-    # QZSS's own files flag each signal that a satellite lacks, for GPS too.
-    by_signal = ("qzss", "gps") if "qzss" in owners else ()
+    unhealthy = _unhealthy(pages, owners)
     satellites = tuple(
-        Satellite(
-            name,
-            owners[k],
-            aliases=(str(pages[k].prn),),
-            unhealthy=(systems.qzss_is_unhealthy if owners[k] in by_signal else bool)(
-                pages[k].health
-            ),
-            epoch=epochs[k],
-        )
+        Satellite(name, owners[k], (str(pages[k].prn),), unhealthy[k], epoch=epochs[k])
         for k, name in zip(kept, distinct([names[k] for k in kept]), strict=True)
     )
     return Fleet(

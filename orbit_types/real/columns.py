@@ -86,9 +86,8 @@ def has_table_header(head: str) -> bool:
     """Whether the start of a text has such a header, and not as a comment on something else."""
     lines = [line for line in head.split("\n") if line.strip(" ,;\t")][:50]
     for line, below in zip(lines, [*lines[1:], ""], strict=False):
-        if "=" in line or not is_header(
-            re.split(r"[,;\t|]" if re.search(r"[,;\t|]", line) else " +", line)
-        ):
+        delimiter = r"[,;\t|]" if re.search(r"[,;\t|]", line) else " +"
+        if "=" in line or not is_header(re.split(delimiter, line)):
             continue
         numbers = sum(to_number(cell) is not None for cell in re.split(r'[,;|\s"]+', below))
         if (numbers >= 2 and not re.search("[=#]", below)) or not re.search("[#:]", line):

@@ -45,9 +45,8 @@ class Ephemerides:
         self._reach_s = np.array([record.reach_s for record in records])
         self._usable = np.array([not record.unhealthy for record in records])
         self._keplerian = np.array([isinstance(record.orbit, Orbit) for record in records])
-        self._place = (
-            np.where(self._keplerian, np.cumsum(self._keplerian), np.cumsum(~self._keplerian)) - 1
-        )
+        counts = np.cumsum(self._keplerian), np.cumsum(~self._keplerian)
+        self._place = np.where(self._keplerian, *counts) - 1
         self._orbits = Orbits([one.orbit for one in records if isinstance(one.orbit, Orbit)])
         self._arcs = Arcs([one.orbit for one in records if isinstance(one.orbit, State)])
         waits_s = np.diff(self._epochs)

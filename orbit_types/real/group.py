@@ -80,6 +80,5 @@ class RealOrbits(OrbitType):
 
     def describe(self) -> str:
         """For instance `31 gps from TLE`."""
-        return (
-            f"{self.satellites:,} {self.fleet.systems[0] or 'satellites'} from {self.fleet.format}"
-        )
+        system = self.fleet.systems[0] or "satellites"
+        return f"{self.satellites:,} {system} from {self.fleet.format}"

@@ -106,9 +106,8 @@ class Sgp4:
         key = math.copysign(horizon_days, age_s)
         with _SETTING_UP:
             if key not in self._lifetimes:
-                ages_days = 0.25 * _PROBE_RATIO ** np.arange(
-                    math.log(4 * horizon_days, _PROBE_RATIO)
-                )
+                powers = np.arange(math.log(4 * horizon_days, _PROBE_RATIO))
+                ages_days = 0.25 * _PROBE_RATIO**powers
                 signed_days = np.copysign(ages_days, age_s)
                 lifetimes = np.full(len(self._sets), np.inf)
                 for k, (one, record) in enumerate(zip(self._sets, self._records, strict=True)):

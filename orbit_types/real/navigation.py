@@ -89,6 +89,13 @@ def _one_an_epoch(records: list[Record]) -> list[Record]:
     return kept
 
 
+def _satellite(name: str, records: list[Record], first: float, last: float) -> Satellite:
+    """Its health is that of its records within the span, or of all if none is."""
+    within = [record for record in records if first <= record.epoch <= last]
+    flags = [record.unhealthy for record in within or records]
+    return Satellite(name, BY_LETTER[name[0]], (), all(flags), any(flags) and not all(flags))
+
+
 def navigation_fleet(
     format: str, records: list[Record], start: float | None, notes: list[str]
 ) -> Fleet:
@@ -103,13 +110,8 @@ def navigation_fleet(
     records = list(itertools.compress(records, ~wrong))
     epoch, first, last = _span(records)
     records = [one for one in records if first - one.reach_s < one.epoch < last + one.reach_s]
-    satellites = []
-    for name, group in itertools.groupby(records, attrgetter("name")):
-        own = list(group)
-        flags = [one.unhealthy for one in [one for one in own if first <= one.epoch <= last] or own]
-        satellites.append(
-            Satellite(name, BY_LETTER[name[0]], (), all(flags), any(flags) and not all(flags))
-        )
+    by_name = itertools.groupby(records, attrgetter("name"))
+    satellites = [_satellite(name, list(own), first, last) for name, own in by_name]
     if strays := sorted({one.name for one in every} - {one.name for one in records}):
         notes.append(
             f"left out, with records only outside {format_time(first)} to {format_time(last)}: "

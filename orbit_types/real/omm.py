@@ -77,9 +77,8 @@ def _fleet(form: str, messages: Iterable[Message], start: float | None, notes: l
         check_limit(len(sets), "records")
         for key, expected in _EXPECTED.items():
             if _text(message, key).upper() not in ("", *expected):
-                foreign.setdefault(
-                    key, f"{key} is {quoted(message[key][1])} on line {message[key][0]}"
-                )
+                line, value = message[key]
+                foreign.setdefault(key, f"{key} is {quoted(value)} on line {line}")
     if not sets:
         raise DesignerError("line 1: it has no mean elements. An OMM gives EPOCH and MEAN_MOTION.")
     if foreign:

@@ -61,6 +61,12 @@ def _skip_header(lines: _Lines, number: int) -> None:
     raise damaged(number, "the file ends before END OF HEADER")
 
 
+def _continues(line: str) -> bool:
+    """Whether a line holds more of a record's numbers, and is no damaged start of another."""
+    has_numbers = line[:3].isspace() or line.lstrip()[0] in "-.0123456789"
+    return has_numbers and (not line[:2].strip() or "." in line[:4])
+
+
 class _Splitter:
     """Cuts the text into messages. Files joined end to end have a header for each part."""
 
@@ -85,19 +91,14 @@ class _Splitter:
                 if "END OF HEADER" in line:
                     raise damaged(1, "the header lacks its first line, RINEX VERSION / TYPE")
             elif line[0] == ">":
-                words = line[1:].split()
-                if len(words) < 3 and (number == self.last_line or words[:1] == ["EPH"]):
-                    raise damaged(number, f"{quoted(line)} lacks the satellite or the message")
-                wanted, kind = words[:1] == ["EPH"], "".join(words[2:3])
+                wanted, kind = self._announced(line, number)
             elif not wanted:
                 continue
             elif found := _RECORD.match(line):
                 if message:
                     yield message
                 message = self._message(found, letter, kind, number)
-            elif message and (line[:3].isspace() or line.lstrip()[0] in "-.0123456789"):
-                if line[:2].strip() and "." not in line[:4]:
-                    raise damaged(number, f"expected a satellite and a date: {quoted(line)}")
+            elif message and _continues(line):
                 message.rows.append((number, line))
             else:
                 raise damaged(number, f"expected a satellite and a date: {quoted(line)}")
@@ -105,6 +106,14 @@ class _Splitter:
             message.ends_file = not message.rows or message.rows[-1][0] == self.last_line
             self.stops_early = message.ends_file and message.is_cut_short()
             yield message
+
+    def _announced(self, line: str, number: int) -> tuple[bool, str]:
+        """From RINEX 4's `>` line: whether an ephemeris follows, and its kind of message."""
+        words = line[1:].split()
+        is_ephemeris = words[:1] == ["EPH"]
+        if len(words) < 3 and (number == self.last_line or is_ephemeris):
+            raise damaged(number, f"{quoted(line)} lacks the satellite or the message")
+        return is_ephemeris, "".join(words[2:3])
 
     @staticmethod
     def _message(found: re.Match[str], letter: str, kind: str, number: int) -> Message:

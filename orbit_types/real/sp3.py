@@ -163,13 +163,9 @@ def _tabulated(body: _Body) -> tuple[Floats, list[str], Floats, list[str]]:
     return epochs, [names[k] for k in used], table, notes
 
 
-def read(text: str) -> Fleet:
-    """The satellites of an SP3 file. Its body counts where the header says otherwise."""
-    lines = text.rstrip().split("\n")
-    body = _Body(lines)
+def _settle_end(body: _Body, lines: list[str]) -> list[str]:
+    """Drop an epoch that was cut off, and note where the body is not as long as it should be."""
     header = body.header
-    if not body.lines:
-        raise damaged(len(lines), "the file ends before its first position")
     notes = []
     if not lines[-1].lstrip().startswith("EOF"):
         body.drop_unfinished_epoch()
@@ -180,6 +176,31 @@ def read(text: str) -> Fleet:
             f"its header says {counted(header.epochs or 0, 'epoch')}, "
             f"but {len(body.epochs):,} were found and used."
         )
+    return notes
+
+
+def _remarks(body: _Body, names: list[str], table: Floats, samples: Samples) -> list[str]:
+    """The satellites that are not where the header or a user expects them."""
+    stated, used = body.header.names, np.array(names)
+    unplaced = (stated | set(body.names)) - set(names) - {"G00"}
+    absent, sparse = used[np.isnan(table[..., 0]).any(axis=0)], used[samples.too_sparse]
+    remarks = {
+        "listed, but left out for want of any position": sorted(unplaced),
+        "missing from its header, and used all the same": sorted(set(names) - stated),
+        "absent at some epochs": absent.tolist(),
+        "absent between epochs, which are too far apart for the orbit": sparse.tolist(),
+    }
+    return [f"{what}: {listed(which)}." for what, which in remarks.items() if which]
+
+
+def read(text: str) -> Fleet:
+    """The satellites of an SP3 file. Its body counts where the header says otherwise."""
+    lines = text.rstrip().split("\n")
+    body = _Body(lines)
+    header = body.header
+    if not body.lines:
+        raise damaged(len(lines), "the file ends before its first position")
+    notes = _settle_end(body, lines)
     epochs, names, table, left_out = _tabulated(body)
     if header.inertial:
         utc = epochs + clock.utc_reading_s(epochs[0]) - epochs[0]
@@ -189,17 +210,7 @@ def read(text: str) -> Fleet:
     steps_s = np.sort(np.diff(epochs))
     usual_s = float(steps_s[(len(steps_s) - 1) // 2]) if len(steps_s) else 0.0
     samples = Samples(epochs, table, max(usual_s, header.step_s))
-    remarks = {
-        "listed, but left out for want of any position": sorted(
-            (header.names | set(body.names)) - set(names) - {"G00"}
-        ),
-        "missing from its header, and used all the same": sorted(set(names) - header.names),
-        "absent at some epochs": np.array(names)[np.isnan(table[..., 0]).any(axis=0)].tolist(),
-        "absent between epochs, which are too far apart for the orbit": (
-            np.array(names)[samples.too_sparse].tolist()
-        ),
-    }
-    notes += left_out + [f"{what}: {listed(which)}." for what, which in remarks.items() if which]
+    notes += left_out + _remarks(body, names, table, samples)
     return Fleet(
         format=f"SP3-{header.version}" if header.version else "SP3",
         satellites=tuple(Satellite(name, BY_LETTER.get(name[0], "")) for name in names),

@@ -1,26 +1,20 @@
 """A user's own table of Keplerian elements, a row a satellite, on two-body orbits."""
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
 
-from orbit_types.real import clock, frames, systems
+from orbit_types.real import clock, frames
 from orbit_types.real.columns import Column, columns_of, is_header
-from orbit_types.real.fields import Rows, listed, quoted, to_number
+from orbit_types.real.fields import Rows, listed, to_number
 from orbit_types.real.fleet import Fleet, Satellite
 from orbit_types.real.limits import check_limit
 from orbit_types.real.repeats import Entry, distinct, one_each
+from orbit_types.real.table_row import HEADER, Row, check_header
 from plugins.arrays import Floats, Integers
-from plugins.earth import FARTHEST_KM, GM_KM3_S2, RADIUS_KM
+from plugins.earth import GM_KM3_S2
 from plugins.elements import Elements
 from plugins.errors import DesignerError, located
-
-HEADER = ("name", "system", *Elements._fields)
-
-_SIZES = ("semi-major axis", "altitude", "perigee altitude", "mean motion", "period")
-_PLACES = ("mean anomaly", "true anomaly", "argument of latitude")
-_LOWEST_KM = 100.0
 
 
 @dataclass(frozen=True)
@@ -36,84 +30,6 @@ class TwoBody:
         ages_s = times_s + (0.0 if self.epoch is None else start - self.epoch)
         padded = propagate(self.elements[columns], ages_s)
         return padded[:, :, : len(columns)].transpose(0, 2, 1).copy()
-
-
-def _check_header(columns: dict[str, Column]) -> None:
-    for needed in (_SIZES, ("inclination",), ("node",), _PLACES):
-        if not any(quantity in columns for quantity in needed):
-            raise DesignerError(
-                f"no column gives the {' or the '.join(needed[:2])}. "
-                f"A full header is {','.join(HEADER)}."
-            )
-    if _first(columns, _SIZES) == "period" and columns["period"].factor is None:
-        raise DesignerError("the period has no unit. Call it period_s, period_min or period_h.")
-
-
-def _first(columns: dict[str, Column], quantities: tuple[str, ...]) -> str:
-    return next(quantity for quantity in quantities if quantity in columns)
-
-
-@dataclass(frozen=True)
-class _Row:
-    columns: dict[str, Column]
-    cells: list[str]
-
-    def text(self, quantity: str) -> str:
-        index = self.columns[quantity].place if quantity in self.columns else len(self.cells)
-        return self.cells[index] if index < len(self.cells) else ""
-
-    def value(self, quantity: str) -> float:
-        text = self.text(quantity)
-        value = to_number(text)
-        if value is None or abs(value) > 1e12:
-            found = f"is {quoted(text)}, which is not a usable number" if text else "is missing"
-            raise DesignerError(f"the {quantity} {found}. Give one in each row.")
-        return value * (self.columns[quantity].factor or 1.0)
-
-    def _shape(self) -> tuple[float, float]:
-        """The semi-major axis in km and the eccentricity."""
-        size = _first(self.columns, _SIZES)
-        value = self.value(size)
-        if size == "perigee altitude" and "apogee altitude" in self.columns:
-            axis = RADIUS_KM + max(0.0, (value + self.value("apogee altitude")) / 2)
-            return axis, 1 - (RADIUS_KM + value) / axis
-        e = self.value("eccentricity") if "eccentricity" in self.columns else 0.0
-        if size == "perigee altitude":
-            return (RADIUS_KM + value) / max(1 - e, 1e-9), e
-        if size in ("mean motion", "period"):
-            period_s = value if size == "period" else clock.DAY_S / max(value, 1e-9)
-            return math.cbrt(GM_KM3_S2 * (period_s / (2 * math.pi)) ** 2), e
-        return value + (RADIUS_KM if size == "altitude" else 0.0), e
-
-    def elements(self) -> Elements:
-        axis, e = self._shape()
-        if not 0 <= e < 1:
-            raise DesignerError(f"the eccentricity is {e:g}. Use 0 or more, and less than 1.")
-        if axis * (1 + e) > FARTHEST_KM:
-            raise DesignerError(
-                f"a semi-major axis of {axis:,.0f} km leaves the Earth. "
-                "If the column is in metres, say so in its header, as in a_m."
-            )
-        if (lowest := axis * (1 - e) - RADIUS_KM) < _LOWEST_KM:
-            raise DesignerError(
-                f"a semi-major axis of {axis:,.3f} km with eccentricity {e:g} puts the perigee at "
-                f"an altitude of {lowest:,.0f} km. Give km, without a thousands separator, and "
-                "call a height above the ground altitude_km."
-            )
-        if not 0 <= (inclination := self.value("inclination")) <= 180:
-            raise DesignerError(f"the inclination is {inclination:g}°. Use 0° to 180°.")
-        perigee = (
-            self.value("argument of perigee") if e or self.text("argument of perigee") else 0.0
-        )
-        place = _first(self.columns, _PLACES)
-        anomaly = self.value(place) - (perigee if place == "argument of latitude" else 0.0)
-        if place != "mean anomaly":
-            true = math.radians(anomaly)
-            eccentric = math.atan2(math.sqrt(1 - e * e) * math.sin(true), e + math.cos(true))
-            anomaly = math.degrees(eccentric - e * math.sin(eccentric))
-        return Elements(
-            axis, e, inclination, self.value("node") % 360, perigee % 360, anomaly % 360
-        )
 
 
 def _at_one_epoch(elements: Floats, epochs: Floats, epoch: float) -> Floats:
@@ -141,17 +57,16 @@ def _remarks(header: list[str], columns: dict[str, Column], elements: Floats) ->
 def _units_applied(header: list[str], cells: list[str]) -> list[str] | None:
     """The header with the units of the row below it, if that is a row of units."""
     units = all(to_number(cell) is None for cell in cells)
-    if not (
-        units and any(cell.strip("[]() ").lower() in ("km", "m", "deg", "rad") for cell in cells)
-    ):
+    names_one = any(cell.strip("[]() ").lower() in ("km", "m", "deg", "rad") for cell in cells)
+    if not (units and names_one):
         return None
     padded = [*cells, *[""] * len(header)]
     merged = [f"{name} {unit}" for name, unit in zip(header, padded, strict=False)]
     return [new if columns_of([new]) else old for old, new in zip(header, merged, strict=True)]
 
 
-def read(rows: Rows, start: float | None) -> Fleet:
-    """The satellites of a table. A title above its header, and comments, are passed over."""
+def _split(rows: Rows) -> tuple[list[str], dict[str, Column], Rows]:
+    """The header, what its columns mean, and the rows under it."""
     tops = [k for k, (_, cells) in enumerate(rows[:60]) if is_header(cells)]
     if not tops:
         raise DesignerError(f"line 1: expected a header such as {','.join(HEADER)}.")
@@ -163,18 +78,24 @@ def read(rows: Rows, start: float | None) -> Fleet:
         if body and (with_units := _units_applied(header, body[0][1])):
             header, body = with_units, body[1:]
         columns = columns_of(header)
-        _check_header(columns)
+        check_header(columns)
         if not body:
             raise DesignerError("no row follows the header. Add one for each satellite.")
     if "epoch" not in columns:
         check_limit(len(body), "satellites")
-    scale = (
-        "GPS" if "epoch" in columns and "gps" in header[columns["epoch"].place].lower() else "UTC"
-    )
-    dated = any(_Row(columns, cells).text("epoch") for _, cells in body)
+    return header, columns, body
+
+
+def _satellites(
+    header: list[str], columns: dict[str, Column], body: Rows
+) -> tuple[list[Satellite], list[Elements]]:
+    """Each row's satellite and elements. If any row has an epoch, all must."""
+    in_gps_time = "epoch" in columns and "gps" in header[columns["epoch"].place].lower()
+    scale = "GPS" if in_gps_time else "UTC"
+    dated = any(Row(columns, cells).text("epoch") for _, cells in body)
     found, satellites = [], []
     for count, (line, cells) in enumerate(body, 1):
-        row = _Row(columns, cells)
+        row = Row(columns, cells)
         with located(f"line {line}"):
             if any(cells[len(header) :]):
                 raise DesignerError(
@@ -183,21 +104,24 @@ def read(rows: Rows, start: float | None) -> Fleet:
                 )
             found.append(row.elements())
             epoch = clock.parse_time(row.text("epoch"), scale) if dated else None
-        name, stated = row.text("name") or row.text("number") or str(count), row.text("system")
-        system = systems.system_called(stated) or stated
-        if "system" not in columns and len(name) > 3:
-            system = systems.system_in_name(name)
-        aliases = (row.text("number"), systems.code_in_name(name, system))
-        satellites.append(Satellite(name, system, tuple(filter(None, aliases)), epoch=epoch))
+        satellites.append(row.satellite(count, epoch))
+    return satellites, found
+
+
+def _entry(one: Satellite, elements: Elements) -> Entry:
+    past_node_deg = elements.perigee_argument_deg + elements.mean_anomaly_deg
+    name = f"{one.system} {one.name} {one.aliases}"
+    return Entry(name, one.epoch or 0.0, elements.raan_deg, past_node_deg)
+
+
+def read(rows: Rows, start: float | None) -> Fleet:
+    """The satellites of a table. A title above its header, and comments, are passed over."""
+    header, columns, body = _split(rows)
+    satellites, found = _satellites(header, columns, body)
     elements, latest = np.array(found), None
     notes = _remarks(header, columns, elements)
-    if dated:
-        entries = [
-            Entry(
-                f"{one.system} {one.name} {one.aliases}", one.epoch or 0.0, row[3], row[4] + row[5]
-            )
-            for one, row in zip(satellites, found, strict=True)
-        ]
+    if satellites[0].epoch is not None:
+        entries = [_entry(*pair) for pair in zip(satellites, found, strict=True)]
         kept, repeated = one_each(entries, start)
         epochs = np.array([entries[k].epoch for k in kept])
         satellites, latest = [satellites[k] for k in kept], float(epochs.max())
