@@ -24,9 +24,9 @@ if TYPE_CHECKING:
     from designer.files.design_file import load_design
     from designer.files.study_schema import schema
     from designer.reporting.write import report
-    from designer.rtk.prediction import RtkPrediction, predict_rtk
-    from designer.rtk.solution import solve_rtk
-    from designer.rtk.solved import RtkSolution
+    from designer.rtk.predicting.prediction import RtkPrediction, predict_rtk
+    from designer.rtk.solving.solution import RtkSolution
+    from designer.rtk.solving.solve import solve_rtk
     from designer.searching.optimisation import optimise
     from designer.searching.run import Run
     from designer.searching.run_folder import load_run
@@ -58,9 +58,9 @@ _HOMES = {
     "designer.files.design_file": ("load_design",),
     "designer.files.study_schema": ("schema",),
     "designer.reporting.write": ("report",),
-    "designer.rtk.prediction": ("RtkPrediction", "predict_rtk"),
-    "designer.rtk.solution": ("solve_rtk",),
-    "designer.rtk.solved": ("RtkSolution",),
+    "designer.rtk.predicting.prediction": ("RtkPrediction", "predict_rtk"),
+    "designer.rtk.solving.solve": ("solve_rtk",),
+    "designer.rtk.solving.solution": ("RtkSolution",),
     "designer.searching.optimisation": ("optimise",),
     "designer.searching.run": ("Run",),
     "designer.searching.run_folder": ("load_run",),

@@ -5,8 +5,9 @@ The models compute these all together in one pass, and `measure` reads the answe
 
 from typing import Any
 
-from objectives import coverage_measure, rtk_measures
+from objectives.coverage_measure import DepthOfCoverage
 from objectives.figures import METRICS, OF_DESIGN, SERVICE
+from objectives.rtk_measures import Adop, SuccessRate
 from plugins.hooks import hookimpl
 from plugins.objective import Groups, Objective
 
@@ -70,6 +71,7 @@ def designer_objectives() -> list[type[Objective]]:
         *(_declared(name, sign, _metric) for name, sign in METRICS.items()),
         *(_declared(name, sign, measure) for (name, sign), measure in services),
         *(_declared(name, 1, _of_design) for name in OF_DESIGN),
-        *rtk_measures.OBJECTIVES,
-        *coverage_measure.OBJECTIVES,
+        Adop,
+        SuccessRate,
+        DepthOfCoverage,
     ]

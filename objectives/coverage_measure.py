@@ -82,6 +82,3 @@ class DepthOfCoverage(Objective):
         if not (orbits := own or [orbit for orbit in design.base_orbits if orbit.satellites]):
             return 0.0
         return _network(self.stations, self.mask_deg).least_mean_depth(orbits, times_s)
-
-
-OBJECTIVES: list[type[Objective]] = [DepthOfCoverage]

@@ -26,6 +26,7 @@ METRICS = {
 }
 STATISTICS = ("mean", "min", "max", "p95")
 SERVICE = {"availability": HIGHER, "longest_outage_s": LOWER}
+SHARES = ("availability", "success_rate")  # from 0 to 1, and shown as percentages
 COUNTED = ("satellites", "planes", "cost")
 OF_DESIGN = (*COUNTED, "upkeep_m_s", "apogee_km")
 AFTER_LOSS = "fail1."
@@ -156,7 +157,7 @@ def parse_constraints(text: str) -> list[Constraint]:
             f'and a number: "pdop.max <= 6".'
         )
     figure = parse_figure(match[1])
-    if figure.metric == "availability" and not 0 <= bound <= 1:
-        raise DesignerError(f"{text!r}: availability is a share from 0 to 1, so 99.9% is 0.999.")
+    if figure.metric in SHARES and not 0 <= bound <= 1:
+        raise DesignerError(f"{text!r}: {figure.metric} is a share from 0 to 1, so 99.9% is 0.999.")
     signs = {"<": [1], ">": [-1], "=": [1, -1]}[match[2][0]]
     return [Constraint(figure, sign, bound, match[2] in "<>") for sign in signs]

@@ -81,6 +81,3 @@ class SuccessRate(RtkMeasure):
 
     name = "success_rate"
     better = "higher"
-
-
-OBJECTIVES: list[type[Objective]] = [Adop, SuccessRate]

@@ -21,6 +21,12 @@ from designer.commands.terminal import (
 _HEADLINE_LOSSES = ("fail1.pdop.max", "fail1.availability", "fail1.longest_outage_s")
 
 
+def _cell(metric: str, value: float) -> str:
+    from objectives.figures import SHARES
+
+    return percent(value) if metric in SHARES else number(value, 4 if metric == "adop" else 3)
+
+
 def _show(evaluation: "designer.Evaluation", data: dict[str, Any]) -> None:
     base = f" added to {data['base_satellites']:,} of the base" if data["base_satellites"] else ""
     say(f"{data['name']}: {data['satellites']:,} satellites{base}", "bold")
@@ -34,7 +40,7 @@ def _show(evaluation: "designer.Evaluation", data: dict[str, Any]) -> None:
     show_table(
         ["metric", *metrics["pdop"]],
         (
-            [name, *map(number, values.values())]
+            [name, *(_cell(name, value) for value in values.values())]
             for name, values in metrics.items()
             if isinstance(values, dict)
         ),
@@ -88,7 +94,7 @@ def evaluate(
             help="Write each site's figures as CSV or GeoJSON; for one site, its time series.",
         ),
     ] = None,
-    overwrite: Annotated[bool, Option("--overwrite", help="Replace the file in --out.")] = False,
+    overwrite: flags.Overwrite = False,
     plot: flags.Plot = None,
     metric: flags.Metric = None,
     plugin: flags.Plugin = None,

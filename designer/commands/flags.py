@@ -126,6 +126,11 @@ Plugin = Annotated[
         help="A Python file of orbit types or objectives; may be repeated.",
     ),
 ]
+Seed = Annotated[
+    int | None,
+    Option("--seed", metavar="S", help="The same seed gives the same result.  [default: 0]"),
+]
+Overwrite = Annotated[bool, Option("--overwrite", help="Replace the file in --out.")]
 Plot = Annotated[
     Path | None, Option("--plot", metavar="FILE", help="Draw the result as PNG, SVG or PDF.")
 ]

@@ -26,10 +26,14 @@ _TITLES = {
 
 
 def _cell(name: str, value: float | None) -> str:
+    from designer.presenting.labels import Column
+
     if value is None:
         return ""
-    if name.endswith("availability"):
+    if (column := Column.of(name)).scale == 100:
         return percent(value)
+    if name.startswith("adop."):
+        return column.text(value)
     if name == _GAIN:
         return f"{value:.1f}%"
     if name not in _TITLES and not 0.1 < abs(value) < 1e6 and value == value:

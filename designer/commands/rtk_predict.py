@@ -11,7 +11,7 @@ from designer.commands.plotting import check_plot, save_plot, tell_written
 from designer.commands.terminal import emit, number, percent, say, show_table
 
 if TYPE_CHECKING:
-    from designer.rtk.prediction import RtkPrediction
+    from designer.rtk.predicting.prediction import RtkPrediction
 
 
 def _cell(metric: str, value: float) -> str:
@@ -21,7 +21,7 @@ def _cell(metric: str, value: float) -> str:
 
 
 def _show(prediction: "RtkPrediction", data: dict[str, Any]) -> None:
-    from designer.rtk.predict_words import conditions
+    from designer.rtk.predicting.words import conditions
     from objectives.rtk.bootstrapping import BOOTSTRAPPED
     from objectives.rtk.kernels.adop import ADOP_CAP, FIXED_CAP_M, FLOAT_CAP_M
     from objectives.rtk.simulation import NO_FIX
@@ -61,7 +61,7 @@ def predict(
         Path | None,
         Option(metavar="FILE", help="Write CSV or GeoJSON by site; for one site, by epoch."),
     ] = None,
-    overwrite: Annotated[bool, Option("--overwrite", help="Replace the file in --out.")] = False,
+    overwrite: flags.Overwrite = False,
     plot: flags.Plot = None,
     metric: Annotated[
         str | None,
@@ -78,8 +78,8 @@ def predict(
     Example: designer rtk predict bds3 --region 30.5,114.4 --signals B1I,B3I
     """
     from designer.evaluating.site_results import check_sites_path
-    from designer.rtk.predict_words import drawn_figures
-    from designer.rtk.prediction import USUAL_FIGURES
+    from designer.rtk.predicting.prediction import USUAL_FIGURES
+    from designer.rtk.predicting.words import drawn_figures
 
     check_plot(plot, metric if plot is None else None)
     drawn_figures(metric or USUAL_FIGURES)

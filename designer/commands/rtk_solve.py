@@ -11,7 +11,7 @@ from designer.commands.plotting import check_plot, save_plot, tell_written
 from designer.commands.terminal import emit, number, say, show_table
 
 if TYPE_CHECKING:
-    from designer.rtk.solved import RtkSolution
+    from designer.rtk.solving.solution import RtkSolution
 
 _VECTORS = {
     "baseline_enu_m": "baseline, from the fixes",
@@ -34,16 +34,16 @@ def _counts(solution: "RtkSolution") -> str:
 
 def _show(solution: "RtkSolution", data: dict[str, Any]) -> None:
     say(f"{data['rover']} from the base {data['base']}", "bold")
-    say(f"{data['start']} to {data['end']}, {solution.mask}, ratio {solution.ratio:g}.")
-    if solution.left_out:
-        say(f"Not in the model, and left out: {', '.join(solution.left_out)}.")
+    say(f"{data['start']} to {data['end']}, {solution._mask}, ratio {solution._ratio:g}.")
+    if solution._left_out:
+        say(f"Not in the model, and left out: {', '.join(solution._left_out)}.")
     say()
     show_table(
         ["signal", "rover", "base", "phase σ, m", "code σ, m", "noise"],
         (
-            [name, *data["tracking"][name], number(noise.phase_m, 4), number(noise.code_m),
-             "estimated" if name in solution.estimated else "assumed"]
-            for name, noise in solution.noise.items()
+            [name, *data["tracking_codes"][name], number(phase_m, 4), number(code_m),
+             "estimated" if name in solution._estimated else "assumed"]
+            for name, (phase_m, code_m) in solution.noise.items()
         ),
     )  # fmt: skip
     say()
@@ -96,7 +96,7 @@ def solve(
         ),
     ] = None,
     out: Annotated[Path | None, Option(metavar="FILE", help="Write each epoch as CSV.")] = None,
-    overwrite: Annotated[bool, Option("--overwrite", help="Replace the file in --out.")] = False,
+    overwrite: flags.Overwrite = False,
     plot: flags.Plot = None,
     form: flags.Format = flags.Form.TABLE,
 ) -> None:
@@ -108,9 +108,9 @@ def solve(
     """
     check_plot(plot)
     if out is not None:
-        from designer.rtk.solution_series import check_series_path
+        from designer.files.csv_target import check_csv_path
 
-        check_series_path(out, overwrite)
+        check_csv_path(out, overwrite)
     solution = designer.solve_rtk(
         rover, base, orbits=orbits, signals=signals, noise=noise, estimate_noise=estimate_noise,
         mask_deg=mask, ratio=ratio, satellites=satellites, base_position=base_position,

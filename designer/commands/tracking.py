@@ -1,13 +1,14 @@
 """`designer tracking`."""
 
 from collections.abc import Sequence
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
 import designer
 from designer.commands import flags
-from designer.commands.plotting import check_plot, save_plot
+from designer.commands.plotting import check_plot, save_plot, tell_written
 from designer.commands.terminal import emit, number, say, show_table
 
 if TYPE_CHECKING:
@@ -17,7 +18,7 @@ _COMPONENTS = {"radial": "radial", "along": "along", "cross": "cross", "3d": "3D
 
 
 def _error_cells(row: dict[str, Any], kind: str) -> list[str]:
-    return [number(100 * row[kind][component], 2) for component in _COMPONENTS]
+    return [number(100 * row[f"{kind}_{component}_m"], 2) for component in _COMPONENTS]
 
 
 def _error_headers(title: str) -> list[str]:
@@ -28,7 +29,7 @@ def _show_formal(rows: Sequence[dict[str, Any]], key: str, enough: int) -> None:
     def cells(row: dict[str, Any]) -> list[str]:
         mean, least, share = row["depth_of_coverage"].values()
         depths = number(mean, 1), number(least, 0), number(100 * share, 1)
-        return [row[key], *depths, *_error_cells(row, "formal_m")]
+        return [row[key], *depths, *_error_cells(row, "sigma")]
 
     depths = "depth\nmean", "depth\nmin", f"% with\n{enough}+"
     say()
@@ -39,7 +40,10 @@ def _show_trial(rows: Sequence[dict[str, Any]], key: str) -> None:
     say()
     show_table(
         [key, *_error_headers("true"), *_error_headers("overlap")],
-        ([row[key], *_error_cells(row, "true_m"), *_error_cells(row, "overlap_m")] for row in rows),
+        (
+            [row[key], *_error_cells(row, "true_error"), *_error_cells(row, "overlap")]
+            for row in rows
+        ),
     )
 
 
@@ -56,7 +60,7 @@ def _fixing_words(fixing: dict[str, Any]) -> str:
 def _show(determination: "OrbitDetermination", data: dict[str, Any]) -> None:
     count, undetermined = len(data["satellites"]), determination.undetermined
     say(f"{data['name']}: {count - len(undetermined):,} of {count:,} orbits determined", "bold")
-    say(str(determination.conditions))
+    say(str(determination._conditions))
     say("The observations are simulated, and real errors are larger. Errors are RMS, in cm.")
     if data["fixing"]["double_differences"]:
         say(_fixing_words(data["fixing"]))
@@ -81,9 +85,12 @@ def _show(determination: "OrbitDetermination", data: dict[str, Any]) -> None:
 def tracking(
     design: flags.Design,
     stations: Annotated[
-        str,
-        Option(metavar="NAME|FILE", help="igmas, mgex, igmas+mgex, or a CSV or GeoJSON file."),
-    ] = "igmas+mgex",
+        str | None,
+        Option(
+            metavar="NAME|FILE",
+            help="igmas, mgex, igmas+mgex, or a CSV or GeoJSON file.  [default: igmas+mgex]",
+        ),
+    ] = None,
     ambiguities: Annotated[
         list[str] | None,
         Option(
@@ -96,9 +103,7 @@ def tracking(
         bool,
         Option("--simulate", help="Also run the estimator, for true errors and arc overlaps."),
     ] = False,
-    seed: Annotated[
-        int, Option(metavar="S", help="With --simulate, the same seed gives the same noise.")
-    ] = 0,
+    seed: flags.Seed = None,
     mask: Annotated[
         float | None, Option(metavar="DEG", help="Lowest elevation tracked.  [default: 7]")
     ] = None,
@@ -109,6 +114,10 @@ def tracking(
     start: flags.Start = None,
     satellites: flags.Satellites = None,
     include_unhealthy: flags.IncludeUnhealthy = None,
+    out: Annotated[
+        Path | None, Option(metavar="FILE", help="Write each satellite's figures as CSV.")
+    ] = None,
+    overwrite: flags.Overwrite = False,
     plot: flags.Plot = None,
     plugin: flags.Plugin = None,
     form: flags.Format = flags.Form.TABLE,
@@ -120,12 +129,17 @@ def tracking(
     Example: designer tracking bds3 --stations igmas+mgex
     """
     check_plot(plot)
+    if out is not None:
+        from designer.files.csv_target import check_csv_path
+
+        check_csv_path(out, overwrite)
     determination = designer.determine_orbits(
-        design, stations=stations, ambiguities=ambiguities or (), simulate=simulate, seed=seed,
+        design, stations=stations, ambiguities=ambiguities, simulate=simulate, seed=seed,
         mask_deg=mask, hours=hours, step_s=step,
         start=start, satellites=satellites, include_unhealthy=include_unhealthy,
     )  # fmt: skip
     data = determination.to_dict()
-    rows = [row | {"simulated": True} for row in data["satellites"]]
-    emit(form, data, rows, lambda: _show(determination, data))
+    emit(form, data, determination._csv_rows(), lambda: _show(determination, data))
+    if out is not None:
+        tell_written(determination.save(out, overwrite=overwrite))
     save_plot(plot, determination.plot)

@@ -31,7 +31,7 @@ def _show(data: dict[str, Any]) -> None:
                 number(row["longitude_deg"], 2),
                 *(number(row[axis], 5) for axis in ("along", "cross")),
                 *(number(row[f"{end}_elevation_deg"], 1) for end in ("centre", "user")),
-                "" if row["visible"] else "out of view",
+                "" if row["in_view"] else "out of view",
             ]
             for row in data["satellites"]
         ),

@@ -11,16 +11,16 @@ from designer.commands.plotting import check_plot, save_plot, tell_written
 from designer.commands.terminal import emit, number, say, show_table
 
 _COLUMNS = {
-    "along_rms_m": "along\nRMS",
-    "along_sigma_m": "along\nσ",
-    "cross_rms_m": "cross\nRMS",
-    "cross_sigma_m": "cross\nσ",
+    "rms_along_m": "along\nRMS",
+    "sigma_along_m": "along\nσ",
+    "rms_cross_m": "cross\nRMS",
+    "sigma_cross_m": "cross\nσ",
     "before_m": "user\nbefore",
     "after_m": "user\nafter",
 }
 _TRUE_COLUMNS = {
-    "true_along_error_m": "along\nerror",
-    "true_cross_error_m": "cross\nerror",
+    "true_error_along_m": "along\nerror",
+    "true_error_cross_m": "cross\nerror",
     "true_before_m": "user\nbefore",
     "true_after_m": "user\nafter",
 }
@@ -37,6 +37,7 @@ def _show_satellites(data: dict[str, Any]) -> None:
         ["satellite", *_COLUMNS.values(), ""],
         ([r["satellite"], *(number(r[key]) for key in _COLUMNS), _verdict(r)] for r in rows),
     )
+    say("'Before' is only what shows beyond the uncertainty, and 'after' is that uncertainty.")
     if _TRUE_COLUMNS.keys() <= rows[0].keys():
         say()
         say("Against the truth in the file:")
@@ -113,20 +114,20 @@ def command(
     out: Annotated[
         Path | None, Option(metavar="FILE", help="Write each epoch's fluctuations as CSV.")
     ] = None,
-    overwrite: zones_flags.Overwrite = False,
+    overwrite: flags.Overwrite = False,
     plot: flags.Plot = None,
     plugin: flags.Plugin = None,
     form: flags.Format = flags.Form.TABLE,
 ) -> None:
     """Estimate GEO orbit fluctuations from zone corrections.
 
-    Example: designer zones correct bds3 corrections.csv --zones examples/zones/zones.csv
+    Example: designer zones correct bds3 corrections.csv --zones zones.csv
     """
     check_plot(plot)
     if out is not None:
-        from designer.files.target import check_target
+        from designer.files.csv_target import check_csv_path
 
-        check_target(out, overwrite)
+        check_csv_path(out, overwrite)
     result = designer.correct_zones(
         design, corrections, zones=zones, noise_m=noise, drift_m=drift, zenith_m=zenith,
         mask_deg=mask, start=start, satellites=satellites, include_unhealthy=include_unhealthy,

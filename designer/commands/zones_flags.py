@@ -6,7 +6,13 @@ from typing import Annotated
 from typer import Option
 
 Zones = Annotated[
-    Path, Option("--zones", metavar="FILE", help="A CSV file of zone, latitude and longitude.")
+    Path,
+    Option(
+        "--zones",
+        metavar="FILE",
+        help="A CSV file with the header zone,latitude_deg,longitude_deg, and a row for each "
+        "zone's centre, such as Wuhan,30.5,114.4.",
+    ),
 ]
 Hours = Annotated[
     float | None, Option("--hours", metavar="H", help="Span of the simulation.  [default: 24]")
@@ -56,8 +62,3 @@ Slips = Annotated[
         help="Share of the corrections that slip; about half are flagged.  [default: 0]",
     ),
 ]
-Seed = Annotated[
-    int | None,
-    Option("--seed", metavar="S", help="The same seed gives the same corrections.  [default: 0]"),
-]
-Overwrite = Annotated[bool, Option("--overwrite", help="Replace the file in --out.")]

@@ -1,12 +1,13 @@
 """`designer zones range`."""
 
+from pathlib import Path
 from typing import Annotated, Any
 
 from typer import Option
 
 import designer
 from designer.commands import flags, zones_flags
-from designer.commands.plotting import check_plot, save_plot
+from designer.commands.plotting import check_plot, save_plot, tell_written
 from designer.commands.terminal import emit, number, say, show_table
 
 _SHOWN_KM = (200, 400, 600, 800, 1000, 1400, 1800, 2400, 3000)
@@ -64,22 +65,30 @@ def command(
     zenith: zones_flags.Zenith = None,
     gaps: zones_flags.Gaps = None,
     slips: zones_flags.Slips = None,
-    seed: zones_flags.Seed = None,
+    seed: flags.Seed = None,
     hours: zones_flags.Hours = None,
     step: zones_flags.Step = None,
     mask: flags.Mask = None,
     start: flags.Start = None,
     satellites: flags.Satellites = None,
     include_unhealthy: flags.IncludeUnhealthy = None,
+    out: Annotated[
+        Path | None, Option(metavar="FILE", help="Write each zone and distance as CSV.")
+    ] = None,
+    overwrite: flags.Overwrite = False,
     plot: flags.Plot = None,
     plugin: flags.Plugin = None,
     form: flags.Format = flags.Form.TABLE,
 ) -> None:
     """Simulate each zone's range before and after correction.
 
-    Example: designer zones range bds3 --zones examples/zones/zones.csv --threshold 0.12
+    Example: designer zones range bds3 --zones zones.csv --threshold 0.12
     """
     check_plot(plot)
+    if out is not None:
+        from designer.files.csv_target import check_csv_path
+
+        check_csv_path(out, overwrite)
     result = designer.zone_ranges(
         design, zones=zones, threshold_m=threshold, fluctuation_m=fluctuation, noise_m=noise,
         drift_m=drift, zenith_m=zenith, gaps=gaps, slips=slips, seed=seed, hours=hours, step_s=step,
@@ -87,4 +96,6 @@ def command(
     )  # fmt: skip
     data = result.to_dict()
     emit(form, data, result._rows(), lambda: _show(data, result._words()))
+    if out is not None:
+        tell_written(result.save(out, overwrite=overwrite))
     save_plot(plot, result.plot)

@@ -34,14 +34,14 @@ def command(
     out: Annotated[
         Path | None, Option(metavar="FILE", help="Write the corrections and the truth as CSV.")
     ] = None,
-    overwrite: zones_flags.Overwrite = False,
+    overwrite: flags.Overwrite = False,
     fluctuation: zones_flags.Fluctuation = None,
     noise: zones_flags.Noise = None,
     drift: zones_flags.Drift = None,
     zenith: zones_flags.Zenith = None,
     gaps: zones_flags.Gaps = None,
     slips: zones_flags.Slips = None,
-    seed: zones_flags.Seed = None,
+    seed: flags.Seed = None,
     hours: zones_flags.Hours = None,
     step: zones_flags.Step = None,
     mask: flags.Mask = None,
@@ -54,20 +54,20 @@ def command(
 ) -> None:
     """Write simulated zone corrections.
 
-    Example: designer zones simulate bds3 --zones examples/zones/zones.csv --out corrections.csv
+    Example: designer zones simulate bds3 --zones zones.csv --out corrections.csv
     """
     check_plot(plot)
     if out is not None:
-        from designer.files.target import check_target
+        from designer.files.csv_target import check_csv_path
 
-        check_target(out, overwrite)
+        check_csv_path(out, overwrite)
     result = designer.simulate_zones(
         design, zones=zones, fluctuation_m=fluctuation, noise_m=noise, drift_m=drift,
         zenith_m=zenith, gaps=gaps, slips=slips, seed=seed, hours=hours, step_s=step, mask_deg=mask,
         start=start, satellites=satellites, include_unhealthy=include_unhealthy,
     )  # fmt: skip
-    if out is not None:
-        tell_written(result.save(out, overwrite=overwrite))
     data, rows = result.to_dict(), result._rows() if form is flags.Form.CSV else []
     emit(form, data, rows, lambda: _show(data, result._words(), out is not None))
+    if out is not None:
+        tell_written(result.save(out, overwrite=overwrite))
     save_plot(plot, result.plot)

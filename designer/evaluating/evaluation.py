@@ -3,15 +3,14 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from os import PathLike
-from pathlib import Path
 from typing import TYPE_CHECKING, Any, Unpack
 
 from designer.design import Design
 from designer.evaluating import models
+from designer.evaluating.site_results import SiteResults
 from designer.files.design_file import read_design
 from designer.files.document import Source
-from designer.presenting.frames import frame, metrics_frame, nested, site_columns
+from designer.presenting.frames import nested
 from designer.settings import Options, Settings
 from designer.timeline import check_files_are_there, on_one_span
 from designer.workers import workers
@@ -23,10 +22,10 @@ from objectives.losses import worst_losses
 from objectives.result import Result
 from objectives.simulation import Simulation
 from objectives.threads import Threads
+from plugins.arrays import Array
 from plugins.errors import DesignerError
 
 if TYPE_CHECKING:
-    import pandas as pd
     from matplotlib.figure import Figure as Picture
 
 _AFTER_LOSS = [
@@ -36,7 +35,7 @@ _AFTER_LOSS = [
 
 
 @dataclass(frozen=True)
-class Evaluation:
+class Evaluation(SiteResults):
     """A design's figures over a region, and the model that gave them."""
 
     design: Design
@@ -58,28 +57,14 @@ class Evaluation:
         losses = {name: value for name, (value, _) in self.worst_losses.items()}
         return self._own | self._result.figures | losses
 
-    @property
-    def metrics(self) -> "pd.DataFrame":
-        """A row a metric, with its mean, min, max and, from a simulation, p95."""
-        return metrics_frame(self._result.figures)
+    def _by_epoch(self) -> dict[str, Array]:
+        from designer.evaluating.dop_series import dop_by_epoch
 
-    @property
-    def sites(self) -> "pd.DataFrame":
-        """A row a site, with its own figures. Those of weight 0 lie on the region's edge."""
-        return frame(site_columns(self._result.sites) | self._result.by_site)
+        return dop_by_epoch(self)
 
-    @property
-    def series(self) -> "pd.DataFrame":
-        """A row an epoch, for a simulation at a single site."""
-        from designer.evaluating.site_results import series
-
-        return series(self)
-
-    def save(self, path: str | PathLike[str], *, overwrite: bool = False) -> Path:
-        """Write each site's figures as CSV or GeoJSON, or a single site's time series."""
-        from designer.evaluating.site_results import save_sites
-
-        return save_sites(self, path, overwrite)
+    def _conditions(self) -> dict[str, Any]:
+        failed = {"failed": self.failed} if self.failed else {}
+        return failed | models.conditions(self.model, self.settings, self.design)
 
     def plot(self, metric: str | Sequence[str] = "pdop.mean") -> "Picture":
         """The matplotlib figure that `--plot` saves."""

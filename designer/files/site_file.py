@@ -29,7 +29,7 @@ WEIGHT = Column(
     (r"weight(s|ing)?|wt|wgt|gewicht|poids|peso|权重", "w"),
     fillers="rel|relative|factor|area|pop|population|percent",
 )
-_COLUMNS = (
+SITE_COLUMNS = (
     Column("latitude", (r"lat(deg|dd)?|latt?itud\w*|breite(ngrad)?|phi|φ|широта|纬度|緯度", "y")),
     Column(
         "longitude",
@@ -108,7 +108,7 @@ def read_sites(text: str) -> Sites:
     if text.count("\n") > MOST_SITES + _LINES_BESIDE_SITES:
         filled = sum(1 for line in text.split("\n") if line.strip(" \t,;")[:1] not in "#")
         check_site_count(filled - _LINES_BESIDE_SITES)
-    table = find_table(split_rows(text), _COLUMNS, wide="longitude")
+    table = find_table(split_rows(text), SITE_COLUMNS, wide="longitude")
     check_site_count(len(table.rows))
     sites = {}
     for number, cells in table.rows:

@@ -7,13 +7,13 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, MaxNLocator, NullFormatter
 
+from designer.evaluating.site_results import series_columns
 from designer.plots.maps import Atlas
 from designer.plots.scales import scale_for
 from designer.plots.sheet import COLOURS, GREY, WIDTH_IN, Sheet, label, legend, new_sheet
 from designer.plots.words import short
-from designer.rtk.predict_files import series_columns
-from designer.rtk.predict_words import conditions, drawn_figures
-from designer.rtk.prediction import RtkPrediction
+from designer.rtk.predicting.prediction import RtkPrediction
+from designer.rtk.predicting.words import conditions, drawn_figures
 from objectives.figures import LOWER
 from objectives.rtk.bootstrapping import BOOTSTRAPPED
 from objectives.rtk.model import METRICS

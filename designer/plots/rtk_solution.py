@@ -10,8 +10,8 @@ from matplotlib.ticker import MaxNLocator
 
 from designer.plots.sheet import COLOURS, Sheet, label, legend, new_sheet
 from designer.plots.words import short
-from designer.rtk.solution_series import AXES, series_columns
-from designer.rtk.solved import RtkSolution
+from designer.rtk.solving.series import AXES, series_columns
+from designer.rtk.solving.solution import RtkSolution
 from plugins.arrays import Array, Floats
 
 _ROW_IN = 2.5
@@ -53,7 +53,7 @@ def _caption(solution: RtkSolution) -> str:
         else "the median position. There is no whole-span solution, so wrong fixes do not show"
     )
     return (
-        f"{'+'.join(solution.noise)}, single epoch, {solution.mask}, ratio {solution.ratio:g}, "
+        f"{'+'.join(solution.noise)}, single epoch, {solution._mask}, ratio {solution._ratio:g}, "
         f"from {solution.to_dict()['start']}. Offsets are from {origin}."
     )
 
@@ -70,7 +70,7 @@ def solution_figure(solution: RtkSolution) -> Sheet:
     kinds += [_Kind("fixed wrongly", wrong, COLOURS[1], "x")] * judged
     rows = [(offsets_m, kinds, "m")] if not solution.right or not good.epochs.all() else []
     rows += [(1000 * offsets_m, [good], "mm")] * bool(solution.right)
-    title = f"RTK of {short(solution.rover.name, 25)} from {short(solution.base.name, 25)}"
+    title = f"RTK of {short(solution._rover.name, 25)} from {short(solution._base.name, 25)}"
     sheet = new_sheet(title, _caption(solution), _ROW_IN * len(rows))
     grid = sheet.subplots(len(rows), 2, width_ratios=(1, 1.9), squeeze=False)
     unit, unit_s = ("min", 60) if columns["time_s"][-1] <= 60 * _MOST_MINUTES else ("h", 3600)

@@ -24,7 +24,7 @@ _INCHES_A_LABEL = 0.12
 def _errors(axes: Axes, rows: list[Row], kind: str, size: float) -> list[tuple[Artist, str]]:
     entries: list[tuple[Artist, str]] = []
     for component, name, colour, marker in zip(COMPONENTS, _NAMES, COLOURS, "os^", strict=False):
-        values_cm = [100 * row[f"{kind}.{component}"] for row in rows]
+        values_cm = [100 * row[f"{kind}_{component}_m"] for row in rows]
         (dots,) = axes.plot(values_cm, marker, color=colour, markersize=size)
         entries.append((dots, name))
     if np.isfinite(values_cm).any():
@@ -63,10 +63,10 @@ def _depths(axes: Axes, rows: list[Row], size: float) -> None:
 def tracking_figure(determination: "OrbitDetermination") -> Figure:
     """A panel for each kind of error, and one for the depth of coverage."""
     rows = determination._rows
-    kinds = [kind for kind in ERRORS if f"{kind}.{COMPONENTS[0]}" in rows[0]]
+    kinds = [kind for kind in ERRORS if f"{kind}_3d_m" in rows[0]]
     sheet = new_sheet(
         f"{words.short(determination.design.name, 120)}: simulated tracking",
-        f"{determination.conditions} The observations are simulated, and real errors are larger.",
+        f"{determination._conditions} The observations are simulated, and real errors are larger.",
         2.6 + 1.9 * len(kinds),
         max(WIDTH_IN, 1 + _INCHES_A_LABEL * min(len(rows), _MOST_LABELS)),
     )

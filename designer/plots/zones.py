@@ -36,15 +36,15 @@ def coefficients_figure(result: "ZoneCoefficients") -> Sheet:
     """Both coefficients of each GEO, at its longitude."""
     data = result.to_dict()
     caption = "Line of sight from the centre ({:g},{:g}) less that from the user ({:g},{:g})."
-    caption = caption.format(*result.centre_deg, *result.user_deg)
-    if not all(row["visible"] for row in data["satellites"]):
+    caption = caption.format(*data["centre_deg"], *data["user_deg"])
+    if not all(row["in_view"] for row in data["satellites"]):
         caption += " A hollow mark is out of view."
     sheet = new_sheet(f"{short(data['name'])}: zone coefficients", caption, 3)
     axes, entries = sheet.subplots(), list[tuple[Artist, str]]()
     axes.axhline(0, color=GREY, linewidth=0.8)
     for name, key, colour, mark in zip(_AXES, ("along", "cross"), COLOURS, "os", strict=False):
         for row in data["satellites"]:
-            fill = colour if row["visible"] else "none"
+            fill = colour if row["in_view"] else "none"
             axes.plot(row["longitude_deg"], row[key], mark, color=colour, markerfacecolor=fill)
         entries.append((axes.plot([], [], mark, color=colour)[0], name))
     label(axes, "GEO longitude (°E)", "Differential error per orbit error (m/m)")
@@ -85,7 +85,7 @@ def _fluctuation(
 def correction_figure(result: "ZoneCorrection") -> Sheet:
     """Each determined GEO's fluctuations, with their uncertainty and any truth."""
     geos, shown = result._network.geos, np.flatnonzero(result._estimate.determined).tolist()
-    origin = "simulated corrections" if result.simulated else "zone corrections"
+    origin = "simulated corrections" if result._is_simulated else "zone corrections"
     title = f"{short(geos.design.name)}: fluctuations from {origin}"
     sheet = new_sheet(title, result._words() + _HARM * result.can_do_harm, 0.7 + 1.2 * len(shown))
     panels = sheet.subplots(len(shown), 2, sharex=True, squeeze=False)
@@ -108,10 +108,10 @@ def _by_distance(axes: Axes, result: "ZoneRanges") -> None:
         if case != "expected":
             worst = columns[f"{case}_max_m"]
             axes.fill_between(distances, mean, worst, color=COLOURS[k], alpha=0.15, lw=0)
-    limit = axes.axhline(result.threshold_m, color=GREY, linewidth=0.8, linestyle=":")
+    limit = axes.axhline(result._threshold_m, color=GREY, linewidth=0.8, linestyle=":")
     axes.set(xlim=(0, _SHOWN_KM), ylim=(0, None))
     label(axes, "Distance from the zone's centre (km)", "Standard deviation of the error (m)")
-    legend(axes, [*entries, (limit, f"threshold {result.threshold_m:g} m")], 4)
+    legend(axes, [*entries, (limit, f"threshold {result._threshold_m:g} m")], 4)
 
 
 def ranges_figure(result: "ZoneRanges") -> Sheet:

@@ -4,7 +4,7 @@ import math
 from dataclasses import asdict, dataclass
 from typing import Any
 
-from objectives.figures import AFTER_LOSS, HIGHER, LOWER, METRICS, NEITHER, parse_figure
+from objectives.figures import AFTER_LOSS, HIGHER, LOWER, METRICS, NEITHER, SHARES, parse_figure
 from optimiser.score import GAIN
 from plugins.errors import DesignerError
 
@@ -16,6 +16,7 @@ _PLAIN = {
     "apogee_km": ("highest apogee", "km", 0),
     "availability": ("availability", "%", 3),
     "longest_outage_s": ("longest outage", "s", 0),
+    "depth_of_coverage": ("depth of coverage", "stations", 2),
     GAIN: ("PDOP gain", "%", 1),
 }
 _METRICS = {
@@ -23,6 +24,7 @@ _METRICS = {
     "height_clock_correlation": "height–clock correlation",
     "north_east_ratio": "NDOP/EDOP",
 }
+_OF_RTK = {"adop": ("ADOP", "cycles", 4), "success_rate": ("success rate", "%", 3)}
 _STATISTICS = {"mean": "mean", "min": "least", "max": "greatest", "p95": "95th-percentile"}
 
 
@@ -31,6 +33,10 @@ def _sign(name: str) -> int:
         return HIGHER if name == GAIN else parse_figure(name).sign
     except DesignerError:
         return NEITHER
+
+
+def _word(statistic: str, sign: int) -> str:
+    return "worst" if (statistic, sign) == ("max", LOWER) else _STATISTICS[statistic]
 
 
 @dataclass(frozen=True)
@@ -53,9 +59,11 @@ class Column:
         elif metric in METRICS and not statistic:  # as in a time series
             title, unit = _METRICS.get(metric, metric.upper()), ""
             digits = 0 if metric == "visible" else 3
+        elif metric in _OF_RTK and statistic in _STATISTICS:
+            title, unit, digits = _OF_RTK[metric]
+            title = f"{_word(statistic, sign)} {title}"
         elif metric in METRICS and statistic in _STATISTICS:
-            word = "worst" if (statistic, sign) == ("max", LOWER) else _STATISTICS[statistic]
-            title, unit = f"{word} {_METRICS.get(metric, metric.upper())}", ""
+            title, unit = f"{_word(statistic, sign)} {_METRICS.get(metric, metric.upper())}", ""
             digits = 3 if metric != "visible" else 2 if statistic == "mean" else 0
         else:
             return cls(name, name, "", None, sign)
@@ -64,10 +72,10 @@ class Column:
     @property
     def scale(self) -> int:
         """What a value is multiplied by to be in `unit`."""
-        return 100 if self.title.startswith("availability") and self.unit == "%" else 1
+        return 100 if self.name.removeprefix(AFTER_LOSS).partition(".")[0] in SHARES else 1
 
     def text(self, value: float | None) -> str:
-        """A value without its unit. An availability reads 100 only if it is."""
+        """A value without its unit. A share reads 100 only if it is."""
         if value is None or math.isnan(value):
             return "–"
         if self.scale == 100:

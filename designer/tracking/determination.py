@@ -6,11 +6,13 @@ from dataclasses import dataclass, field
 from datetime import date
 from numbers import Integral, Real
 from os import PathLike
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from designer.design import Design
+from designer.files.csv_target import save_csv
 from designer.files.design_file import read_design
 from designer.files.document import Source
 from designer.files.mistakes import shown
@@ -64,7 +66,7 @@ class OrbitDetermination:
     """How well a network determines a design's orbits, from simulated observations."""
 
     design: Design
-    conditions: Conditions
+    _conditions: Conditions
     _rows: list[Row] = field(repr=False)
     _outcome: Outcome = field(repr=False)
 
@@ -81,12 +83,19 @@ class OrbitDetermination:
     @property
     def stations(self) -> "pd.DataFrame":
         """A row a station."""
-        return frame(site_columns(self.conditions.stations)).drop(columns="weight")
+        return frame(site_columns(self._conditions.stations)).drop(columns="weight")
 
     @property
     def undetermined(self) -> dict[str, str]:
         """The satellites that the network cannot determine, and why."""
         return {row["satellite"]: row["reason"] for row in self._rows if row["reason"]}
+
+    def _csv_rows(self) -> list[Row]:
+        return [row | {"simulated": True} for row in self._rows]
+
+    def save(self, path: str | PathLike[str], *, overwrite: bool = False) -> Path:
+        """Write each satellite's figures as CSV."""
+        return save_csv(self._csv_rows(), path, overwrite)
 
     def plot(self) -> "Picture":
         """The matplotlib figure that `--plot` saves."""
@@ -96,7 +105,7 @@ class OrbitDetermination:
 
     def to_dict(self) -> dict[str, Any]:
         """What `--format json` prints."""
-        given, outcome = self.conditions, self._outcome
+        given, outcome = self._conditions, self._outcome
         formed = outcome.double_differences
         table: dict[str, Any] = {
             "name": self.design.name,
@@ -140,10 +149,10 @@ def _check_numbers(mask_deg: object, seed: object) -> None:
 def determine_orbits(
     design: Source | Design,
     *,
-    stations: str | PathLike[str] = DEFAULT_NETWORK,
-    ambiguities: str | Sequence[str] = FLOAT,
+    stations: str | PathLike[str] | None = None,
+    ambiguities: str | Sequence[str] | None = None,
     simulate: bool = False,
-    seed: int = 0,
+    seed: int | None = None,
     mask_deg: float | None = None,
     hours: float | None = None,
     step_s: float | None = None,
@@ -153,19 +162,23 @@ def determine_orbits(
 ) -> OrbitDetermination:
     """The depth of coverage and the formal orbit errors that a network gives each satellite.
 
-    `stations` is `igmas`, `mgex`, `igmas+mgex` or a file. `ambiguities` is `float`, `fixed` or
-    `fixed-except-geo`, or a list that also chooses by group or system: `["fixed", "2=float"]`.
+    `stations` is `igmas+mgex` (the default), `igmas`, `mgex` or a file. `ambiguities` is `float`
+    (the default), `fixed` or `fixed-except-geo`, or a list that also chooses by group or system,
+    such as `["fixed", "2=float"]`.
     `simulate` runs the estimator on noisy observations too. The arc is 72 h at 300 s above 7°,
     whatever the design's own settings, which are for its users.
     """
     mask_deg = DEFAULT_MASK_DEG if mask_deg is None else mask_deg
-    _check_numbers(mask_deg, seed)
+    _check_numbers(mask_deg, 0 if seed is None else seed)
+    if seed is not None and not simulate:
+        warn("formal errors draw no noise, so the seed changes nothing. Add --simulate.")
+    stations, seed = DEFAULT_NETWORK if stations is None else stations, seed or 0
     choice = {"start": start, "satellites": satellites, "include_unhealthy": include_unhealthy}
     flags = Settings.read({"hours": hours, "step_s": step_s, **choice})
     span, (name, sites) = _ARC.under(flags).span, read_stations(stations)
     roster = Roster.of(read_design(design), flags, span)
     systems = [entry.system for entry in roster.entries]
-    strategies = Strategies.read(ambiguities, len(roster.design.groups), systems)
+    strategies = Strategies.read(ambiguities or FLOAT, len(roster.design.groups), systems)
     tracked, network = roster.satellites(strategies), Network(sites, mask_deg)
     if simulate:
         outcome = Campaign(tracked, network, span, arcs=2).simulate(np.random.default_rng(seed))

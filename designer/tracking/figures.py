@@ -14,7 +14,7 @@ from objectives.tracking.coverage import ENOUGH_STATIONS
 Row = dict[str, Any]
 
 COMPONENTS = ("radial", "along", "cross", "3d")
-ERRORS = ("formal_m", "true_m", "overlap_m")
+ERRORS = ("sigma", "true_error", "overlap")
 MEAN_DEPTH, LEAST_DEPTH, ENOUGH_SHARE = (
     f"depth_of_coverage.{statistic}" for statistic in ("mean", "min", "enough_share")
 )
@@ -33,7 +33,7 @@ def _figures(outcome: Outcome, k: int) -> Row:
     errors = [outcome.formal_m, *([trial.true_m, trial.overlap_m] if trial else [])]
     for kind, values in zip(ERRORS, errors, strict=False):
         parts = [*values[k].tolist(), math.hypot(*values[k])]
-        row |= {f"{kind}.{name}": part for name, part in zip(COMPONENTS, parts, strict=True)}
+        row |= {f"{kind}_{name}_m": part for name, part in zip(COMPONENTS, parts, strict=True)}
     return row
 
 
@@ -70,7 +70,7 @@ def group_rows(satellites: Sequence[Row]) -> list[Row]:
     groups: dict[str, list[Row]] = {}
     for row in satellites:
         groups.setdefault(row["group"], []).append(row)
-    keys = [key for key in satellites[0] if "." in key]
+    keys = [key for key in satellites[0] if "." in key or key.endswith("_m")]
     return [
         {
             "group": label,

@@ -11,9 +11,10 @@ from designer.settings import Settings
 from designer.timeline import CHOICE_KEYS, Timeline, check_files_are_there
 from designer.tracking.ambiguities import Strategies
 from objectives.constellation import Constellation, Group
+from objectives.geostationary import geostationary_between
 from objectives.span import Span
 from objectives.tracking.campaign import Satellites, check_size
-from objectives.tracking.orbits import STATE_TIMES_S, initial_states, is_geostationary
+from objectives.tracking.orbits import STATE_TIMES_S, initial_states
 from objectives.tracking.signals import Signals
 from orbit_types.real.clock import DAY_S, reading_s, utc_reading_s
 from plugins.arrays import Floats
@@ -22,6 +23,7 @@ from plugins.elements import osculating
 from plugins.errors import DesignerError
 
 _FIRST_SECOND = Span(1 / 3600, 0.5)
+_STATE_STEP_S = STATE_TIMES_S[1] - STATE_TIMES_S[0]
 
 
 class Entry(NamedTuple):
@@ -46,8 +48,7 @@ def _group_label(group: Group, system: str, is_own: bool, is_geo: bool) -> str:
 
 
 def _check_free_flight(members: list[Member], positions_km: Floats) -> None:
-    step_s = STATE_TIMES_S[1] - STATE_TIMES_S[0]
-    for member, orbit in zip(members, osculating(positions_km, step_s), strict=True):
+    for member, orbit in zip(members, osculating(positions_km, _STATE_STEP_S), strict=True):
         axis_km, eccentricity = orbit[:2]
         if axis_km * (1 - eccentricity) < GROUND_KM or axis_km * (1 + eccentricity) > FARTHEST_KM:
             raise DesignerError(
@@ -90,7 +91,7 @@ class Roster:
         positions_km = positions_km[:, present]
         _check_free_flight([flight.members[k] for k in np.flatnonzero(present)], positions_km)
         states, geo = initial_states(positions_km), np.zeros(len(present), bool)
-        geo[present] = is_geostationary(states)
+        geo[present] = geostationary_between(positions_km[0], positions_km[1], _STATE_STEP_S)
         entries = []
         for member, is_geo, there in zip(
             flight.members, geo.tolist(), present.tolist(), strict=True

@@ -13,11 +13,11 @@ from designer.files.quantities import read_angle_deg
 from designer.files.site_file import check_site
 from designer.presenting.frames import frame
 from designer.zones.geos import Geos, timeline_of
-from designer.zones.network import listed
 from designer.zones.options import SkyOptions
 from objectives.sites import Sites
 from objectives.span import Span
 from objectives.zones.sky import Sky
+from orbit_types.real.fields import listed
 from plugins.errors import DesignerError, located, warn
 
 if TYPE_CHECKING:
@@ -31,8 +31,8 @@ Place = str | Sequence[float]
 class ZoneCoefficients:
     """The unit line of sight from a centre less that from a user, on each GEO's axes."""
 
-    centre_deg: tuple[float, float]
-    user_deg: tuple[float, float]
+    _centre_deg: tuple[float, float]
+    _user_deg: tuple[float, float]
     """Latitude and longitude, as the centre's."""
     _geos: Geos = field(repr=False)
     _sky: Sky = field(repr=False)
@@ -44,7 +44,7 @@ class ZoneCoefficients:
             "cross": cross,
             "centre_elevation_deg": self._sky.elevation_deg[0],
             "user_elevation_deg": self._sky.elevation_deg[1],
-            "visible": self._sky.visible.all(0),
+            "in_view": self._sky.visible.all(0),
         }
         return [
             row | {key: values[k].item() for key, values in columns.items()}
@@ -64,7 +64,7 @@ class ZoneCoefficients:
 
     def to_dict(self) -> dict[str, Any]:
         """What `--format json` prints."""
-        places = {"centre_deg": list(self.centre_deg), "user_deg": list(self.user_deg)}
+        places = {"centre_deg": list(self._centre_deg), "user_deg": list(self._user_deg)}
         return self._geos.conditions() | places | {"satellites": self._rows()}
 
 

@@ -13,7 +13,7 @@ from designer.timeline import Timeline
 from designer.zones.correction_file import CorrectionFile
 from designer.zones.fluctuations import NEAR_KM, ZoneCorrection
 from designer.zones.geos import Geos, timeline_of
-from designer.zones.network import Network, listed
+from designer.zones.network import Network
 from designer.zones.options import Assumptions, SkyOptions
 from designer.zones.zone_file import read_zones
 from objectives.span import Span
@@ -21,6 +21,7 @@ from objectives.zones.estimate import UNKNOWN, Estimate
 from objectives.zones.estimator import estimate
 from objectives.zones.observations import Observations
 from objectives.zones.screening import Screening, screen
+from orbit_types.real.fields import listed
 from plugins.arrays import Floats
 from plugins.errors import DesignerError, warn
 

@@ -21,8 +21,10 @@ _SECONDS = {
 }
 _METRES = METRES | {"cm": 0.01, "mm": 0.001}
 _SCALES = {"utc": "UTC", "gps": "GPS", "gpst": "GPS", "bdt": "BDT"}
+_TIME = "time|timestamp|datetime"
 _NEEDED = (
-    Column("time", ("time|timestamp|datetime", "t", "epoch"), "|".join([*_SECONDS, *_SCALES])),
+    # Of `time_s` and `time_utc`, only the second holds whatever the start.
+    Column("time", ("utc", _TIME, "t", "epoch"), "|".join([_TIME, "t", *_SECONDS, *_SCALES])),
     Column("zone", ("zone", "station|site"), NAMING),
     Column("satellite", ("satellite|sat|sv|prn|geo",), NAMING),
     Column("correction", ("corrections?|corr", "value"), "|".join(["zone", "phase", *_METRES])),

@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from designer.files.target import write_whole
+from designer.files.csv_target import save_csv
 from designer.presenting.frames import frame
-from designer.presenting.spreadsheet import csv_text
+from designer.presenting.time_series import dated_frame, time_cells
 from designer.zones.combinations import conditioning_of
 from designer.zones.network import Network
 from objectives.zones.estimate import UNKNOWN, Estimate, scatter
@@ -39,7 +39,7 @@ def _rms(series: Floats) -> Floats:
 class ZoneCorrection:
     """The GEOs' estimated fluctuations, how uncertain they are, and whether they help a user."""
 
-    simulated: bool
+    _is_simulated: bool
     _network: Network = field(repr=False)
     _screening: Screening = field(repr=False)
     _flagged_slips: int = field(repr=False)
@@ -62,13 +62,13 @@ class ZoneCorrection:
         whole = self._near_m(scatter(found.fluctuation_m, found.since))
         before = np.sqrt(np.maximum(whole**2 - after**2, 0))
         harm = after > np.maximum(before / _HARM_SIGMAS, _HARMLESS_M)
-        columns = _components("{}_rms_m", _rms(found.fluctuation_m))
-        columns |= _components("{}_sigma_m", _rms(found.sigma_m))
+        columns = _components("rms_{}_m", _rms(found.fluctuation_m))
+        columns |= _components("sigma_{}_m", _rms(found.sigma_m))
         columns |= {"before_m": before, "after_m": after}
         if self._truth_m is not None:
             truth = found.counted_alike(self._truth_m)
             errors = found.fluctuation_m - truth
-            columns |= _components("true_{}_error_m", _rms(errors))
+            columns |= _components("true_error_{}_m", _rms(errors))
             columns["true_before_m"] = self._near_m(scatter(truth, found.since))
             columns["true_after_m"] = self._near_m(scatter(errors, found.since))
         return [
@@ -81,18 +81,19 @@ class ZoneCorrection:
         ]
 
     def _rows(self) -> list[dict[str, Any]]:
-        found, times_s = self._estimate, self._screening.data.times_s
+        found, times_s, geos = self._estimate, self._screening.data.times_s, self._network.geos
         columns = {"since_s": np.where(found.since == UNKNOWN, np.nan, times_s[found.since])}
         columns |= _components("{}_m", found.fluctuation_m)
-        columns |= _components("{}_sigma_m", found.sigma_m)
+        columns |= _components("sigma_{}_m", found.sigma_m)
         if self._truth_m is not None:
             columns |= _components("true_{}_m", found.counted_alike(self._truth_m))
         return [
-            {"time_s": time_s, "satellite": name}
+            time_cells(time_s, geos.settings.start)
+            | {"satellite": name}
             | {key: float(values[epoch, k]) for key, values in columns.items()}
-            | ({"simulated": True} if self.simulated else {})
+            | ({"simulated": True} if self._is_simulated else {})
             for epoch, time_s in enumerate(times_s.tolist())
-            for k, name in enumerate(self._network.geos.names)
+            for k, name in enumerate(geos.names)
         ]
 
     @property
@@ -103,7 +104,7 @@ class ZoneCorrection:
     @property
     def fluctuations(self) -> "pd.DataFrame":
         """A row an epoch and satellite, with the standard deviations."""
-        return frame(self._rows())
+        return dated_frame(self._rows(), self._network.geos.settings.start)
 
     @property
     def satellites(self) -> "pd.DataFrame":
@@ -112,7 +113,7 @@ class ZoneCorrection:
 
     def save(self, path: str | PathLike[str], *, overwrite: bool = False) -> Path:
         """Write the fluctuations as CSV."""
-        return write_whole(path, csv_text(self._rows()).encode(), overwrite)
+        return save_csv(self._rows(), path, overwrite)
 
     def plot(self) -> "Picture":
         """The matplotlib figure that `--plot` saves."""
@@ -139,7 +140,7 @@ class ZoneCorrection:
         """What `--format json` prints."""
         screening, data = self._screening, self._screening.data
         return self._network.geos.conditions() | {
-            "simulated": self.simulated,
+            "simulated": self._is_simulated,
             "zones": list(self._network.zones.names),
             "epochs": len(data.times_s),
             "corrections": int(np.isfinite(data.values_m).sum()),

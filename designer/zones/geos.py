@@ -1,6 +1,5 @@
 """A design's geostationary satellites, its base's first."""
 
-from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -8,20 +7,21 @@ from typing import Any
 import numpy as np
 
 from designer.design import Design
+from designer.exporting.flight import Flight
 from designer.files.design_file import read_design
 from designer.files.document import Source
 from designer.settings import Settings
 from designer.timeline import Timeline, check_files_are_there
 from objectives.constellation import Constellation, Group
+from objectives.geostationary import MOST_INCLINATION_DEG, geostationary_between, in_belt
 from objectives.receiver import Mask
 from objectives.span import Span
-from objectives.zones.stationary import MOST_WANDER_DEG, are_stationary, first_known, in_belt
 from plugins.arrays import Floats, Integers
 from plugins.calls import density_of, positions_of
 from plugins.earth import SIDEREAL_DAY_S
 from plugins.errors import DesignerError, warn
 
-_SAMPLES = 25
+_SAMPLES, _MOMENT_S = 25, 0.25
 _MOST_POSITIONS = 1_000_000  # at a time, of a group that has other satellites too
 
 
@@ -42,13 +42,14 @@ def _with_positions(design: Design) -> list[Group]:
     return [group for group in groups if group not in lacking]
 
 
-def _names(members: list[tuple[Group, Integers]]) -> tuple[str, ...]:
-    """A real satellite keeps its name. Others are numbered in order."""
-    own = [group.names[k] if group.names else "" for group, chosen in members for k in chosen]
-    counts = Counter(own)
-    return tuple(
-        name if name and counts[name] == 1 else f"GEO-{k}" for k, name in enumerate(own, 1)
-    )
+def _found_in(group: Group, span_s: float) -> tuple[Integers, Floats]:
+    """Those that are geostationary whenever they are present, and where each is first."""
+    times_s = np.linspace(0, max(span_s - _MOMENT_S, 0), _SAMPLES)
+    now, soon = (positions_of(group.orbit, times_s + later_s) for later_s in (0, _MOMENT_S))
+    absent = np.isnan(now + soon).any(-1)
+    always = (geostationary_between(now, soon, _MOMENT_S) | absent).all(0) & ~absent.all(0)
+    chosen = np.flatnonzero(always)
+    return chosen, now[absent.argmin(0)[chosen], chosen]
 
 
 @dataclass(frozen=True)
@@ -58,8 +59,9 @@ class Geos:
     design: Design
     settings: Settings
     names: tuple[str, ...]
+    """As `tracking` and `export` have them."""
     other_names: frozenset[str]
-    """Of the real satellites that are not geostationary."""
+    """Of the satellites that are not geostationary."""
     start_km: Floats
     """Where each is at t = 0, or soonest after."""
     _members: list[tuple[Group, Integers]]
@@ -69,23 +71,25 @@ class Geos:
         """They are watched for a day, whatever the span, or for as long as the files last."""
         timeline.check(span)
         design = timeline.placed(span)
-        times_s = np.unique(np.linspace(0, min(SIDEREAL_DAY_S, timeline.covered_s), _SAMPLES))
-        members, places, others = [], [], set[str]()
-        for group in _with_positions(design):
-            positions = positions_of(group.orbit, times_s)
-            if len(chosen := np.flatnonzero(are_stationary(positions, times_s))):
+        groups, watched_s = _with_positions(design), min(SIDEREAL_DAY_S, timeline.covered_s)
+        flown = Flight(design.name, tuple(groups), None, watched_s, timeline.covered_s).members
+        members, places, names, first = [], [], list[str](), 0
+        for group in groups:
+            chosen, places_km = _found_in(group, watched_s)
+            if len(chosen):
                 members.append((group, chosen))
-                places.append(first_known(positions[:, chosen]))
-            others.update(group.names)
+                places.append(places_km)
+                names += [flown[first + k].name for k in chosen]
+            first += group.orbit.satellites
         if not members:
             raise DesignerError(
-                f"{design.name} has no geostationary satellite: none stays within "
-                f"{MOST_WANDER_DEG:g}° of one place on the equator. Add a [[group]] with "
+                f"{design.name} has no geostationary satellite: none has a round, daily orbit "
+                f"within {MOST_INCLINATION_DEG:g}° of the equator. Add a [[group]] with "
                 'type = "geo", or a base that has some, such as bds3.'
             )
-        names, settings = _names(members), timeline.settings_for(span)
-        others.difference_update(names)
-        return cls(design, settings, names, frozenset(others), np.concatenate(places), members)
+        others = frozenset(member.name for member in flown) - {*names}
+        settings = timeline.settings_for(span)
+        return cls(design, settings, tuple(names), others, np.concatenate(places), members)
 
     def __len__(self) -> int:
         return len(self.names)
@@ -119,8 +123,10 @@ class Geos:
     def conditions(self) -> dict[str, Any]:
         """The design's name and the settings that every result rests on."""
         table = self.settings.completed().table()
-        keys = ("mask_deg", "start") if self.design.has_orbit_file else ("mask_deg",)
-        return {"name": self.design.name} | {key: table.get(key) for key in keys}
+        used = {"name": self.design.name, "mask_deg": table["mask_deg"]}
+        if self.design.has_orbit_file:
+            used |= {"start": table.get("start"), "satellites_chosen": self.settings.satellites}
+        return used
 
     def rows(self) -> list[dict[str, Any]]:
         """The first columns of a table of them."""

@@ -1,6 +1,5 @@
 """The zones and the GEOs together, and what they can determine."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,17 +11,11 @@ from objectives.zones.conditioning import least_zones
 from objectives.zones.differences import Fit
 from objectives.zones.observations import Observations
 from objectives.zones.sky import Sky
+from orbit_types.real.fields import listed
 from plugins.arrays import Array, Floats
 from plugins.errors import DesignerError, warn
 
 MOST_LINKS, MOST_EPOCHS = 300, 20_000
-_MOST_NAMED = 6
-
-
-def listed(names: Sequence[str]) -> str:
-    """The first few of some names."""
-    more = f" and {len(names) - _MOST_NAMED:,} more" if len(names) > _MOST_NAMED else ""
-    return ", ".join(names[:_MOST_NAMED]) + more
 
 
 def check_epochs(count: int, advice: str) -> None:

@@ -2,11 +2,13 @@
 
 from dataclasses import dataclass, field
 from os import PathLike
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, Unpack
 
 import numpy as np
 
 from designer.design import Design
+from designer.files.csv_target import save_csv
 from designer.files.document import Source
 from designer.presenting.frames import frame
 from designer.zones.correction import corrected
@@ -29,7 +31,7 @@ _DISTANCES_KM = np.arange(0, FARTHEST_KM + 1, 100.0)
 class ZoneRanges:
     """Equation 4 round each zone, before and after the correction of simulated fluctuations."""
 
-    threshold_m: float
+    _threshold_m: float
     _simulation: ZoneSimulation = field(repr=False)
     _correction: ZoneCorrection = field(repr=False)
     _errors_m: dict[str, Floats] = field(repr=False)
@@ -62,7 +64,7 @@ class ZoneRanges:
                 "longitude_deg": float(zones.sites.longitude_deg[k]),
             }
             | {
-                f"{case}_km": effective_range_km(_DISTANCES_KM, errors[k], self.threshold_m)
+                f"{case}_km": effective_range_km(_DISTANCES_KM, errors[k], self._threshold_m)
                 for case, errors in self._errors_m.items()
             }
             for k, name in enumerate(zones.names)
@@ -71,7 +73,7 @@ class ZoneRanges:
     def _rows(self) -> list[dict[str, Any]]:
         """A row a zone and distance, with the zone's ranges on each."""
         return [
-            zone | {"threshold_m": self.threshold_m} | row | {"simulated": True}
+            zone | {"threshold_m": self._threshold_m} | row | {"simulated": True}
             for k, zone in enumerate(self._zone_rows())
             for row in self._distance_rows(slice(k, k + 1))
         ]
@@ -86,6 +88,10 @@ class ZoneRanges:
         """A row a zone, with its effective ranges."""
         return frame(self._zone_rows()).set_index("zone")
 
+    def save(self, path: str | PathLike[str], *, overwrite: bool = False) -> Path:
+        """Write a row for each zone and distance as CSV."""
+        return save_csv(self._rows(), path, overwrite)
+
     def plot(self) -> "Picture":
         """The matplotlib figure that `--plot` saves."""
         from designer.plots.zones import ranges_figure
@@ -95,7 +101,7 @@ class ZoneRanges:
     def to_dict(self) -> dict[str, Any]:
         """What `--format json` prints."""
         return self._simulation._conditions() | {
-            "threshold_m": self.threshold_m,
+            "threshold_m": self._threshold_m,
             "farthest_km": FARTHEST_KM,
             "can_do_harm": self.can_do_harm,
             "by_distance": self._distance_rows(),

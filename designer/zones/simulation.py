@@ -8,11 +8,10 @@ from typing import TYPE_CHECKING, Any, Unpack
 import numpy as np
 
 from designer.design import Design
+from designer.files.csv_target import save_csv
 from designer.files.document import Source
 from designer.files.mistakes import check_keys
-from designer.files.target import write_whole
-from designer.presenting.frames import frame
-from designer.presenting.spreadsheet import csv_text
+from designer.presenting.time_series import dated_frame, time_cells
 from designer.zones.correction_table import TRUTHS
 from designer.zones.geos import Geos, timeline_of
 from designer.zones.network import Network, check_epochs
@@ -45,9 +44,10 @@ class ZoneSimulation:
         values, truth = (
             each.round(_DIGITS).tolist() for each in (data.values_m, self._simulated.fluctuation_m)
         )
+        times = [time_cells(time_s, geos.settings.start) for time_s in data.times_s.tolist()]
         return [
             {
-                "time_s": float(data.times_s[epoch]),
+                **times[epoch],
                 "zone": zones.names[zone],
                 "satellite": geos.names[satellite],
                 "correction_m": values[epoch][zone][satellite],
@@ -61,11 +61,11 @@ class ZoneSimulation:
     @property
     def corrections(self) -> "pd.DataFrame":
         """The rows of CORRECTIONS.csv."""
-        return frame(self._rows())
+        return dated_frame(self._rows(), self._network.geos.settings.start)
 
     def save(self, path: str | PathLike[str], *, overwrite: bool = False) -> Path:
         """Write CORRECTIONS.csv."""
-        return write_whole(path, csv_text(self._rows()).encode(), overwrite)
+        return save_csv(self._rows(), path, overwrite)
 
     def plot(self) -> "Picture":
         """The matplotlib figure that `--plot` saves."""

@@ -5,9 +5,9 @@ from os import PathLike
 from os.path import expanduser
 from pathlib import Path
 
-from designer.files import site_file
 from designer.files.columns import Column, Table, find_table, unreadable
 from designer.files.quantities import read_angle_deg
+from designer.files.site_file import SITE_COLUMNS, read_sites
 from designer.files.table import split_rows
 from designer.files.text import read_text
 from objectives.sites import Sites
@@ -59,9 +59,9 @@ def read_zones(file: str | PathLike[str]) -> Zones:
     path = Path(expanduser(file))  # noqa: PTH111 (never raises)
     with located(str(path)):
         text = read_text(path)
-        table = find_table(split_rows(text), (*site_file._COLUMNS, _NAME), wide="longitude")
+        table = find_table(split_rows(text), (*SITE_COLUMNS, _NAME), wide="longitude")
         if len(table.rows) > MOST_ZONES:
             raise DesignerError(
                 f"{len(table.rows):,} zones is past the limit of {MOST_ZONES}. Keep fewer."
             )
-        return Zones(_names(table), site_file.read_sites(text))
+        return Zones(_names(table), read_sites(text))

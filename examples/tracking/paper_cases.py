@@ -54,8 +54,8 @@ def errors_cm(case, simulate=False, **arc):
         simulate=simulate,
         **arc,
     )
-    kind = "overlap_m" if simulate else "formal_m"
-    return 100 * found.satellites.set_index("group")[[f"{kind}.{name}" for name in COMPONENTS]]
+    kind = "overlap" if simulate else "sigma"
+    return 100 * found.satellites.set_index("group")[[f"{kind}_{name}_m" for name in COMPONENTS]]
 
 
 def of_the_four(errors):

@@ -10,6 +10,7 @@ from itertools import pairwise
 import numpy as np
 
 from objectives.ground import Ground
+from objectives.horizon import above_mask, local_axes
 from objectives.kernels.sky import AVAILABLE
 from objectives.result import Result
 from objectives.rtk.integers import bootstrapped_success_rate
@@ -26,15 +27,11 @@ _EPOCHS_AT_ONCE = 32
 
 def _sights(ground: Ground, positions_km: Floats) -> Floats:
     """Unit vectors as [epoch, satellite, east north up], with NaN for those under the mask."""
-    sites, sines = ground.sites, ground.exact_sky.sines
-    up, longitude = sites.ups()[0], np.radians(sites.longitude_deg[0])
-    east = np.array([-np.sin(longitude), np.cos(longitude), 0])
-    axes = np.column_stack([east, np.cross(up, east), up])
-    sights = (positions_km.transpose(0, 2, 1) - sites.xyz_km()) @ axes
+    sights = (positions_km.transpose(0, 2, 1) - ground.sites.xyz_km()) @ local_axes(ground.sites)[
+        0
+    ].T
     sights /= np.linalg.norm(sights, axis=2, keepdims=True)
-    turns = np.arctan2(sights[..., 0], sights[..., 1]) / (2 * np.pi) % 1
-    lowest = np.interp(turns * (len(sines) - 2), np.arange(len(sines)), sines)
-    return np.where((sights[..., 2] >= lowest)[..., None], sights, np.nan)
+    return np.where(above_mask(sights, ground.receiver.mask)[..., None], sights, np.nan)
 
 
 def _covariance(skies: Sequence[Floats], senders: Senders) -> Floats:

@@ -10,7 +10,7 @@ from objectives.rtk.kernels.integers import Lattice, decorrelate, search
 from objectives.rtk.signals import RATIO_THRESHOLD
 from plugins.arrays import Floats, Integers
 
-MOST_STEPS = 2_000_000
+MOST_STEPS = 100_000  # a search this long means that no integers fit, as on a long baseline
 
 
 @dataclass(frozen=True)

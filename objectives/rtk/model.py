@@ -14,7 +14,8 @@ from objectives.rtk.kernels import adop
 from objectives.rtk.kernels.adop import BOTH, Model
 from objectives.rtk.kernels.epochs import fill_values, lay_out
 from objectives.rtk.senders import Senders
-from objectives.rtk.signals import Noise, Signal
+from objectives.rtk.signals import Noise
+from objectives.signals import Signal
 from plugins.arrays import WIDTH, Array, Floats, Integers, padded
 from plugins.errors import plain_name
 

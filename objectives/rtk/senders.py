@@ -3,7 +3,8 @@
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
-from objectives.rtk.signals import SIGNALS, Noise, Signal, noise_of, parse_signals
+from objectives.rtk.signals import Noise, noise_of, parse_signals
+from objectives.signals import SIGNALS, Signal
 from plugins.errors import DesignerError, plain_name
 from plugins.orbit_type import OrbitType
 

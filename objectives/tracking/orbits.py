@@ -11,9 +11,9 @@ import numpy as np
 from scipy.interpolate import CubicSpline
 
 from objectives.tracking.bodies import sun_and_moon_m
-from objectives.tracking.kernels.forces import GM_M3_S2, KNOT_S, PARAMETERS, STATES
+from objectives.tracking.kernels.forces import KNOT_S, PARAMETERS, STATES
 from objectives.tracking.kernels.integrator import COLUMNS, WORK_SHAPE, integrate
-from plugins.arrays import Array, Floats
+from plugins.arrays import Floats
 from plugins.earth import ROTATION_RAD_S
 
 # Just after t = 0, where a file may begin or a broadcast record may give way to the next.
@@ -46,17 +46,6 @@ def orbit_axes(states: Floats) -> Floats:
     radial = _unit(states[..., :3])
     cross = _unit(np.cross(radial, states[..., 3:]))
     return np.stack([radial, np.cross(cross, radial), cross], axis=-2)
-
-
-def is_geostationary(states: Floats) -> Array:
-    """Which satellites turn once a day, on nearly round orbits within 10° of the equator."""
-    position, velocity = states[:, :3], states[:, 3:]
-    momentum, radius = np.cross(position, velocity), np.linalg.norm(position, axis=1)
-    eccentricity = np.linalg.norm(np.cross(velocity, momentum) / GM_M3_S2 - _unit(position), axis=1)
-    inverse_axis = np.maximum(2 / radius - (velocity**2).sum(axis=1) / GM_M3_S2, 0)
-    daily = np.abs(np.sqrt(GM_M3_S2 * inverse_axis**3) / ROTATION_RAD_S - 1) < 0.02
-    level = _unit(momentum)[:, 2] > math.cos(math.radians(10))
-    return np.asarray(daily & level & (eccentricity < 0.05))
 
 
 @dataclass(frozen=True)

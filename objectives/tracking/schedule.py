@@ -10,6 +10,7 @@ from scipy.sparse.csgraph import connected_components
 from objectives.tracking.coverage import Network
 from objectives.tracking.orbits import Orbits, turned
 from objectives.tracking.signals import Signals
+from objectives.troposphere import slant_factor
 from plugins.arrays import Array, Floats, Integers
 from plugins.earth import ROTATION_RAD_S
 from plugins.errors import DesignerError
@@ -133,7 +134,7 @@ class Schedule:
     @cached_property
     def mapping(self) -> Floats:
         """The slant delay of 1 m at the zenith, through a thin curved layer."""
-        return 1.001 / np.sqrt(0.002001 + self.sine**2)
+        return slant_factor(self.sine)
 
     def wide_lane_weight(self) -> Floats:
         """The inverse variance, in cycles, of the mean wide lane over an observation's step."""

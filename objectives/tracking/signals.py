@@ -5,12 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from objectives.signals import LIGHT_M_S, signal_named
 from plugins.arrays import Floats, Integers
 from plugins.errors import plain_name
 
-LIGHT_M_S = 299_792_458.0
 CODE_SIGMA_M, PHASE_SIGMA_M = 2.0, 0.002  # of one signal, at weight 1
-_L1_L2_HZ, _B1I_B3I_HZ = (1575.42e6, 1227.60e6), (1561.098e6, 1268.52e6)
+_L1_L2_HZ = [signal_named(name).frequency_hz for name in ("L1", "L2")]
+_B1I_B3I_HZ = [signal_named(name).frequency_hz for name in ("B1I", "B3I")]
 
 
 @dataclass(frozen=True)

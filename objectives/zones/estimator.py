@@ -10,8 +10,12 @@ from objectives.zones.estimate import UNKNOWN, Estimate, scatter
 from objectives.zones.observations import Levels, Observations, constant_columns
 from objectives.zones.propagation import Propagation, own_blocks
 from objectives.zones.sky import Sky
-from objectives.zones.stationary import first_known
 from plugins.arrays import Array, Floats
+
+
+def _first_known(values: Floats) -> Floats:
+    """The earliest values that are not NaN, where time is the first axis."""
+    return np.asarray(np.take_along_axis(values, np.isnan(values).argmin(0)[None], 0)[0])
 
 
 def _update(normal: Floats, data: Observations, epoch: int, begun: Array) -> tuple[Update, Array]:
@@ -80,7 +84,7 @@ def estimate(data: Observations, levels: Levels) -> Estimate:
     As in the paper, the troposphere is left to cancel: what does not is in the uncertainty alone.
     """
     (epochs, zones, satellites), sky = data.values_m.shape, data.sky
-    first = Sky(first_known(sky.cosines), first_known(sky.sine), sky.visible[0])
+    first = Sky(_first_known(sky.cosines), _first_known(sky.sine), sky.visible[0])
     side = np.zeros_like(_inputs(data, 0, first, levels))
     normal = np.zeros((len(side), len(side)))
     propagation = Propagation(zones, satellites, levels)

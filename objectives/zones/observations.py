@@ -4,10 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from objectives.signals import LIGHT_M_S, signal_named
 from objectives.zones.sky import Sky
 from plugins.arrays import Array, Floats
 
-CYCLE_M = 299_792_458 / (1561.098e6 + 1207.14e6)  # the narrow lane of B1 and B2
+CYCLE_M = LIGHT_M_S / sum(signal_named(name).frequency_hz for name in ("B1I", "B2I"))  # narrow lane
 NOISE_M = 0.002
 DRIFT_M = 0.005
 # Constant errors cancel only while a GEO stands still. These are their standard deviations.

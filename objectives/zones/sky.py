@@ -4,23 +4,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from objectives.horizon import above_mask, local_axes
 from objectives.receiver import Mask
 from objectives.sites import Sites
+from objectives.troposphere import slant_factor
 from plugins.arrays import Array, Floats
 
 
 def _unit(vectors: Floats) -> Floats:
     return np.asarray(vectors / np.linalg.norm(vectors, axis=-1, keepdims=True))
-
-
-def _mask_sines(mask: Mask, sites: Sites, sight: Floats) -> Floats:
-    table, longitude = mask.sines(), np.radians(sites.longitude_deg)
-    if mask.is_flat:
-        return table
-    east = np.column_stack([-np.sin(longitude), np.cos(longitude), np.zeros(len(sites))])
-    parts = (np.einsum("...zsk,zk->...zs", sight, x) for x in (east, np.cross(sites.ups(), east)))
-    turns = np.arctan2(*parts) / (2 * np.pi) % 1
-    return np.asarray(np.interp(turns * (len(table) - 2), np.arange(len(table)), table))
 
 
 @dataclass(frozen=True)
@@ -39,9 +31,9 @@ class Sky:
         sight = _unit(positions_km[..., None, :, :] - sites.xyz_km()[:, None])
         east = _unit(np.cross([0.0, 0.0, 1.0], positions_km))
         axes = np.stack([east, np.cross(_unit(positions_km), east)], axis=-2)
-        sine = np.einsum("...zsk,zk->...zs", sight, sites.ups())
+        local = sight @ local_axes(sites).swapaxes(1, 2)
         cosines = np.einsum("...zsk,...sak->...zsa", sight, axes)
-        return cls(cosines, sine, sine >= _mask_sines(mask, sites, sight))
+        return cls(cosines, local[..., 2], above_mask(local, mask))
 
     def __getitem__(self, epoch: int) -> "Sky":
         return Sky(self.cosines[epoch], self.sine[epoch], self.visible[epoch])
@@ -54,7 +46,7 @@ class Sky:
     @property
     def mapping(self) -> Floats:
         """The troposphere's slant delay for a unit zenith delay. It is finite at the horizon."""
-        return 1.001 / np.sqrt(0.002001 + self.sine**2)
+        return slant_factor(self.sine)
 
     def orbit_columns(self) -> Floats:
         """One epoch's rows, a link each, with each satellite's along and cross in turn.

@@ -72,7 +72,7 @@ def test_seventy_ambiguities_take_few_steps():
     random = np.random.default_rng(3)
     truth = random.integers(-(10**7), 10**7, len(covariance))
     errors = np.linalg.cholesky(covariance) @ random.normal(size=len(truth))
-    found = resolve(truth + errors, covariance, most_steps=100_000)
+    found = resolve(truth + errors, covariance)
     assert len(truth) >= 70
     assert found.accepted()
     assert np.array_equal(found.best, truth)

@@ -11,7 +11,8 @@ import pytest
 
 import designer
 from objectives.rtk.senders import LETTERS, senders_of
-from objectives.rtk.signals import parse_signals, signal_named
+from objectives.rtk.signals import parse_signals
+from objectives.signals import signal_named
 from orbit_types.real.systems import BY_LETTER
 
 AT_WUHAN = "--region", "30.5,114.4"

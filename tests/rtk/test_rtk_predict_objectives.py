@@ -9,6 +9,8 @@ import jsonschema
 import pytest
 
 import designer
+from designer.commands.front_table import _cell
+from designer.presenting.labels import Column
 
 CANYON = Path(__file__).parents[2] / "examples" / "street-canyon.toml"
 FIGURES = [f"{name}.{end}" for name in ("adop", "success_rate") for end in ("mean", "min", "max")]
@@ -87,11 +89,35 @@ def test_a_wrong_table_is_refused_as_it_is_read(table, words):
         designer.load_design({"base": "gps", "objective": {"adop": table}})
 
 
-def test_the_main_job_loads_nothing_of_rtk():
+@pytest.mark.parametrize("bound", ["success_rate.mean >= 99", "success_rate.min >= -0.1"])
+def test_a_success_rate_outside_0_to_1_is_refused(cli, bound):
+    outcome = cli("optimise", "--region", "30.5,114.4", "--constraint", bound)
+    assert (outcome.status, "99.9% is 0.999" in outcome.err) == (2, True)
+
+
+def test_tables_and_reports_never_round_a_success_rate_up_to_certainty(cli, write):
+    path = write("d.toml", 'base = "bds3"\nmask_deg = 15\n[objective.success_rate]\n')
+    command = "evaluate", path, "--region", "30.5,114.4", "--mask", 30
+    rate = cli(*command, "--format", "json").json["metrics"]["success_rate"]["mean"]
+    assert 0.9995 < rate < 0.99999
+    assert f"{100 * rate:.3f}%" in cli(*command).out
+    assert _cell("success_rate.mean", 0.9998) == "99.980%"
+    assert Column.of("success_rate.min").with_unit(0.9999999) == "99.999%"
+
+
+def test_the_measures_have_titles_and_units():
+    names = "adop.max", "success_rate.mean", "depth_of_coverage"
+    assert [Column.of(name).axis() for name in names] == [
+        "Worst ADOP (cycles)", "Mean success rate (%)", "Depth of coverage (stations)",
+    ]  # fmt: skip
+
+
+def test_the_main_job_loads_nothing_of_rtk_zones_or_tracking():
     code = (
-        "import sys, designer, designer.cli, designer.optimisation;"
-        "designer.evaluate('gps', region='0,0', hours=0); designer.schema();"
-        "print([m for m in sys.modules if m.split('.')[1:2] == ['rtk']])"
+        "import sys, designer, designer.cli; designer.optimise, designer.evaluate, designer.report;"
+        "designer.plugins(); designer.schema();"
+        "print([m for m in sys.modules if m.startswith(('designer.', 'objectives.'))"
+        " and m.split('.')[1] in ('rtk', 'zones', 'tracking')])"
     )
     done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True)
     assert done.stdout.strip() == "[]"

@@ -112,7 +112,7 @@ def test_without_signals_it_takes_all_that_the_files_share_and_the_orbits_cover(
     with pytest.warns(DesignerWarning, match="for want of a healthy orbit: C01"):
         solution = solve(rover, observe(tracked=both, seed=2, epochs=10), sp3("GEJ"))
     assert list(solution.noise) == ["L1", "L2", "E1", "E5a", "QZSS-L1"]
-    assert (solution.left_out, solution.right) == (("GLONASS",), 10)
+    assert (solution.to_dict()["systems_left_out"], solution.right) == (["GLONASS"], 10)
 
 
 def test_more_signals_never_cost_a_fix_to_the_ratio_test(solve):
@@ -153,11 +153,11 @@ def test_a_skyline_hides_the_satellites_behind_it(solve):
 def test_both_receivers_use_one_tracking_code_if_they_can_and_never_mix_codes(solve):
     rover = observe(TRUTH, {"G": ("1C", "2W", "2L")}, scale=0.5, epochs=10)
     base = observe(tracked={"G": ("1C", "2L")}, seed=2, scale=0.5, epochs=10)
-    assert solve(rover, base).to_dict()["tracking"]["L2"] == ["2L", "2L"]
+    assert solve(rover, base).to_dict()["tracking_codes"]["L2"] == ["2L", "2L"]
     for name in rover.throughout("G")[::2]:
         del rover.values[name]["L2L"], rover.values[name]["C2L"]
     solution = solve(rover, base)  # each code has a phase bias of its own
-    assert (solution.to_dict()["tracking"]["L2"], solution.right) == (["2W", "2L"], 10)
+    assert (solution.to_dict()["tracking_codes"]["L2"], solution.right) == (["2W", "2L"], 10)
 
 
 def test_b1i_is_found_in_band_1_of_rinex_3_02(solve):
@@ -221,7 +221,7 @@ class TestNoise:
 
     def assert_recovered(self, solution):
         for noise, (_, sigmas_m) in zip(solution.noise.values(), self.NOISE, strict=True):
-            assert (noise.phase_m, noise.code_m) == pytest.approx(sigmas_m, rel=0.05)
+            assert noise == pytest.approx(sigmas_m, rel=0.05)
 
     def test_equal_weights_spoil_b1c_and_estimated_noise_mends_it(self, solve):
         def rms_m(solution):
@@ -257,4 +257,4 @@ class TestNoise:
 
     def test_too_few_residuals_keep_the_noise_and_say_so(self, solve):
         with pytest.warns(DesignerWarning, match="too few residuals .* L1, L2"):
-            assert solve(*pair(epochs=1), estimate_noise=True).estimated == ()
+            assert solve(*pair(epochs=1), estimate_noise=True).to_dict()["noise_estimated"] == []

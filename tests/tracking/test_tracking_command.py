@@ -4,8 +4,6 @@ import csv
 import io
 import json
 import runpy
-import subprocess
-import sys
 from pathlib import Path
 
 import numpy as np
@@ -22,7 +20,7 @@ QUICK = {"hours": 24, "step_s": 1800}
 FLAGS = ("--hours", 24, "--step", 1800)
 CHINA = [(40, 116), (18, 109), (39, 76), (46, 127), (31, 104)]
 IGSO, GEO = {"type": "igso", "count": 3}, {"type": "geo", "slots_deg": [80, 140]}
-FORMAL = ["formal_m.radial", "formal_m.along", "formal_m.cross"]
+FORMAL = ["sigma_radial_m", "sigma_along_m", "sigma_cross_m"]
 
 
 def table(stations):
@@ -35,7 +33,7 @@ def test_json_gives_each_satellites_depth_and_errors_and_says_simulated(cli):
     assert [group["satellites"] for group in data["groups"]] == [3, 1]
     assert [row["geostationary"] for row in data["satellites"]] == [False, False, False, True]
     for row in data["satellites"]:
-        radial, along, cross, total = row["formal_m"].values()
+        radial, along, cross, total = (row[key] for key in (*FORMAL, "sigma_3d_m"))
         assert total == pytest.approx(np.linalg.norm([radial, along, cross]))
         assert row["depth_of_coverage"]["min"] <= row["depth_of_coverage"]["mean"]
 
@@ -51,15 +49,19 @@ def test_the_table_the_csv_and_the_figure_say_simulated(cli, tmp_path):
     assert "observations are simulated" in shown.out
     assert "overlap" in shown.out
     assert "simulated" in (tmp_path / "errors.svg").read_text("utf-8")
-    rows = csv.DictReader(io.StringIO(cli("tracking", "qzss", *FLAGS, "--format", "csv").out))
-    assert [(row["simulated"], float(row["formal_m.3d"]) > 0) for row in rows] == [
+    printed = cli("tracking", "qzss", *FLAGS, "--format", "csv", "--out", "errors.csv").out
+    assert (tmp_path / "errors.csv").read_text("utf-8") == printed
+    rows = csv.DictReader(io.StringIO(printed))
+    assert [(row["simulated"], float(row["sigma_3d_m"]) > 0) for row in rows] == [
         ("True", True)
     ] * 4
 
 
 def test_a_seed_repeats_and_another_differs():
     first, again, other = (
-        designer.determine_orbits("qzss", simulate=True, seed=seed, **QUICK).satellites["true_m.3d"]
+        designer.determine_orbits("qzss", simulate=True, seed=seed, **QUICK).satellites[
+            "true_error_3d_m"
+        ]
         for seed in (1, 1, 2)
     )
     assert first.equals(again)
@@ -69,7 +71,7 @@ def test_a_seed_repeats_and_another_differs():
 def test_two_arcs_overlap_by_a_day_and_differ_by_about_their_errors():
     found = designer.determine_orbits("navic", simulate=True, step_s=3600)
     assert found.to_dict()["overlap_hours"] == 24
-    ratios = found.satellites["overlap_m.3d"] / found.satellites["formal_m.3d"]
+    ratios = found.satellites["overlap_3d_m"] / found.satellites["sigma_3d_m"]
     assert 0.3 < ratios.median() < 3
 
 
@@ -91,7 +93,7 @@ def test_undetermined_satellites_are_named_and_spoil_no_other(write, simulate):
     assert list(found.undetermined) == ["GEO-03", "GEO-04"]
     assert found.undetermined["GEO-03"] == "no station sees it"
     assert "one station at a time" in found.undetermined["GEO-04"]
-    errors = found.satellites.filter(like="_m.")
+    errors = found.satellites.filter(regex="_m$")
     assert errors.tail(2).isna().all(axis=None)
     assert errors.head(5).notna().all(axis=None)
     assert errors[FORMAL].head(5).to_numpy() == pytest.approx(alone.satellites[FORMAL], rel=1e-3)
@@ -102,7 +104,7 @@ def test_a_geo_on_one_baseline_is_too_weak_and_its_figures_are_null(cli, write):
     data = cli("tracking", "bds3", "--stations", "two.csv", "--step", 1800, "--format", "json").json
     assert data["undetermined"] == ["BDS3-GEO-01", "BDS3-GEO-02", "BDS3-GEO-03"]
     assert "too weak" in data["satellites"][-1]["reason"]
-    assert set(data["satellites"][-1]["formal_m"].values()) == {None}
+    assert {data["satellites"][-1][key] for key in FORMAL} == {None}
     assert [group["determined"] for group in data["groups"]] == [24, 3, 0]
 
 
@@ -189,6 +191,7 @@ def test_a_days_orbit_file_gives_a_three_day_arc(public_data):
         (["--seed", "-1"], "whole number from 0"),
         (["--satellites", "C"], "orbit file"),
         (["--plot", "errors.txt"], "PNG"),
+        (["--out", "errors.txt"], "End it in .csv"),
     ],
 )
 def test_a_mistake_is_one_message(cli, write, arguments, words):
@@ -222,13 +225,8 @@ def test_a_case_too_large_for_memory_is_refused(monkeypatch, module, limit):
         designer.determine_orbits("qzss", ambiguities="fixed", **QUICK)
 
 
-def test_the_main_job_imports_no_tracking():
-    code = (
-        "import sys, designer, designer.cli, designer.optimisation; designer.plugins();"
-        "print([m for m in sys.modules if m.startswith(('objectives.tra', 'designer.tra'))])"
-    )
-    done = subprocess.run([sys.executable, "-c", code], capture_output=True, check=True)
-    assert done.stdout.strip() == b"[]"
+def test_a_seed_without_a_simulation_is_warned_of(cli):
+    assert "Add --simulate" in cli("tracking", "qzss", *FLAGS, "--seed", 3).err
 
 
 def test_the_papers_comparisons_come_out_as_it_found_them(capsys, monkeypatch):
@@ -240,6 +238,6 @@ def test_the_papers_comparisons_come_out_as_it_found_them(capsys, monkeypatch):
         assert (four["best"] < four[worse]).all()
     assert (four["iGMAS only"] < four["iGMAS, with BDS-2"]).all()
     assert (four["iGMAS, with BDS-2"] < four["iGMAS, the four alone"]).all()
-    along = errors["best"]["formal_m.along"]
+    along = errors["best"]["sigma_along_m"]
     assert along["bds geo"].min() > along.drop("bds geo").max()
     assert "14.6, 7.9, 3.7" in capsys.readouterr().out

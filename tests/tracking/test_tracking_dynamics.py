@@ -1,8 +1,12 @@
 """The integrator and the variational equations."""
 
+import functools
+import math
+
 import numpy as np
 import pytest
 from scipy.integrate import solve_ivp
+from scipy.interpolate import CubicSpline
 
 import designer
 from designer.exporting.flight import Flight
@@ -11,7 +15,6 @@ from objectives.tracking.orbits import (
     STATE_TIMES_S,
     Forces,
     initial_states,
-    is_geostationary,
     orbit_axes,
     true_parameters,
     turned,
@@ -39,27 +42,35 @@ def integrated(parameters, states, times_s=TIMES_S):
 
 
 def unit(vector):
-    return vector / np.linalg.norm(vector)
+    return vector / math.hypot(*vector)
+
+
+def cross(a, b):
+    (ax, ay, az), (bx, by, bz) = a.tolist(), b.tolist()  # np.cross would take most of the time
+    return np.array([ay * bz - az * by, az * bx - ax * bz, ax * by - ay * bx])
+
+
+@functools.cache
+def sun_and_moon():
+    places = sun_and_moon_m(DAYS + TIMES_S / 86400)
+    return CubicSpline(TIMES_S, turned(places, -np.radians(SIDEREAL_DEG)))
 
 
 def textbook_rates(time_s, state, ecom, first_axes):
     r = state[:3]
-    distance = np.linalg.norm(r)
+    distance = math.hypot(*r)
     total = -GM * r / distance**3
     flattening = 5 * (r[2] / distance) ** 2 - np.array([1, 1, 3])
     total += 1.5 * J2 * GM * RADIUS**2 / distance**5 * flattening * r
-    places = sun_and_moon_m(np.array([DAYS + time_s / 86400]))[0]
-    sun, moon = turned(places, -np.radians(SIDEREAL_DEG))
+    sun, moon = sun_and_moon()(time_s)
     for gm, body in ((1.32712440018e20, sun), (4.9028e12, moon)):
-        total += gm * (
-            (body - r) / np.linalg.norm(body - r) ** 3 - body / np.linalg.norm(body) ** 3
-        )
+        total += gm * ((body - r) / math.dist(body, r) ** 3 - body / math.hypot(*body) ** 3)
     d = unit(sun - r)
-    y = np.cross(d, unit(r))
-    y /= np.hypot(np.linalg.norm(y), 0.02)
-    b = ecom[2] + ecom[3:] @ first_axes[:2] @ unit(r)
-    total += (AU / np.linalg.norm(sun - r)) ** 2 * (ecom[0] * d + ecom[1] * y + b * np.cross(d, y))
-    return np.append(state[3:], total)
+    y = cross(d, r / distance)
+    y /= math.hypot(*y, 0.02)
+    b = ecom[2] + ecom[3:] @ first_axes[:2] @ r / distance
+    total += (AU / math.dist(sun, r)) ** 2 * (ecom[0] * d + ecom[1] * y + b * cross(d, y))
+    return np.concatenate([state[3:], total])
 
 
 @pytest.mark.parametrize(
@@ -111,21 +122,3 @@ def test_the_sun_and_the_moon_are_where_the_eclipse_of_april_2024_had_them():
     assert np.linalg.norm(moon) == pytest.approx(3.6e8, rel=0.01)
     x, y, z = turned(unit(sun), -np.radians(Flight("", (), start, 0, 0).sidereal_deg))
     assert np.degrees([np.arcsin(z), np.arctan2(y, x)]) == pytest.approx([7.6, -93.9], abs=0.2)
-
-
-@pytest.mark.parametrize(
-    ("group", "expected"),
-    [
-        (GROUPS["geo"], True),
-        ({"type": "igso", "count": 1, "inclination_deg": 3}, True),
-        (
-            {"type": "meo", "count": 1, "planes": 1, "inclination_deg": 0, "altitude_km": 35786},
-            True,
-        ),
-        ({"type": "meo", "count": 1, "planes": 1, "inclination_deg": 0}, False),
-        ({"type": "igso", "count": 1, "inclination_deg": 29}, False),
-        ({"type": "qzo", "count": 1, "inclination_deg": 0, "eccentricity": 0.3}, False),
-    ],
-)
-def test_a_geo_is_told_by_how_it_moves(group, expected):
-    assert is_geostationary(states_of(group)).tolist() == [expected]

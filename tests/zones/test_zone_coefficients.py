@@ -3,7 +3,6 @@ import pytest
 from zone_cases import DESIGN, GEO_KM, SLOTS_DEG, geos, range_change_m
 
 import designer
-from objectives.zones.stationary import are_stationary
 
 PAIR = {"centre": (39.9, 116.4), "user": (30.5, 114.4)}
 FLAGS = ("--centre", "39.9,116.4", "--user", "30.5,114.4")
@@ -51,11 +50,25 @@ def test_a_plugin_counts_by_how_it_moves(registry):
     assert longitudes({"group": [{"type": "parked"}]}) == [90]
 
 
-def test_a_short_look_at_an_igsos_node_does_not_make_it_a_geo():
-    times_s = np.linspace(0, 600, 5)
-    latitude = np.radians([55, 2]) * np.sin(7.292e-5 * times_s[:, None])
-    places = GEO_KM * np.stack([np.cos(latitude), 0 * latitude, np.sin(latitude)], -1)
-    assert are_stationary(places, times_s).tolist() == [False, True]
+@pytest.mark.parametrize(
+    ("group", "expected"),
+    [
+        ({"type": "igso", "inclination_deg": 7}, True),
+        ({"type": "igso", "inclination_deg": 10}, False),
+        ({"type": "igso", "inclination_deg": 55, "phase_deg": 90}, False),  # at its node
+        ({"type": "meo", "planes": 1, "inclination_deg": 0, "altitude_km": 35786}, True),
+        ({"type": "meo", "planes": 1, "inclination_deg": 0, "altitude_km": 34000}, False),
+        ({"type": "meo", "planes": 1, "inclination_deg": 0}, False),
+        ({"type": "qzo", "inclination_deg": 0, "eccentricity": 0.3}, False),
+    ],
+)
+@pytest.mark.filterwarnings("ignore:below the")
+def test_zones_and_tracking_tell_and_name_the_same_geos(group, expected):
+    design = {"base": "qzss", "group": [group | {"count": 1}]}
+    tracked = designer.determine_orbits(design, hours=4, step_s=3600).satellites["geostationary"]
+    names = designer.zone_coefficients(design, **PAIR, mask_deg=0).satellites.satellite
+    assert tracked.tolist() == [False, False, False, True, expected]
+    assert names.tolist() == tracked.index[tracked].tolist()
 
 
 @pytest.mark.parametrize(
@@ -69,16 +82,16 @@ def test_real_beidou_geos_count_and_its_igsos_do_not(public_data, file, count):
 
 def test_a_geo_out_of_view_is_named(cli):
     done = cli("zones", "coefficients", DESIGN, *FLAGS, "--mask", 18, "--format", "json")
-    assert [row["visible"] for row in done.json["satellites"]] == [False, True, True, True, True]
+    assert [row["in_view"] for row in done.json["satellites"]] == [False, True, True, True, True]
     assert "centre's horizon or 18° mask" in done.err
-    assert "GEO-1 (58.75°E) at 15.9°" in done.err
+    assert "GEO-01 (58.75°E) at 15.9°" in done.err
 
 
 def test_a_skyline_hides_the_geos_on_its_side():
     east_wall = [(0, 80), (170, 80), (170, 5), (360, 5)]
-    with pytest.warns(designer.DesignerWarning, match="GEO-4"):
+    with pytest.warns(designer.DesignerWarning, match="GEO-04"):
         found = designer.zone_coefficients(DESIGN, **PAIR, mask_deg=east_wall)
-    assert found.satellites.visible.tolist() == [True, True, True, False, False]
+    assert found.satellites.in_view.tolist() == [True, True, True, False, False]
 
 
 @pytest.mark.parametrize(

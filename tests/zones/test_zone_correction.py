@@ -94,14 +94,14 @@ def test_a_zone_that_loses_lock_on_every_geo_does_no_damage(correct):
 @pytest.mark.parametrize("flag", [True, False])
 def test_a_geo_that_slips_in_every_zone_is_counted_afresh(correct, flag):
     jumps_m = {(6, z, 1): 0.108 * k for z, k in enumerate([3, -20, 7, 150, -1, 44, -73, 12])}
-    with pytest.warns(designer.DesignerWarning, match=r"GEO-2 \(80.3°E\): tied to no earlier"):
+    with pytest.warns(designer.DesignerWarning, match=r"GEO-02 \(80.3°E\): tied to no earlier"):
         result = correct(slipped(corrections(), jumps_m), jumps_m if flag else ())
     assert result.fluctuations.since_s.tolist()[-5:] == [0, 3600, 0, 0, 0]
     assert worst_error_m(result) < 0.01
 
 
 def test_a_geo_that_two_zones_see_is_named_and_the_rest_are_solved(correct):
-    with pytest.warns(designer.DesignerWarning, match=r"GEO-5 \(160°E\): not determined"):
+    with pytest.warns(designer.DesignerWarning, match=r"GEO-05 \(160°E\): not determined"):
         result = correct(without(corrections(), lambda t, z, s: s == 4 and z > 1))
     assert result.satellites.determined.tolist() == [True] * 4 + [False]
     assert result.to_dict()["conditioning"]["rank"] == 8
@@ -109,7 +109,7 @@ def test_a_geo_that_two_zones_see_is_named_and_the_rest_are_solved(correct):
 
 
 def test_corrections_under_the_mask_are_named_and_left_out(correct):
-    with pytest.warns(designer.DesignerWarning, match="GEO-1 .* from Harbin"):
+    with pytest.warns(designer.DesignerWarning, match="GEO-01 .* from Harbin"):
         result = correct(corrections(), mask_deg=7)
     assert result.to_dict()["corrections"] == 12 * 39
 
@@ -171,18 +171,29 @@ def test_only_a_drifting_troposphere_is_said_to_do_harm(cli, drift_m, harm):
 
 
 def test_a_given_drift_that_the_residuals_belie_is_warned_of(cli):
-    cli("zones", "simulate", DESIGN, "--zones", ZONES, "--hours", 6, "--drift", 0.01, "--out", "c")
-    done = cli("zones", "correct", DESIGN, "c", "--zones", ZONES, "--drift", 0)
+    cli(
+        "zones",
+        "simulate",
+        DESIGN,
+        "--zones",
+        ZONES,
+        "--hours",
+        6,
+        "--drift",
+        0.01,
+        "--out",
+        "c.csv",
+    )
+    done = cli("zones", "correct", DESIGN, "c.csv", "--zones", ZONES, "--drift", 0)
     assert "(given)" in done.out
     assert "the residuals show a drift" in done.err
 
 
-def test_real_geos_are_corrected_at_dated_epochs(public_data, tmp_path):
+def test_a_file_of_real_geos_carries_its_own_start(public_data, tmp_path):
     design = public_data / "sp3" / "WUM0MGXFIN_20250010000_01D_05M_ORB.SP3"
     options = {"zones": ZONES, "zenith_m": 0, "mask_deg": 0}
-    rows = designer.simulate_zones(design, hours=3, start="2025-01-01T06:00", **options).corrections
-    rows["time"] = np.datetime64("2025-01-01T06:00") + rows.pop("time_s").to_numpy("timedelta64[s]")
-    rows.to_csv(tmp_path / "c.csv", index=False)
+    made = designer.simulate_zones(design, hours=3, start="2025-01-01T06:00", **options)
+    made.save(tmp_path / "c.csv")
     result = designer.correct_zones(design, tmp_path / "c.csv", **options)
     assert result.to_dict()["start"] == "2025-01-01T06:00:00Z"
     assert result.satellites.true_after_m.max() < 0.08

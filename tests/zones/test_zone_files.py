@@ -1,5 +1,3 @@
-import subprocess
-import sys
 from pathlib import Path
 
 import pytest
@@ -28,9 +26,9 @@ def dated(text):
         HEADER + "".join(reversed(ROWS)),
         CLEAN + CLEAN,
         "Epoch,Zone ID,PRN,Correction,LLI\ns,,,m,\n" + "".join(ROWS).lower(),
-        CLEAN.replace("GEO-", ""),
+        CLEAN.replace("GEO-0", ""),
         CLEAN.replace("time_s", "time_min").replace("\n600,", "\n10,").replace("\n1200,", "\n20,"),
-        CLEAN.replace(ROWS[50], "600,Harbin,GEO-1,,\n"),
+        CLEAN.replace(ROWS[50], "600,Harbin,GEO-01,,\n"),
         dated(CLEAN),
     ],
     ids=["excel", "title", "reversed", "twice", "words", "numbers", "minutes", "blank", "dates"],
@@ -50,13 +48,13 @@ def test_corrections_read_alike_however_they_are_saved(write, content):
         (HEADER, "no corrections"),
         ("".join(ROWS), "Give the header time_s,zone,satellite,correction_m"),
         (ZONES.read_text("utf-8"), "no column is named as the time"),
-        (CLEAN + "0,Wuhn,GEO-1,1,0", "line 122: unknown zone 'Wuhn'"),
+        (CLEAN + "0,Wuhn,GEO-01,1,0", "line 122: unknown zone 'Wuhn'"),
         (CLEAN + "0,Wuhan,C07,1,0", "line 122: unknown satellite 'C07'"),
-        (CLEAN + "0,Beijing,GEO-1,1,0", "lines 2 and 122"),
-        (CLEAN + "1800,Wuhan,GEO-1,inf,0", "line 122: the correction is 'inf'"),
-        (CLEAN + "nan,Wuhan,GEO-1,1,0", "line 122: the time is 'nan'"),
-        (CLEAN + "1800,Wuhan,GEO-1,1,maybe", "line 122: the slip flag"),
-        (CLEAN + "2018-03-21,Wuhan,GEO-1,1,0", "dates and seconds are mixed"),
+        (CLEAN + "0,Beijing,GEO-01,1,0", "lines 2 and 122"),
+        (CLEAN + "1800,Wuhan,GEO-01,inf,0", "line 122: the correction is 'inf'"),
+        (CLEAN + "nan,Wuhan,GEO-01,1,0", "line 122: the time is 'nan'"),
+        (CLEAN + "1800,Wuhan,GEO-01,1,maybe", "line 122: the slip flag"),
+        (CLEAN + "2018-03-21,Wuhan,GEO-01,1,0", "dates and seconds are mixed"),
         (CLEAN.replace("correction_m", "correction_cycles"), "named as the correction"),
     ],
     ids=lambda value: value[-20:],
@@ -96,9 +94,20 @@ def test_a_name_like_a_formula_stays_text_and_is_found_again(cli, write):
 
 def test_a_seed_gives_its_own_file_and_no_file_is_lost(cli):
     for name, seed in (("a", 1), ("b", 1), ("c", 2)):
-        cli("zones", "simulate", DESIGN, *SHORT, "--gaps", 0.2, "--seed", seed, "--out", name)
-    assert cli("zones", "simulate", DESIGN, *SHORT, "--out", "a").status == 2
-    a, b, c = (Path(name).read_text("utf-8") for name in "abc")
+        cli(
+            "zones",
+            "simulate",
+            DESIGN,
+            *SHORT,
+            "--gaps",
+            0.2,
+            "--seed",
+            seed,
+            "--out",
+            f"{name}.csv",
+        )
+    assert cli("zones", "simulate", DESIGN, *SHORT, "--out", "a.csv").status == 2
+    a, b, c = (Path(f"{name}.csv").read_text("utf-8") for name in "abc")
     assert a == b != c
     assert a.count("\n") == pytest.approx(0.8 * 18 * 40, rel=0.06)
 
@@ -136,10 +145,27 @@ def test_a_bad_setting_is_refused(cli, flag, value, words):
     assert words in done.err
 
 
-def test_the_main_job_imports_nothing_of_the_zones():
-    code = (
-        "import sys, designer, designer.cli; designer.optimise, designer.evaluate, designer.report;"
-        "designer.plugins(); print([m for m in sys.modules if 'zones' in m.split('.')])"
-    )
-    done = subprocess.run([sys.executable, "-c", code], capture_output=True, check=True)
-    assert done.stdout.strip() == b"[]"
+@pytest.mark.parametrize("command", [["simulate"], ["range"], ["correct", "none.csv"]])
+def test_csv_is_never_written_under_another_ending(cli, command):
+    done = cli("zones", command[0], DESIGN, *command[1:], "--zones", ZONES, "--out", "c.xlsx")
+    assert (done.status, done.out, "End it in .csv" in done.err) == (2, "", True)
+
+
+def test_the_file_of_ranges_is_what_the_csv_form_prints(cli):
+    done = cli("zones", "range", DESIGN, *SHORT, "--format", "csv", "--out", "r.csv")
+    assert done.out.count("\n") == 1 + 8 * 51
+    assert Path("r.csv").read_text("utf-8") == done.out
+
+
+def test_dated_corrections_give_dated_fluctuations(write, tmp_path):
+    result = designer.correct_zones(DESIGN, write("c.csv", dated(CLEAN)), zones=ZONES)
+    assert str(result.fluctuations.time_utc.iloc[-1]) == "2018-03-21 10:20:00+00:00"
+    lines = result.save(tmp_path / "f.csv").read_text("utf-8").splitlines()
+    assert lines[-1].startswith("1200.0,2018-03-21T10:20:00Z,GEO-05,")
+
+
+@pytest.mark.filterwarnings("ignore:below the horizon")
+def test_the_corrections_of_another_design_are_refused(tmp_path):
+    file = designer.simulate_zones("navic", zones=ZONES, hours=1).save(tmp_path / "c.csv")
+    with pytest.raises(designer.DesignerError, match="unknown satellite 'NAVIC-GEO-0"):
+        designer.correct_zones("bds3", file, zones=ZONES)

@@ -54,7 +54,7 @@ def corrections(epochs=12):
 
 def as_csv(values, flagged=()):
     rows = (
-        f"{600 * t},{NAMES[z]},GEO-{s + 1},{value:.8f},{int((t, z, s) in flagged)}\n"
+        f"{600 * t},{NAMES[z]},GEO-0{s + 1},{value:.8f},{int((t, z, s) in flagged)}\n"
         for (t, z, s), value in values.items()
     )
     return "time_s,zone,satellite,correction_m,slip\n" + "".join(rows)

@@ -11,9 +11,6 @@ from plugins.arrays import Array, Floats, Integers
 
 STRONG_RATE, SURE_RATE = 0.99, 0.999  # of bootstrapping
 
-# A search this long means that no integers fit, as on a long baseline. It stays unfixed.
-_MOST_STEPS = 100_000
-
 
 class Candidates(NamedTuple):
     """The integers by row, and the rest by epoch. NaN stands where there was no search."""
@@ -57,7 +54,7 @@ def search(rows: Differences, weights: Floats, floats: Fit) -> Candidates:
         covariance = design[part] @ floats.covariance_m2[k] @ design[part].T
         covariance += (pivots[part, None] == pivots[part]) * shared[part]
         try:
-            found = resolve(cycles[part], covariance + np.diag(variances[part]), _MOST_STEPS)
+            found = resolve(cycles[part], covariance + np.diag(variances[part]))
         except np.linalg.LinAlgError:  # too weak a geometry for float64
             integers[:, own[part]] = np.nan
             continue

@@ -7,7 +7,8 @@ from typing import Self
 
 import numpy as np
 
-from objectives.rtk.signals import SIGNALS, Noise, Signal
+from objectives.rtk.signals import Noise
+from objectives.signals import SIGNALS, Signal
 from plugins.arrays import Array, Floats, Integers
 
 WAVELENGTHS_M = np.array([signal.wavelength_m for signal in SIGNALS])

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from objectives.rtk.signals import Noise, Signal
+from objectives.rtk.signals import Noise
 from objectives.rtk.solving.adjustment import (
     Fit,
     Observed,
@@ -22,6 +22,7 @@ from objectives.rtk.solving.candidates import (
 )
 from objectives.rtk.solving.differences import Differences
 from objectives.rtk.solving.phase_outliers import adapted
+from objectives.signals import Signal
 from plugins.arrays import Array, Floats, Integers
 
 _SHARES_KEPT = (0.75, 0.5, 0.3)

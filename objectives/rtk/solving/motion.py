@@ -4,12 +4,13 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from objectives.rtk.signals import Noise, Signal
+from objectives.rtk.signals import Noise
 from objectives.rtk.solving.adjustment import Fit, Observed, adjust
 from objectives.rtk.solving.candidates import SURE_RATE
 from objectives.rtk.solving.differences import Differences
 from objectives.rtk.solving.fixing import Fixes
 from objectives.rtk.solving.whole_span import nearest_cycles
+from objectives.signals import Signal
 from plugins.arrays import Array, Floats
 
 _SURE_RATIO = 3.0

@@ -6,12 +6,15 @@ from typing import NamedTuple
 
 import numpy as np
 
+from objectives.horizon import above_mask
 from objectives.receiver import Mask
-from objectives.rtk.signals import LIGHT_M_S, SIGNALS, Noise, Signal
+from objectives.rtk.signals import Noise
 from objectives.rtk.solving.adjustment import Observed, adjust, without_code_outliers
 from objectives.rtk.solving.differences import WAVELENGTHS_M, Differences
 from objectives.rtk.solving.sky import States
-from objectives.rtk.solving.station import Station, slant_factor, zenith_delay_m
+from objectives.rtk.solving.station import Station
+from objectives.signals import LIGHT_M_S, SIGNALS, Signal
+from objectives.troposphere import slant_factor, zenith_delay_m
 from plugins.arrays import Array, Floats, Integers
 
 _MOST_PASSES = 8
@@ -76,13 +79,6 @@ class Reduction:
         zenith_m = zenith_delay_m(np.array(base.height_m))
         self._paths_m = ranges_m + zenith_m * slant_factor(self.directions[:, 2])
 
-    def _above(self, mask: Mask) -> Array:
-        east, north, up = self.directions.T
-        sines = mask.sines()
-        azimuths_deg = np.degrees(np.arctan2(east, north)) % 360
-        places = np.rint(azimuths_deg / 360 * max(len(sines) - 2, 0)).astype(int)
-        return np.asarray(up >= sines[places])
-
     def _modelled(self, baselines_m: Floats, later_s: Floats) -> tuple[Floats, Floats]:
         """Each sighting's design row, and what of its difference the linear model leaves out.
 
@@ -107,7 +103,7 @@ class Reduction:
         seen, measured = self._sightings, self._measured
         groups = seen.epoch[measured.sighting] * len(SIGNALS) + measured.signal
         groups = 2 * groups + seen.apart[measured.sighting]
-        kept = np.flatnonzero(self._above(mask)[measured.sighting])
+        kept = np.flatnonzero(above_mask(self.directions, mask)[measured.sighting])
         if not len(kept):
             return None
         kept = kept[np.argsort(groups[kept], kind="stable")]

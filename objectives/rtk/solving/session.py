@@ -6,13 +6,14 @@ from functools import cached_property
 
 import numpy as np
 
-from objectives.rtk.signals import Noise, Signal
+from objectives.rtk.signals import Noise
 from objectives.rtk.solving.candidates import STRONG_RATE, differ
 from objectives.rtk.solving.differences import Differences
 from objectives.rtk.solving.fixing import Fixes, fix_epochs
 from objectives.rtk.solving.motion import has_moved
 from objectives.rtk.solving.variances import estimated_noise
 from objectives.rtk.solving.whole_span import SAMPLED_EPOCHS, nearest_cycles, rejoined, whole_span
+from objectives.signals import Signal
 from plugins.arrays import Array, Floats
 
 _NOISE_EPOCHS, _NOISE_PASSES = 1000, 2

@@ -5,7 +5,8 @@ from typing import Self
 
 import numpy as np
 
-from objectives.rtk.signals import LIGHT_M_S
+from objectives.geostationary import is_geostationary
+from objectives.signals import LIGHT_M_S
 from plugins.arrays import Array, Floats
 from plugins.earth import GM_KM3_S2, ROTATION_RAD_S
 
@@ -13,7 +14,6 @@ SAMPLES_S = np.array([0.0, -1.0, 1.0, 2.0])
 """When a satellite's position is wanted, around each epoch's nearest whole second."""
 
 _USUAL_TRAVEL_S = 0.08
-_STILL_M_S = 500.0  # a GEO is under this, and an inclined geosynchronous orbit well over it
 
 
 def _accelerations(positions_m: Floats, velocities_m_s: Floats) -> Floats:
@@ -58,7 +58,7 @@ class States:
     @property
     def geostationary(self) -> Array:
         """Which of them hang still in the sky."""
-        return np.asarray(np.linalg.norm(self.velocities_m_s, axis=1) < _STILL_M_S)
+        return is_geostationary(self.positions_m / 1000, self.velocities_m_s / 1000)
 
     def seen_from(self, receivers_m: Floats, times_s: Floats) -> tuple[Floats, Floats]:
         """The range and the unit vector to each, for a signal that arrives at a true time."""

@@ -1,4 +1,4 @@
-"""A place on the ground, and the troposphere above it."""
+"""A place on the ground, in metres."""
 
 import math
 from dataclasses import dataclass
@@ -6,13 +6,13 @@ from typing import Self
 
 import numpy as np
 
+from objectives.horizon import local_axes
+from objectives.sites import Sites
 from plugins.arrays import Floats
 from plugins.earth import FLATTENING, RADIUS_KM
 
 _RADIUS_M = 1000 * RADIUS_KM
 _ECCENTRICITY_SQUARED = FLATTENING * (2 - FLATTENING)
-_ATMOSPHERE_M = (-1_000.0, 11_000.0)  # where the standard atmosphere's lapse rate holds
-_HUMIDITY = 0.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,14 +36,13 @@ class Station:
             lift_m = _ECCENTRICITY_SQUARED * _RADIUS_M / root * math.sin(latitude)
             latitude = math.atan2(z + lift_m, across)
         cos, sin = math.cos(latitude), math.sin(latitude)
-        east = np.array([-math.sin(longitude), math.cos(longitude), 0.0])
-        up = np.array([cos * math.cos(longitude), cos * math.sin(longitude), sin])
+        site = Sites.of(math.degrees(latitude), math.degrees(longitude), 1.0)
         return cls(
             np.array([x, y, z]),
             math.degrees(latitude),
             math.degrees(longitude),
             across * cos + z * sin - _RADIUS_M * root,
-            np.array([east, np.cross(up, east), up]),
+            local_axes(site)[0],
         )
 
     def moved(self, enu_m: Floats) -> Self:
@@ -60,17 +59,3 @@ class Station:
         """The vertical at nearby points, in this station's axes."""
         ups = enu_m + np.array([0.0, 0.0, _RADIUS_M])
         return np.asarray(ups / np.linalg.norm(ups, axis=1, keepdims=True))
-
-
-def zenith_delay_m(heights_m: Floats) -> Floats:
-    """Saastamoinen's delay, in the standard atmosphere at half humidity."""
-    kelvin = 288.15 - 0.0065 * np.clip(heights_m, *_ATMOSPHERE_M)
-    pressure_hpa = 1013.25 * (kelvin / 288.15) ** 5.2559
-    celsius = kelvin - 273.15
-    vapour_hpa = _HUMIDITY * 6.112 * np.exp(17.62 * celsius / (243.12 + celsius))  # Magnus
-    return np.asarray(0.002277 * (pressure_hpa + (1255 / kelvin + 0.05) * vapour_hpa))
-
-
-def slant_factor(sines: Floats) -> Floats:
-    """Black and Eisner's ratio of the delay at an elevation to that at the zenith."""
-    return np.asarray(1.001 / np.sqrt(0.002001 + sines**2))

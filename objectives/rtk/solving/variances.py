@@ -5,10 +5,11 @@ from dataclasses import astuple
 
 import numpy as np
 
-from objectives.rtk.signals import SIGNALS, Noise, Signal
+from objectives.rtk.signals import Noise
 from objectives.rtk.solving.adjustment import Observed, Residuals, adjust, identified, wild_above
 from objectives.rtk.solving.candidates import phases_given
 from objectives.rtk.solving.differences import Differences
+from objectives.signals import SIGNALS, Signal
 from plugins.arrays import Floats, Integers
 
 _FEWEST_FREEDOMS = 20  # which give a σ to 16%

@@ -9,11 +9,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from objectives.rtk.signals import RATIO_THRESHOLD, Noise, Signal
+from objectives.rtk.signals import RATIO_THRESHOLD, Noise
 from objectives.rtk.solving.adjustment import adjust, wild_above
 from objectives.rtk.solving.candidates import phases_given
 from objectives.rtk.solving.differences import Differences
 from objectives.rtk.solving.fixing import Fixes, fix_epochs
+from objectives.signals import Signal
 from plugins.arrays import Floats
 
 SAMPLED_EPOCHS = 60

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from designer.rtk.solved import RtkSolution
+from designer.rtk.solving.solution import RtkSolution
 from objectives.rtk.solving.session import Session
 from plugins.errors import warn
 
@@ -41,12 +41,12 @@ def warn_of_doubts(solution: RtkSolution, session: Session, estimate_noise: bool
     elif not (estimate_noise or session.fixes.noise_holds):
         warn("many residuals are larger than the assumed noise allows. Add --estimate-noise.")
     if estimate_noise and (
-        kept := [name for name in solution.noise if name not in solution.estimated]
+        kept := [name for name in solution.noise if name not in solution._estimated]
     ):
         warn(
             f"too few residuals to estimate the noise of {', '.join(kept)}, so it stays as assumed."
         )
-    rover, base = solution.rover.antenna, solution.base.antenna
+    rover, base = solution._rover.antenna, solution._base.antenna
     if rover and base and rover != base:
         warn(
             f"the antennas differ ({rover} and {base}), and their phase centres are not "

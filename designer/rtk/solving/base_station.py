@@ -6,8 +6,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from designer.files.mistakes import shown
-from designer.rtk.pairing import Pair
 from designer.rtk.rinex.observations import Observations
+from designer.rtk.solving.pairing import Pair
 from objectives.rtk.solving.station import Station
 from objectives.sites import HIGHEST_M, LOWEST_M, Sites
 from plugins.arrays import Floats

@@ -9,26 +9,26 @@ from pathlib import Path
 import numpy as np
 
 from designer.files.mistakes import shown
-from designer.rtk.base_station import base_marker, check_sky, parse_position
-from designer.rtk.ephemeris import Ephemeris
-from designer.rtk.pairing import paired
 from designer.rtk.rinex.observations import read_observations
-from designer.rtk.sightings import joined
-from designer.rtk.solution_doubts import warn_of_doubts
-from designer.rtk.solved import RtkSolution
+from designer.rtk.solving.base_station import base_marker, check_sky, parse_position
+from designer.rtk.solving.doubts import warn_of_doubts
+from designer.rtk.solving.ephemeris import Ephemeris
+from designer.rtk.solving.pairing import paired
+from designer.rtk.solving.sightings import joined
+from designer.rtk.solving.solution import RtkSolution
 from designer.settings import Settings
 from objectives.receiver import Mask
 from objectives.rtk.signals import (
     MASK_DEG,
     RATIO_THRESHOLD,
     NoiseGiven,
-    Signal,
     noise_of,
     parse_noise,
     parse_signals,
 )
 from objectives.rtk.solving.reduction import Reduction
 from objectives.rtk.solving.session import noise_in, solve_session
+from objectives.signals import Signal
 from plugins.errors import DesignerError
 
 File = str | PathLike[str]
@@ -105,6 +105,6 @@ def solve_rtk(
     session = solve_session(rows, used_noise | estimated, threshold)
     if not session.fixes.floats.solved.any():
         raise _too_few(seen.signals, mask)
-    solution = RtkSolution.of(pair, antenna, session, mask, threshold, tuple(estimated))
+    solution = RtkSolution._of(pair, antenna, session, mask, threshold, tuple(estimated))
     warn_of_doubts(solution, session, estimate_noise)
     return solution

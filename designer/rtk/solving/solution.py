@@ -7,13 +7,13 @@ from typing import TYPE_CHECKING, Any, NamedTuple, Self
 
 import numpy as np
 
-from designer.rtk.pairing import Pair
 from designer.rtk.rinex.header import Triple
 from designer.rtk.rinex.observations import Observations
+from designer.rtk.solving.pairing import Pair
 from objectives.receiver import Mask
-from objectives.rtk.signals import Noise, Signal
 from objectives.rtk.solving.session import Session
 from objectives.rtk.solving.station import Station
+from objectives.signals import Signal
 from orbit_types.real.clock import format_time
 from plugins.arrays import Array, Floats
 
@@ -46,13 +46,13 @@ def _listed(values: Floats | None) -> list[float] | None:
 class RtkSolution:
     """Each epoch's RTK solution, and what they add up to. Axes are those at the base."""
 
-    rover: Site
-    base: Site
-    mask: Mask
-    ratio: float
-    estimated: tuple[str, ...]
+    _rover: Site
+    _base: Site
+    _mask: Mask
+    _ratio: float
+    _estimated: tuple[str, ...]
     """The signals whose noise was estimated."""
-    left_out: tuple[str, ...]
+    _left_out: tuple[str, ...]
     """Systems that both files have, and the model does not."""
     _codes: dict[Signal, tuple[str, str]] = field(repr=False)
     _start: float = field(repr=False)
@@ -61,7 +61,7 @@ class RtkSolution:
     _session: Session = field(repr=False)
 
     @classmethod
-    def of(
+    def _of(
         cls, pair: Pair, antenna: Station, session: Session, mask: Mask, ratio: float,
         estimated: tuple[Signal, ...],
     ) -> Self:  # fmt: skip
@@ -76,9 +76,10 @@ class RtkSolution:
         )  # fmt: skip
 
     @property
-    def noise(self) -> dict[str, Noise]:
-        """The noise by which each signal was weighted."""
-        return {signal.name: noise for signal, noise in self._session.noise.items()}
+    def noise(self) -> dict[str, tuple[float, float]]:
+        """σ of phase and code in metres that weighted each signal, as `noise=` takes them."""
+        noises = self._session.noise.items()
+        return {signal.name: (noise.phase_m, noise.code_m) for signal, noise in noises}
 
     @property
     def epochs(self) -> int:
@@ -131,30 +132,30 @@ class RtkSolution:
         return _listed(np.sqrt(np.mean((baselines_m[among] - self._session.whole_span_m) ** 2, 0)))
 
     def _markers(self) -> dict[str, list[float] | None]:
-        base = self._antenna.moved(-np.array(self.base.antenna_enu_m))
+        base = self._antenna.moved(-np.array(self._base.antenna_enu_m))
         table = {"marker_baseline_enu_m": None, "base_xyz_m": base.xyz_m, "rover_xyz_m": None}
         if self._session.baseline_m is not None:
             rover = self._antenna.moved(self._session.baseline_m)
-            table["rover_xyz_m"] = xyz_m = rover.moved(-np.array(self.rover.antenna_enu_m)).xyz_m
+            table["rover_xyz_m"] = xyz_m = rover.moved(-np.array(self._rover.antenna_enu_m)).xyz_m
             table["marker_baseline_enu_m"] = base.axes @ (xyz_m - base.xyz_m)
         return {key: _listed(value) for key, value in table.items()}
 
     def to_dict(self) -> dict[str, Any]:
         """What `--format json` prints."""
-        fixes, mask = self._session.fixes, self.mask
+        fixes, mask = self._session.fixes, self._mask
         rates = np.nan_to_num(fixes.candidates.success_rate[fixes.floats.solved])
         return {
-            "rover": self.rover.name,
-            "base": self.base.name,
+            "rover": self._rover.name,
+            "base": self._base.name,
             "start": format_time(self._start + self._tags_s[0]),
             "end": format_time(self._start + self._tags_s[-1]),
             "mask_deg": mask.lowest_deg if mask.is_flat else [list(p) for p in mask.points_deg],
-            "ratio": self.ratio,
+            "ratio": self._ratio,
             "signals": list(self.noise),
-            "tracking": {signal.name: list(codes) for signal, codes in self._codes.items()},
-            "noise": {name: dict(vars(noise)) for name, noise in self.noise.items()},
-            "noise_estimated": list(self.estimated),
-            "systems_left_out": list(self.left_out),
+            "tracking_codes": {signal.name: list(codes) for signal, codes in self._codes.items()},
+            "noise": {signal.name: dict(vars(own)) for signal, own in self._session.noise.items()},
+            "noise_estimated": list(self._estimated),
+            "systems_left_out": list(self._left_out),
             "epochs": self.epochs,
             "solved": self.solved,
             "fixed": self.fixed,
@@ -174,13 +175,13 @@ class RtkSolution:
     @property
     def series(self) -> "pd.DataFrame":
         """A row an epoch."""
-        from designer.rtk.solution_series import series
+        from designer.rtk.solving.series import series
 
         return series(self)
 
     def save(self, path: str | PathLike[str], *, overwrite: bool = False) -> Path:
         """Write each epoch as a row of CSV."""
-        from designer.rtk.solution_series import save_series
+        from designer.rtk.solving.series import save_series
 
         return save_series(self, path, overwrite)
 

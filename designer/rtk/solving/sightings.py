@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from designer.rtk.ephemeris import Ephemeris
-from designer.rtk.pairing import Pair
 from designer.rtk.rinex.tracks import PRNS
-from objectives.rtk.signals import SIGNALS, Signal
+from designer.rtk.solving.ephemeris import Ephemeris
+from designer.rtk.solving.pairing import Pair
 from objectives.rtk.solving.reduction import Measured, Sightings
 from objectives.rtk.solving.sky import SAMPLES_S, States
+from objectives.signals import SIGNALS, Signal
 from orbit_types.real.choice import matching, terms_of
 from orbit_types.real.clock import format_time
 from orbit_types.real.fields import counted, listed

@@ -6,13 +6,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from designer.files.target import check_target, write_whole
-from designer.presenting.frames import frame
-from designer.presenting.spreadsheet import csv_text
-from designer.rtk.solved import RtkSolution
-from orbit_types.real.clock import format_time, utc_reading_s
+from designer.files.csv_target import save_csv
+from designer.presenting.time_series import rows_of, timed_columns, timed_frame
+from designer.rtk.solving.solution import RtkSolution
 from plugins.arrays import Array, Floats
-from plugins.errors import DesignerError
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -45,30 +42,17 @@ def series_columns(solution: RtkSolution) -> dict[str, Array]:
     }
 
 
+def _start(solution: RtkSolution) -> float:
+    return solution._start + float(solution._tags_s[0])
+
+
 def series(solution: RtkSolution) -> "pd.DataFrame":
     """A row an epoch, by `time_s`."""
-    import pandas as pd
-
-    table = frame(series_columns(solution)).set_index("time_s")
-    readings_s = [utc_reading_s(solution._start + tag_s) for tag_s in solution._tags_s]
-    since = pd.to_timedelta(readings_s, unit="s").round("us")
-    table.insert(0, "time_utc", pd.Timestamp("1980-01-06", tz="UTC") + since)
-    return table
-
-
-def check_series_path(path: str | PathLike[str], overwrite: bool) -> Path:
-    """Refuse, before any work, a file that `save_series` could not write."""
-    if Path(path).suffix.lower() != ".csv":
-        raise DesignerError(f"{path}: the epochs are written as CSV. End it in .csv.")
-    return check_target(path, overwrite)
+    return timed_frame(series_columns(solution), _start(solution))
 
 
 def save_series(solution: RtkSolution, path: str | PathLike[str], overwrite: bool) -> Path:
     """Write a row an epoch."""
-    check_series_path(path, overwrite)
-    columns = {name: values.tolist() for name, values in series_columns(solution).items()}
-    columns["right"] = [value if np.isnan(value) else int(value) for value in columns["right"]]
-    times_utc = [format_time(solution._start + tag_s) for tag_s in solution._tags_s]
-    columns = {"time_s": columns.pop("time_s"), "time_utc": times_utc} | columns
-    rows = [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
-    return write_whole(path, csv_text(rows).encode(), overwrite)
+    columns = timed_columns(series_columns(solution), _start(solution))
+    columns["right"] = [None if value is None else int(value) for value in columns["right"]]
+    return save_csv(rows_of(columns), path, overwrite)

@@ -6,8 +6,9 @@ from designer.design import Design
 from designer.settings import Settings
 from objectives.receiver import Mask
 from objectives.rtk.senders import Senders, are_real, senders_of, signals_of
-from objectives.rtk.signals import MASK_DEG, Noise, Signal, parse_noise, parse_signals
+from objectives.rtk.signals import MASK_DEG, Noise, parse_noise, parse_signals
 from objectives.rtk_measures import RtkMeasure
+from objectives.signals import Signal
 from plugins.errors import plain_name, warn
 
 

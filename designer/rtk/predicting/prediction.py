@@ -1,34 +1,33 @@
-"""`predict_rtk`: what a design would give a centimetre-level user."""
+"""`predict_rtk` and its result."""
 
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from os import PathLike
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from designer.design import Design
 from designer.evaluating import models
+from designer.evaluating.site_results import SiteResults
 from designer.files.design_file import read_design
 from designer.files.document import Source
-from designer.presenting.frames import frame, metrics_frame, nested, site_columns
-from designer.rtk.predict_choices import chosen_senders, with_rtk_mask
+from designer.presenting.frames import nested
+from designer.rtk.predicting.choices import chosen_senders, with_rtk_mask
 from designer.settings import Settings
 from designer.timeline import check_files_are_there, on_one_span
 from objectives.constellation import Constellation
 from objectives.result import Result
-from objectives.rtk.bootstrapping import bootstrapped_rates, with_rates
+from objectives.rtk.bootstrapping import BOOTSTRAPPED, bootstrapped_rates, with_rates
 from objectives.rtk.model import Baseline
 from objectives.rtk.senders import Senders
 from objectives.rtk.signals import NoiseGiven, parse_noise, parse_signals
 from objectives.rtk.simulation import RtkSimulation
 from objectives.threads import Threads
-from plugins.arrays import Floats
+from plugins.arrays import Array, Floats
 from plugins.errors import DesignerError, plain_name
 
 if TYPE_CHECKING:
-    import pandas as pd
     from matplotlib.figure import Figure as Picture
 
 USUAL_FIGURES = "adop.mean,success_rate.mean"
@@ -36,10 +35,11 @@ _OF_DOP_ALONE = ("clocks", "pdop_limit", "systems")
 
 
 @dataclass(frozen=True)
-class RtkPrediction:
+class RtkPrediction(SiteResults):
     """A design's figures for single-epoch RTK over a region."""
 
     design: Design
+    model: str
     settings: Settings
     _senders: Senders = field(repr=False)
     _simulation: RtkSimulation = field(repr=False)
@@ -51,28 +51,9 @@ class RtkPrediction:
         """Every figure by its name: `adop.mean`, `fixed_sigma_up_m.p95`, `no_fix_share`, …"""
         return dict(self._result.figures)
 
-    @property
-    def metrics(self) -> "pd.DataFrame":
-        """A row a metric, with its mean, min, max and p95."""
-        return metrics_frame(self._result.figures)
-
-    @property
-    def sites(self) -> "pd.DataFrame":
-        """A row a site, with its own figures. Those of weight 0 lie on the region's edge."""
-        return frame(site_columns(self._result.sites) | self._result.by_site)
-
-    @property
-    def series(self) -> "pd.DataFrame":
-        """A row an epoch, for a single site."""
-        from designer.rtk.predict_files import series
-
-        return series(self)
-
-    def save(self, path: str | PathLike[str], *, overwrite: bool = False) -> Path:
-        """Write each site's figures as CSV or GeoJSON, or a single site's time series."""
-        from designer.rtk.predict_files import save_prediction
-
-        return save_prediction(self, path, overwrite)
+    def _by_epoch(self) -> dict[str, Array]:
+        rates = {} if self._bootstrapped is None else {BOOTSTRAPPED: self._bootstrapped}
+        return {**self._simulation.by_epoch(), **rates}
 
     def plot(self, metric: str | Sequence[str] = USUAL_FIGURES) -> "Picture":
         """The matplotlib figure that `--plot` saves."""
@@ -90,19 +71,23 @@ class RtkPrediction:
             for system, signals in self._senders.by_system.items()
         ]
 
-    def to_dict(self) -> dict[str, Any]:
-        """What `--format json` prints."""
-        design, senders = self.design, self._senders
-        conditions = models.conditions(models.SIMULATION, self.settings, design)
-        return {
-            "name": design.name,
-            "model": models.SIMULATION,
-            "satellites": sum(group.orbit.satellites for group in design.groups),
-            "base_satellites": sum(group.orbit.satellites for group in design.base_groups),
-            **{key: value for key, value in conditions.items() if key not in _OF_DOP_ALONE},
+    def _conditions(self) -> dict[str, Any]:
+        senders, usual = self._senders, models.conditions(self.model, self.settings, self.design)
+        return {key: value for key, value in usual.items() if key not in _OF_DOP_ALONE} | {
             "signals": [signal.name for signal in senders.signals],
             "noise": {signal.name: dict(vars(senders.noise[signal])) for signal in senders.signals},
             "systems": self._systems(),
+        }
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `--format json` prints."""
+        design = self.design
+        return {
+            "name": design.name,
+            "model": self.model,
+            "satellites": sum(group.orbit.satellites for group in design.groups),
+            "base_satellites": sum(group.orbit.satellites for group in design.base_groups),
+            **self._conditions(),
             "metrics": nested(self._result.figures),
         }
 
@@ -155,4 +140,4 @@ def predict_rtk(
         result = simulation.predicted()
     rates = bootstrapped_rates(simulation, senders, result.figures["visible.max"])
     result = result if rates is None else with_rates(result, rates)
-    return RtkPrediction(design, settings, senders, simulation, result, rates)
+    return RtkPrediction(design, models.SIMULATION, settings, senders, simulation, result, rates)

@@ -2,7 +2,8 @@
 
 from collections.abc import Sequence
 
-from designer.rtk.prediction import RtkPrediction
+from designer.presenting.conditions import span_words
+from designer.rtk.predicting.prediction import RtkPrediction
 from objectives.figures import STATISTICS
 from objectives.rtk.model import METRICS
 from plugins.errors import DesignerError, located, unknown
@@ -12,8 +13,7 @@ _MOST_FIGURES = 12
 
 def conditions(prediction: RtkPrediction) -> list[str]:
     """What the figures rest on, in three sentences or so."""
-    settings, data = prediction.settings, prediction.to_dict()
-    start = f" from {settings.table()['start']}" if settings.start is not None else ""
+    settings, data = prediction.settings, prediction._conditions()
     noises = {
         name: f"{1000 * own['phase_m']:g} mm and {own['code_m']:g} m"
         for name, own in data["noise"].items()
@@ -22,7 +22,7 @@ def conditions(prediction: RtkPrediction) -> list[str]:
     noise = alike if len(alike) == 1 else [f"{name} {words}" for name, words in noises.items()]
     return [
         f"Region {settings.area.name}, {settings.receiver.mask}. Model: single-epoch RTK on a "
-        f"short baseline, simulated for {settings.span}{start}.",
+        f"short baseline, simulated for {span_words(settings)}.",
         f"Signals of {'; '.join(data['systems']) or 'no satellite'}.",
         f"Noise of phase and code at the zenith: {'; '.join(noise) or 'none'}.",
     ]

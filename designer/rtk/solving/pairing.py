@@ -9,7 +9,7 @@ import numpy as np
 
 from designer.rtk.rinex.observations import Observations
 from designer.rtk.rinex.tracks import PRNS, Track
-from objectives.rtk.signals import SIGNALS, Signal
+from objectives.signals import SIGNALS, Signal
 from plugins.arrays import Array, Floats, Integers
 from plugins.errors import DesignerError
 

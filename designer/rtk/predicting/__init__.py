@@ -1,0 +1,1 @@
+"""`predict_rtk`: what a design would give a centimetre-level user."""

@@ -1,0 +1,1 @@
+"""`solve_rtk`: a baseline from two receivers' observations."""
