@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from designer.evaluating.evaluation import Evaluation
 from designer.plots.words import scale_of, title_of
 from objectives.figures import Figure, parse_figure
+from objectives.sites import Sites
 from plugins.arrays import Floats
 from plugins.errors import DesignerError
 
@@ -24,6 +25,17 @@ def figures_of(metric: str | Sequence[str], evaluation: Evaluation) -> list[Figu
                 f"be drawn. Choose from: {', '.join(known)}."
             )
     return figures
+
+
+def sites_of(evaluation: Evaluation) -> Sites:
+    """The sites that it has values for."""
+    return evaluation._result.sites
+
+
+def is_one_site(evaluation: Evaluation) -> bool:
+    """Whether its region is a single site, of which there is no map."""
+    region = evaluation.settings.area
+    return len(sites_of(evaluation)) == 1 and region.south_deg == region.north_deg
 
 
 def at_sites(evaluation: Evaluation, figure: Figure) -> Floats:

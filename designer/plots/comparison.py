@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 
 from designer.evaluating.comparison import Comparison
 from designer.plots import words
-from designer.plots.columns import at_sites, figures_of, overall
+from designer.plots.columns import at_sites, figures_of, is_one_site, overall, sites_of
 from designer.plots.maps import Atlas
 from designer.plots.scales import Scale, scale_for
 from designer.plots.sheet import WIDTH_IN, new_sheet
@@ -55,7 +55,7 @@ def _gains(comparison: Comparison, figure: figures.Figure) -> _Block:
         gain = before - after if figure.sign == figures.LOWER else after - before
         if not plain:
             gain = 100 * gain / np.where(before == 0, np.nan, np.abs(before))
-        mean = f"{float(area_mean(gain, first._result.sites.weight)):,.2f}".replace("-", "−")
+        mean = f"{float(area_mean(gain, sites_of(first).weight)):,.2f}".replace("-", "−")
         title = f"{words.short(each.design.name, 42)}\nMean {kind.lower()}: {mean}"
         panels.append((title + (f" {plain}" if plain else "%"), gain))
     scale = scale_for([gain for _, gain in panels], low_is_better=False, is_gain=True)
@@ -77,7 +77,7 @@ def comparison_figure(
     if len({each.settings.start for each in evaluations}) > 1:
         settings = settings.model_copy(update={"start": None})
     caption = words.caption(settings, words.model_words(comparison.model, settings))
-    if len(first._result.sites) == 1 and settings.area.south_deg == settings.area.north_deg:
+    if is_one_site(first):
         return site_figure(title, caption, evaluations, chosen)
     kinds = (_values, _gains) if gains or (gains is None and len(chosen) == 1) else (_values,)
     blocks = [kind(comparison, figure) for figure in chosen for kind in kinds]
@@ -85,7 +85,7 @@ def comparison_figure(
         raise DesignerError(
             f"{maps} maps is past the limit of {MOST_MAPS}. Draw fewer designs or metrics."
         )
-    atlas, rows = Atlas(settings.area, first._result.sites), [block.rows for block in blocks]
+    atlas, rows = Atlas(settings.area, sites_of(first)), [block.rows for block in blocks]
     sheet = new_sheet(title, caption, sum(rows) * (atlas.height_in(_MAP_IN) + 0.15), WIDTH_IN)
     pages = sheet.subfigures(len(blocks), height_ratios=rows, squeeze=False).flat
     for page, block in zip(pages, blocks, strict=True):

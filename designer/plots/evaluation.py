@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 
 from designer.evaluating.evaluation import Evaluation
 from designer.plots import words
-from designer.plots.columns import at_sites, figures_of, overall
+from designer.plots.columns import at_sites, figures_of, is_one_site, overall, sites_of
 from designer.plots.maps import Atlas
 from designer.plots.scales import scale_for
 from designer.plots.sheet import WIDTH_IN, new_sheet
@@ -27,9 +27,9 @@ def evaluation_figure(evaluation: Evaluation, metric: str | Sequence[str] = "pdo
     caption = words.caption(settings, words.model_words(evaluation.model, settings))
     if evaluation.failed:
         caption += f" After the loss of {words.short(evaluation.failed)}."
-    if len(evaluation._result.sites) == 1 and settings.area.south_deg == settings.area.north_deg:
+    if is_one_site(evaluation):
         return site_figure(title, caption, [evaluation], figures)
-    atlas, small = Atlas(settings.area, evaluation._result.sites), len(figures) > 1
+    atlas, small = Atlas(settings.area, sites_of(evaluation)), len(figures) > 1
     columns, rows = 1 + small, math.ceil(len(figures) / 2)
     map_in = _SMALL_MAP_IN if small else WIDTH_IN - _BESIDE_IN
     map_in = min(map_in, _TALLEST_MAP_IN / atlas.view.shape)

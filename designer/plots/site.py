@@ -47,7 +47,7 @@ def _through_time(sheet: Sheet, evaluations: Sequence[Evaluation], metrics: list
     for axes, metric in zip(panels, metrics, strict=True):
         entries: list[tuple[Artist, str]] = []
         for k, (evaluation, columns) in enumerate(zip(evaluations, series, strict=True)):
-            times, mean = columns["time_s"] / unit_s, evaluation._result.figures[f"{metric}.mean"]
+            times, mean = columns["time_s"] / unit_s, evaluation.figures[f"{metric}.mean"]
             (line,) = axes.plot(
                 times, columns[metric], color=COLOURS[k % len(COLOURS)], linestyle=DASHES[k % 4],
                 linewidth=1.2 if len(times) < 700 else 0.5, marker="o" if len(times) < 30 else "",
