@@ -1,5 +1,6 @@
 """The `designer` command. Nothing heavy is imported until a command runs."""
 
+import os
 import sys
 import warnings
 from collections.abc import Callable
@@ -29,6 +30,7 @@ from designer.commands import (
     zones_simulate,
 )
 from designer.commands.help_pages import Command, Group, Top
+from designer.commands.interrupt import stopping_at_once
 from designer.shadowing import check_not_hidden
 
 USER_MISTAKE = 2
@@ -115,6 +117,18 @@ def _tell(kind: str, message: object) -> None:
     typer.echo(f"{kind}: {printable(str(message))}", err=True)
 
 
+def _run(arguments: list[str] | None) -> None:
+    try:
+        app(arguments, prog_name="designer")
+    finally:
+        try:
+            sys.stdout.flush()
+        except OSError as error:  # Python would try again at exit, and print a traceback
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            if not isinstance(error, BrokenPipeError):
+                raise
+
+
 def main(arguments: list[str] | None = None) -> None:
     """Run a command. A user's mistake is one message and exit status 2."""
     for stream in (sys.stdout, sys.stderr):
@@ -127,11 +141,16 @@ def main(arguments: list[str] | None = None) -> None:
         sys.exit(USER_MISTAKE)
     from plugins.errors import DesignerError, DesignerWarning
 
-    with warnings.catch_warnings():
+    with warnings.catch_warnings(), stopping_at_once():
         warnings.simplefilter("always", DesignerWarning)
         warnings.showwarning = lambda message, *_, **__: _tell("warning", message)
         try:
-            app(arguments, prog_name="designer")
+            _run(arguments)
         except DesignerError as error:
             _tell("error", error)
+            sys.exit(USER_MISTAKE)
+        except OSError as error:
+            _tell(
+                "error", f"cannot use {error.filename or 'the output'}: {error.strerror or error}."
+            )
             sys.exit(USER_MISTAKE)

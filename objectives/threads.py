@@ -3,6 +3,7 @@
 import os
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor, as_completed
+from numbers import Integral
 from types import TracebackType
 from typing import Self, TypeVar
 
@@ -25,8 +26,8 @@ class Threads:
         if count is None:
             usable = getattr(os, "sched_getaffinity", None)
             count = len(usable(0)) if usable else os.cpu_count() or 1
-        if not 1 <= count <= MOST_THREADS:
-            raise DesignerError(f"threads = {count} is out of range: use 1 to {MOST_THREADS}.")
+        if not isinstance(count, Integral) or not 1 <= count <= MOST_THREADS:
+            raise DesignerError(f"threads = {count!r} is out of range: use 1 to {MOST_THREADS}.")
         self.count = count
         self._pool = ThreadPoolExecutor(count) if count > 1 else None
 

@@ -1,5 +1,7 @@
+import io
 import json
 import shutil
+import warnings
 
 import pandas as pd
 import pytest
@@ -144,3 +146,36 @@ def test_the_study_from_init_runs_as_it_is(cli, tmp_path):
     assert cli("init").status == 0
     assert cli("optimise", "study.toml", "--effort", "quick").status == 0
     assert set(front(tmp_path / "runs" / "study")["satellites"]) == {1, 2, 3, 4, 5, 6}
+
+
+def test_json_and_csv_hold_the_front(cli, tmp_path):
+    data = cli("optimise", *SMALL, "--out", "a", "--step", 997, "--format", "json").json
+    assert (data["folder"], data["inputs"]["step_s"]) == ("a", 997)
+    assert [row["design"] for row in data["front"]] == list(front(tmp_path / "a").index)
+    printed = cli("optimise", "--resume", "a", "--format", "csv").out
+    assert pd.read_csv(io.StringIO(printed))["pdop.mean"].tolist() == pytest.approx(
+        [row["pdop.mean"] for row in data["front"]]
+    )
+
+
+def test_a_design_that_sits_on_the_mask_is_warned_of():
+    """From 70°N a GEO is 5° high at 46.5° of longitude away, where it helps the geometry most."""
+    asked = {"region": "70,20", "max_satellites": 2, "objectives": ["pdop.mean"], "effort": "quick"}
+    with pytest.warns(designer.DesignerWarning, match="little margin: a mask 0.5° higher"):
+        designer.optimise(types="geo", **asked)
+    with warnings.catch_warnings(action="error"):
+        designer.optimise(types="meo", **asked)
+
+
+@pytest.mark.parametrize(
+    ("keywords", "said"),
+    [
+        ({"constraint": "pdop.max <= 6"}, "Did you mean 'constraints'"),
+        ({"max_satellites": 2.5}, "whole number"),
+        ({"threads": "2"}, "threads = '2'"),
+        ({"progress": True}, "must be a function"),
+    ],
+)
+def test_a_wrong_keyword_is_named(keywords, said):
+    with pytest.raises(designer.DesignerError, match=said):
+        designer.optimise(**keywords)

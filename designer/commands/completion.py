@@ -39,3 +39,23 @@ def regions(incomplete: str) -> list[str]:
     if incomplete:
         names += [c.name.lower().replace(" ", "-") for c in countries() if "." not in c.name]
     return _or_files(names, incomplete)
+
+
+def orbit_types(incomplete: str) -> list[str]:
+    """The last of some types between commas."""
+    from plugins.registry import installed
+
+    before = incomplete[: incomplete.rfind(",") + 1]
+    return words(*(before + name for name in installed().types))(incomplete)
+
+
+def figures(incomplete: str) -> list[str]:
+    """A figure that a search can aim at."""
+    from plugins.registry import installed
+
+    names = [
+        name + ending
+        for name, entry in installed().objectives.items()
+        for ending in ((".mean", ".min", ".max") if entry.kind.per_site else ("",))
+    ]
+    return words(*names)(incomplete)

@@ -5,14 +5,34 @@ import signal
 import socket
 import sys
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
+from designer.commands.terminal import printable
+
 _SIGNALS = (signal.SIGINT, signal.SIGTERM)
+_advice: list[object] = []
 
 
 @contextmanager
-def stopping_at_once(last_words: Callable[[], None]) -> Iterator[None]:
+def advising(advice: object) -> Iterator[None]:
+    """Have a stop within the block print what `advice` then says."""
+    _advice.append(advice)
+    try:
+        yield
+    finally:
+        _advice.pop()
+
+
+def _say_last_words() -> None:
+    if stream := sys.__stderr__:
+        clear = "\r\x1b[K\x1b[?25h" * stream.isatty()  # a progress bar hides the cursor
+        stream.write(clear + printable(" ".join(["Stopped.", *map(str, _advice)])) + "\n")
+        stream.flush()
+
+
+@contextmanager
+def stopping_at_once() -> Iterator[None]:
     """End the process on Ctrl-C or SIGTERM, with no clean-up. The block must be safe to kill.
 
     Python's handlers wait for the main thread, which can be seconds inside LLVM. So another
@@ -30,8 +50,7 @@ def stopping_at_once(last_words: Callable[[], None]) -> Iterator[None]:
             while received := reader.recv(1):
                 if received[0] in wanted:
                     with suppress(Exception):
-                        last_words()
-                        sys.stderr.flush()
+                        _say_last_words()
                     os._exit(128 + received[0])
 
     threading.Thread(target=listen, daemon=True).start()

@@ -1,7 +1,6 @@
 """`designer optimise`."""
 
 import re
-import sys
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated
@@ -10,10 +9,10 @@ from typer import Argument, Option
 
 from designer.commands import completion, flags
 from designer.commands.front_table import show_front
-from designer.commands.interrupt import stopping_at_once
+from designer.commands.interrupt import advising
 from designer.commands.plotting import check_plot, save_plot
 from designer.commands.progress_bar import progress_bar
-from designer.commands.terminal import printable, quoted
+from designer.commands.terminal import emit, quoted
 
 _RUNS = Path("runs")
 
@@ -52,10 +51,6 @@ class _WayOn:
     def begun(self, folder: Path) -> None:
         self.folder = folder
 
-    def tell(self) -> None:
-        clear = "\r\x1b[K\x1b[?25h" * sys.stderr.isatty()  # the bar has hidden the cursor
-        sys.__stderr__.write(f"{clear}Stopped. {printable(str(self))}\n")  # type: ignore[union-attr]
-
 
 def optimise(
     study: Annotated[
@@ -76,7 +71,13 @@ def optimise(
         ),
     ] = None,
     types: Annotated[
-        str | None, Option("--types", metavar="T,...", help="Orbit types to try.  [default: all]")
+        str | None,
+        Option(
+            "--types",
+            metavar="T,...",
+            help="Orbit types to try.  [default: all]",
+            autocompletion=completion.orbit_types,
+        ),
     ] = None,
     max_satellites: Annotated[
         int | None, Option(metavar="N", help="The most to add.  [default: the study's, or 8]")
@@ -86,6 +87,7 @@ def optimise(
         Option(
             metavar="FIGURE",
             help="May be repeated.  [default: satellites, pdop.mean, visible.mean]",
+            autocompletion=completion.figures,
         ),
     ] = None,
     constraint: Annotated[
@@ -97,6 +99,12 @@ def optimise(
     start: flags.Start = None,
     satellites: flags.Satellites = None,
     include_unhealthy: flags.IncludeUnhealthy = None,
+    hours: Annotated[
+        float | None, Option(metavar="H", help="Score the front on more than 720 hours.")
+    ] = None,
+    step: Annotated[
+        float | None, Option(metavar="S", help="Score the front at a step under 1,297 seconds.")
+    ] = None,
     pdop_limit: flags.PdopLimit = None,
     min_perigee: flags.MinPerigee = None,
     min_separation: flags.MinSeparation = None,
@@ -125,6 +133,7 @@ def optimise(
     plugin: flags.Plugin = None,
     threads: flags.Threads = None,
     scheduler: flags.Scheduler = None,
+    form: flags.Format = flags.Form.TABLE,
 ) -> None:
     """Search for the designs that serve a region best.
 
@@ -132,7 +141,7 @@ def optimise(
     """
     again = [word for file in plugin or () for word in ("--plugin", file)]
     way_on = _WayOn(resume, again + ["--scheduler", scheduler or ""] * bool(scheduler))
-    with stopping_at_once(way_on.tell):
+    with advising(way_on):
         from designer.searching.job import Job
         from designer.searching.request import Request
         from optimiser.checkpoint import Stopped, is_unfinished
@@ -145,7 +154,7 @@ def optimise(
             "mask_deg": mask, "clocks": clocks, "pdop_limit": pdop_limit, "start": start,
             "satellites": satellites, "include_unhealthy": include_unhealthy,
             "min_perigee_km": min_perigee, "min_separation_km": min_separation,
-            "max_upkeep_m_s": max_upkeep,
+            "max_upkeep_m_s": max_upkeep, "hours": hours, "step_s": step,
         })  # fmt: skip
         try:
             with progress_bar() as progress:
@@ -155,6 +164,7 @@ def optimise(
             if way_on.folder is None or not is_unfinished(way_on.folder):
                 raise
             raise Stopped(f"{error} {way_on}") from None
-    assert run.folder is not None
-    show_front(run, run.folder)
+    folder = run.folder or Path()
+    data = run.to_dict()
+    emit(form, data, data["front"], lambda: show_front(run, folder))
     save_plot(plot, run.plot)

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from designer.searching import resumption
+from designer.searching.margin import warn_if_fragile
 from designer.searching.question import Question, question_of
 from designer.searching.request import Request, as_json
 from designer.searching.run import Run
@@ -16,7 +17,7 @@ from objectives.threads import Threads
 from optimiser.checkpoint import Answers, Checkpoint, Stopped, is_unfinished, locked
 from optimiser.progress import Progress
 from optimiser.search import search
-from optimiser.store import REPORT, check_folder
+from optimiser.store import RECORD, REPORT, check_folder
 from plugins.errors import DesignerError, located
 
 Out = Path | Callable[[str], Path] | None
@@ -48,7 +49,9 @@ class Job:
 
     def _search(self, question: Question, pool: Threads, answers: Answers) -> Run:
         asked = question.problem, question.effort, question.seed
-        return question.run_of(search(*asked, pool, answers, self.progress))
+        run = question.run_of(search(*asked, pool, answers, self.progress))
+        warn_if_fragile(run, question.problem, pool)
+        return run
 
     def _finish(self, question: Question, pool: Threads, checkpoint: Checkpoint) -> Run:
         self.on_start(checkpoint.run)
@@ -67,6 +70,8 @@ class Job:
 
     def run(self, request: Request, out: Out, overwrite: bool, resume: Path | None) -> Run:
         """Search from the beginning, or go on with the search in `resume`."""
+        if not callable(self.progress):
+            raise DesignerError("progress must be a function of a stage, work done and work due.")
         if resume is None:
             return self._start(request, out, overwrite)
         if isinstance(out, Path) and out.resolve() != resume.resolve():
@@ -106,6 +111,11 @@ class Job:
                 return self._finish(question, pool, checkpoint)
 
     def _finished(self, request: Request, folder: Path) -> Run:
+        if folder.is_dir() and not (folder / RECORD).exists():
+            raise DesignerError(
+                f"{folder} holds no search to resume. If one was stopped as it began, "
+                "give its first command again."
+            )
         run = load_run(folder)
         if request.arguments:
             again = question_of(request)

@@ -10,6 +10,7 @@ from typing import Any
 from designer.design import Base, Design, first_system
 from designer.files.design_file import read_bases
 from designer.files.document import Document, read_document
+from designer.files.mistakes import check_keys
 from designer.files.study_file import read_constraints, read_objectives, read_search, read_slots
 from designer.measures import measures_for
 from designer.searching.request import DEFAULTS, Request
@@ -29,6 +30,11 @@ from plugins.registry import installed
 DEFAULT_BASE = "bds3"
 DEFAULT_MOST_SATELLITES = 8
 DEFAULT_OBJECTIVES = ("satellites", "pdop.mean", "visible.mean")
+_KEYWORDS = [
+    *("study", "base", "types", "max_satellites", "objectives", "constraints"),
+    *DEFAULTS,
+    *Settings.model_fields,
+]
 _NEARLY_A_DAY_H = 23.0
 
 
@@ -142,6 +148,8 @@ def _aims_and_bounds(
     aims, bounds = read_search(document)
     aims = read_objectives(objectives) or aims or read_objectives(DEFAULT_OBJECTIVES)
     if max_satellites is not None:
+        if not isinstance(max_satellites, Integral):
+            raise DesignerError(f"max_satellites = {max_satellites!r} must be a whole number.")
         if max_satellites < 1:
             raise DesignerError(
                 f"max_satellites = {max_satellites} leaves nothing to design. Use 1 or more."
@@ -161,6 +169,7 @@ def _warn_of_new_clocks(space: Space, bases: Sequence[Base]) -> None:
 def question_of(request: Request) -> Question:
     """Read and check all that a request names."""
     given: dict[str, Any] = DEFAULTS | request.arguments
+    check_keys(given, _KEYWORDS)
     study, base, types, most = (
         given.pop(key, None) for key in ("study", "base", "types", "max_satellites")
     )

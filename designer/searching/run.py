@@ -40,6 +40,16 @@ class Run:
         """A row a design, as in front.csv."""
         return frame(front_rows(self))
 
+    def to_dict(self) -> dict[str, Any]:
+        """What `--format json` prints."""
+        return {
+            "folder": self.folder and str(self.folder),
+            "seed": self.seed,
+            "inputs": self.inputs,
+            "base_figures": self.base_figures,
+            "front": front_rows(self),
+        }
+
     def plot(self) -> "Picture":
         """The matplotlib figure that `--plot` saves."""
         from designer.plots import front_figure

@@ -208,7 +208,7 @@ def test_a_scheduler_without_workers_is_not_waited_on_for_ever(tmp_path, monkeyp
         designer.evaluate("bds3", scheduler=dask.address)
 
 
-@pytest.mark.parametrize("address", ["", "ftp://127.0.0.1:1", "tcp://127.0.0.1:port"])
+@pytest.mark.parametrize("address", ["", "locl", "ftp://127.0.0.1:1", "tcp://127.0.0.1:port"])
 def test_what_is_no_address_is_refused(cli, address):
     outcome = cli("evaluate", "bds3", "--scheduler", address)
     assert (outcome.status, "Give local" in outcome.err) == (2, True)

@@ -2,6 +2,7 @@ import os
 import shlex
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 from public_surface import commands
@@ -41,6 +42,8 @@ def test_the_top_help_lists_every_command_and_the_main_job_first(cli):
         ("optimise --effort q", ["quick"]),
         ("evaluate bds3 --region arc", ["arctic"]),
         ("evaluate bds3 --region new-z", ["new-zealand"]),
+        ("optimise --types igso,q", ["igso,qzo"]),
+        ("optimise --objective pdop.ma", ["pdop.max"]),
         ("evaluate gp", ["gps", "gps-ops.txt"]),
     ],
 )
@@ -63,3 +66,12 @@ def test_piped_output_is_plain_and_survives_a_narrow_encoding(tmp_path):
     assert b"pdop" in done.stdout
     assert b"\x1b" not in done.stdout
     assert b"?" not in done.stdout
+
+
+@pytest.mark.skipif(not Path("/dev/full").exists(), reason="there is no device that is always full")
+def test_a_full_disk_under_the_output_is_one_message():
+    with Path("/dev/full").open("w") as full:
+        words = [sys.executable, "-m", "designer", "regions", "--format", "csv"]
+        done = subprocess.run(words, stdout=full, stderr=subprocess.PIPE, text=True)
+    assert done.returncode == 2
+    assert done.stderr == "error: cannot use the output: No space left on device.\n"
