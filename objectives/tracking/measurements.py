@@ -5,9 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.random import Generator
 
+from objectives.signals import LIGHT_M_S
 from objectives.tracking.orbits import Orbits
 from objectives.tracking.schedule import Schedule
-from objectives.tracking.signals import CODE_SIGMA_M, LIGHT_M_S, PHASE_SIGMA_M
+from objectives.tracking.signals import CODE_SIGMA_M, PHASE_SIGMA_M
 from plugins.arrays import Floats, Integers
 
 # The estimator knows none of these, and its errors do not depend on them.

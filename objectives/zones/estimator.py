@@ -71,7 +71,7 @@ class _Record:
         variance = np.maximum(np.einsum("tsaa->tsa", self._random_m2), 0) + (constants**2).sum(-1)
         epochs = np.maximum((since != UNKNOWN).sum(0), 1)[:, None, None]
         spread = (self._random_m2.sum(0) - self._of_means_m2) / epochs
-        spread += sum(scatter(each, since) for each in np.moveaxis(constants, -1, 0))
+        spread += sum(scatter(each, since) for each in np.moveaxis(constants, -1, 0) if each.any())
         together = max(self._joint, key=lambda tied: (sum(tied), self._joint[tied][0]))
         count, total = self._joint[together]
         fluctuation, sigma = self._solved[..., 0] + blank, np.sqrt(variance) + blank

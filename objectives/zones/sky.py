@@ -15,6 +15,10 @@ def _unit(vectors: Floats) -> Floats:
     return np.asarray(vectors / np.linalg.norm(vectors, axis=-1, keepdims=True))
 
 
+def _or_zero(values: Floats) -> Floats:
+    return np.where(np.isnan(values), 0, values)  # several times quicker than nan_to_num
+
+
 @dataclass(frozen=True)
 class Sky:
     """Arrays of [site, satellite], after an axis of epochs if the positions have one."""
@@ -54,11 +58,11 @@ class Sky:
         A link is a zone and a satellite, and links are counted zone by zone.
         """
         zones, satellites = self.sine.shape
-        spread = np.nan_to_num(self.cosines)[:, :, None] * np.eye(satellites)[:, :, None]
+        spread = _or_zero(self.cosines)[:, :, None] * np.eye(satellites)[:, :, None]
         return np.asarray(spread.reshape(zones * satellites, -1))
 
     def zenith_columns(self) -> Floats:
         """One epoch's rows, a link each, with a column for each zone's zenith delay."""
         zones = len(self.sine)
-        spread = np.nan_to_num(self.mapping)[:, :, None] * np.eye(zones)[:, None]
+        spread = _or_zero(self.mapping)[:, :, None] * np.eye(zones)[:, None]
         return np.asarray(spread.reshape(-1, zones))

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from datetime import timedelta
+from functools import cache
 
 import numpy as np
 from real.orbit_texts import EARTH_RATE, MARCH_1, keplerian_rows, nav_record, rinex
@@ -144,6 +145,7 @@ def observe(
     return Log(tags_s, types, values, marker_m, antenna_enu_m, make)
 
 
+@cache
 def sp3(letters="GECJ", hours=3, start=MARCH_1):
     """The sky from the first epoch on, so the first signals were sent before the file starts."""
     names, times = (

@@ -9,6 +9,7 @@ import pytest
 from full_matrices import AXES, BDS3, NO_FIX
 
 import designer
+from objectives.rtk import bootstrapping
 
 pytestmark = pytest.mark.filterwarnings("error")
 WUHAN = "30.5,114.4"
@@ -133,7 +134,8 @@ def test_losing_the_fix_never_improves_a_figure():
     assert (change.filter(regex="adop|sigma") >= 0).all(axis=None)
 
 
-def test_a_regions_figures_are_those_of_its_sites_by_area(write):
+def test_a_regions_figures_are_those_of_its_sites_by_area(write, monkeypatch):
+    monkeypatch.setattr(bootstrapping, "MOST_EPOCHS", 0)  # a region has no bootstrapped rate
     draw = random.Random(1)
     sites = [(*obvious.random_site(draw), draw.choice([0, 1, 3])) for _ in range(40)]
     path = write("sites.csv", "lat,lon,weight\n" + "\n".join(f"{a},{b},{w}" for a, b, w in sites))

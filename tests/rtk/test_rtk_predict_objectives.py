@@ -96,8 +96,10 @@ def test_a_success_rate_outside_0_to_1_is_refused(cli, bound):
 
 
 def test_tables_and_reports_never_round_a_success_rate_up_to_certainty(cli, write):
-    path = write("d.toml", 'base = "bds3"\nmask_deg = 15\n[objective.success_rate]\n')
-    command = "evaluate", path, "--region", "30.5,114.4", "--mask", 30
+    path = write(
+        "d.toml", 'base = "bds3"\nmask_deg = 15\n[objective.success_rate]\nsignals = "B2a"\n'
+    )
+    command = "evaluate", path, "--region", "30.5,114.4"
     rate = cli(*command, "--format", "json").json["metrics"]["success_rate"]["mean"]
     assert 0.9995 < rate < 0.99999
     assert f"{100 * rate:.3f}%" in cli(*command).out

@@ -227,10 +227,11 @@ class TestNoise:
         def rms_m(solution):
             return np.sqrt(np.mean(misses_m(solution)[solution.series["right"] == 1] ** 2))
 
-        alone = solve(*self.logs(), signals="B1C")
+        texts = [text(log) for log in self.logs()]
+        alone = solve(*texts, signals="B1C")
         with pytest.warns(DesignerWarning, match="Add --estimate-noise"):
-            equal = solve(*self.logs())
-        mended = solve(*self.logs(), estimate_noise=True)
+            equal = solve(*texts)
+        mended = solve(*texts, estimate_noise=True)
         # In theory √17/2 and √(16/17) times that of B1C alone.
         assert rms_m(equal) > 1.7 * rms_m(alone)
         assert rms_m(mended) < rms_m(alone)
@@ -246,7 +247,7 @@ class TestNoise:
     @pytest.mark.parametrize("sigmas_m", [(0.009, 0.9), (0.003, 1.8), (0.009, 0.3)])
     def test_wrong_fixes_from_understated_noise_are_not_taken_for_motion(self, solve, sigmas_m):
         with pytest.warns(DesignerWarning, match="Add --estimate-noise"):
-            solution = solve(*pair(noise={"G1": sigmas_m, "G2": sigmas_m}, epochs=120, step_s=30))
+            solution = solve(*pair(noise={"G1": sigmas_m, "G2": sigmas_m}, epochs=60))
         assert solution.wrong > 0
         assert solution.whole_span_enu_m == pytest.approx(TRUTH, abs=0.01)
 

@@ -15,10 +15,11 @@ import designer
 
 TRUTH = [30.0, -40.0, 2.0]
 ROVER, BASE = observe(TRUTH, seed=1, epochs=20), observe(seed=2, epochs=20)
+TEXTS = text(ROVER), text(BASE)
 
 
 def test_the_three_forms_and_the_file_of_epochs_agree(cli, write, tmp_path):
-    command = arguments(write, ROVER, BASE)
+    command = arguments(write, *TEXTS)
     result = cli(*command, "--format", "json", "--out", "epochs.csv").json
     assert (result["epochs"], result["fixed"], result["wrong"]) == (20, 20, 0)
     assert result["baseline_enu_m"] == pytest.approx(TRUTH, abs=0.01)
@@ -36,7 +37,7 @@ def test_the_three_forms_and_the_file_of_epochs_agree(cli, write, tmp_path):
 
 
 def test_with_no_fix_the_baseline_is_null_and_it_says_so(cli, write, tmp_path):
-    command = *arguments(write, ROVER, BASE), "--ratio", "1e6"
+    command = *arguments(write, *TEXTS), "--ratio", "1e6"
     outcome = cli(*command, "--format", "json", "--plot", "none.png")
     assert (outcome.json["fixed"], outcome.json["baseline_enu_m"]) == (0, None)
     assert "no epoch was fixed" in outcome.err
@@ -143,7 +144,7 @@ def test_files_that_cannot_be_solved_get_one_clear_message(cli, write, words):
     ],
 )
 def test_a_wrong_flag_gets_one_clear_message(cli, write, flags, words):
-    assert_refused(cli(*arguments(write, ROVER, BASE), *flags.split()), words)
+    assert_refused(cli(*arguments(write, *TEXTS), *flags.split()), words)
 
 
 def test_a_base_on_the_wrong_side_of_the_earth_is_refused(cli, write):

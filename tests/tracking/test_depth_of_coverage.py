@@ -1,6 +1,5 @@
 """Depth of coverage as an objective and a constraint."""
 
-import tomllib
 from pathlib import Path
 
 import pytest
@@ -83,6 +82,10 @@ def test_the_example_study_keeps_to_what_the_network_can_track(tmp_path):
     name, figure = run.front.loc[0, ["design", "depth_of_coverage"]]
     again = designer.evaluate(tmp_path / "run" / "designs" / f"{name}.toml").figures
     assert again["depth_of_coverage"] == pytest.approx(figure)
-    free = tomllib.loads(STUDY.read_text("utf-8"))
-    del free["search"]["constraints"]
-    assert (designer.optimise(free, effort="quick").front["depth_of_coverage"] < 3).all()
+    overhead = {"type": "igso", "count": 3, "inclination_deg": 30, "longitude_deg": -55}
+    free = designer.evaluate(
+        {"base": "bds3", "group": [overhead]}, region="brazil",
+        objective={"depth_of_coverage": {"stations": "igmas"}},
+    ).figures  # fmt: skip
+    assert free["pdop.mean"] < run.front["pdop.mean"].min()
+    assert free["depth_of_coverage"] < 3

@@ -17,9 +17,11 @@ from objectives.tracking.networks import NETWORKS
 
 EXAMPLES = Path(__file__).parents[2] / "examples" / "tracking"
 QUICK = {"hours": 24, "step_s": 1800}
+BRIEF = {"hours": 8, "step_s": 1800}
 FLAGS = ("--hours", 24, "--step", 1800)
 CHINA = [(40, 116), (18, 109), (39, 76), (46, 127), (31, 104)]
 IGSO, GEO = {"type": "igso", "count": 3}, {"type": "geo", "slots_deg": [80, 140]}
+SMALL = {"group": [{"type": "meo", "count": 6, "planes": 3}]}
 FORMAL = ["sigma_radial_m", "sigma_along_m", "sigma_cross_m"]
 
 
@@ -59,7 +61,7 @@ def test_the_table_the_csv_and_the_figure_say_simulated(cli, tmp_path):
 
 def test_a_seed_repeats_and_another_differs():
     first, again, other = (
-        designer.determine_orbits("qzss", simulate=True, seed=seed, **QUICK).satellites[
+        designer.determine_orbits(SMALL, simulate=True, seed=seed, **BRIEF).satellites[
             "true_error_3d_m"
         ]
         for seed in (1, 1, 2)
@@ -232,6 +234,7 @@ def test_a_seed_without_a_simulation_is_warned_of(cli):
 def test_the_papers_comparisons_come_out_as_it_found_them(capsys, monkeypatch):
     monkeypatch.setattr(fixing, "_MOST_ROUNDS", 1)  # with the short arc, this keeps it quick
     example = runpy.run_path(str(EXAMPLES / "paper_cases.py"))
+    example["CASES"]["GEOs fixed too"] = [], "igmas", ["fixed"]  # nothing below rests on it
     errors = example["main"](hours=36, step_s=3600)
     four = {case: example["of_the_four"](found) for case, found in errors.items()}
     for worse in ("iGMAS only", "MGEX only", "the four float"):

@@ -48,7 +48,19 @@ def test_20_m_fluctuations_come_back_within_a_centimetre(correct):
 
 
 def test_simulated_ones_do_too_by_way_of_the_commands(cli):
-    cli("zones", "simulate", DESIGN, "--zones", ZONES, "--noise", 0, "--out", "c.csv")
+    cli(
+        "zones",
+        "simulate",
+        DESIGN,
+        "--zones",
+        ZONES,
+        "--noise",
+        0,
+        "--step",
+        3600,
+        "--out",
+        "c.csv",
+    )
     data = cli("zones", "correct", DESIGN, "c.csv", "--zones", ZONES, "--format", "json").json
     for axis in ("along", "cross"):
         found, true = (
@@ -162,7 +174,19 @@ def test_singular_values_are_those_of_the_whitened_double_differences(correct):
 
 @pytest.mark.parametrize(("drift_m", "harm"), [(0, False), (0.01, True)])
 def test_only_a_drifting_troposphere_is_said_to_do_harm(cli, drift_m, harm):
-    cli("zones", "simulate", DESIGN, "--zones", ZONES, "--drift", drift_m, "--out", "c.csv")
+    cli(
+        "zones",
+        "simulate",
+        DESIGN,
+        "--zones",
+        ZONES,
+        "--drift",
+        drift_m,
+        "--step",
+        1800,
+        "--out",
+        "c.csv",
+    )
     done = cli("zones", "correct", DESIGN, "c.csv", "--zones", ZONES, "--format", "json")
     assert done.json["can_do_harm"] == ("can do harm" in done.err) == harm
     for row in done.json["satellites"]:

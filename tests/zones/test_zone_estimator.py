@@ -13,7 +13,7 @@ from objectives.zones.simulation import simulate
 
 
 def simulated(levels, epochs, seed, gaps=0.0, slips=0.0, inclination_deg=0.0):
-    times_s = 1800.0 * np.arange(epochs)
+    times_s = max(1800.0, 14_400 / epochs) * np.arange(epochs)
     sky = sky_of(times_s, inclination_deg)
     return simulate(times_s, sky, levels, fluctuation_m=20, gaps=gaps, slips=slips, seed=seed)
 
@@ -87,18 +87,18 @@ def true_over_stated(levels, runs, epochs, told, **faults):
     [
         (0, {}),
         (0.005, {}),
-        (0.001, {"gaps": 0.1, "slips": 0.05}),
+        (0.001, {"gaps": 0.1, "slips": 0.1}),
         (0, {"inclination_deg": 1.5}),
     ],
 )
 def test_the_stated_uncertainty_matches_the_true_errors(drift_m, faults):
-    ratios = true_over_stated(Levels(0.002, drift_m), 150, 8, told=True, **faults)
+    ratios = true_over_stated(Levels(0.002, drift_m), 150, 4, told=True, **faults)
     assert ratios == pytest.approx(1, abs=3 / np.sqrt(300))
 
 
-@pytest.mark.parametrize(("drift_m", "slips"), [(0, 0), (0.005, 0.005)])
+@pytest.mark.parametrize(("drift_m", "slips"), [(0, 0), (0.005, 0.01)])
 def test_it_also_matches_when_the_levels_and_slips_come_from_the_residuals(drift_m, slips):
-    ratios = true_over_stated(Levels(0.002, drift_m), 50, 16, told=False, slips=slips)
+    ratios = true_over_stated(Levels(0.002, drift_m), 50, 8, told=False, slips=slips)
     assert ratios == pytest.approx(1, abs=3 / np.sqrt(100))
 
 

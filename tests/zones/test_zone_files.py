@@ -1,6 +1,7 @@
 from pathlib import Path
 
 import pytest
+from matplotlib.text import Text
 from zone_cases import DESIGN, NAMES, ZONES, as_csv, corrections, truth_m
 
 import designer
@@ -112,18 +113,34 @@ def test_a_seed_gives_its_own_file_and_no_file_is_lost(cli):
     assert a.count("\n") == pytest.approx(0.8 * 18 * 40, rel=0.06)
 
 
-@pytest.mark.parametrize(("form", "plot"), [("table", True), ("csv", False), ("json", False)])
-def test_simulated_results_say_so_and_a_users_own_do_not(cli, write, form, plot):
+@pytest.mark.parametrize("form", ["table", "csv", "json"])
+def test_simulated_results_say_so_and_a_users_own_do_not(cli, write, form):
     def says_so(*arguments):
-        done = cli("zones", *arguments, "--format", form, *["--plot", "p.svg"] * plot)
+        done = cli("zones", *arguments, "--format", form)
         assert done.status == 0, done.err
-        texts = [done.out, *([Path("p.svg").read_text("utf-8")] if plot else [])]
-        return {"simulated" in text.lower().replace('"simulated": false', "") for text in texts}
+        return "simulated" in done.out.lower().replace('"simulated": false', "")
 
-    assert says_so("simulate", DESIGN, *SHORT, "--out", "c.csv") == {True}
-    assert says_so("range", DESIGN, *SHORT) == {True}
-    assert says_so("correct", DESIGN, "c.csv", "--zones", ZONES) == {True}
-    assert says_so("correct", DESIGN, write("own.csv", CLEAN), "--zones", ZONES) == {False}
+    brief = "--zones", ZONES, "--hours", 0.5
+    assert says_so("simulate", DESIGN, *brief, "--out", "c.csv")
+    assert says_so("range", DESIGN, *brief)
+    assert says_so("correct", DESIGN, "c.csv", "--zones", ZONES)
+    assert not says_so("correct", DESIGN, write("own.csv", CLEAN), "--zones", ZONES)
+
+
+def test_figures_say_so_too(cli, write, tmp_path):
+    def says_so(result):
+        return any(
+            "simulated" in text.get_text()
+            for text in result.plot().get_children()
+            if isinstance(text, Text)
+        )
+
+    made = designer.simulate_zones(DESIGN, zones=ZONES, hours=0.5)
+    assert says_so(made)
+    assert says_so(designer.correct_zones(DESIGN, made.save(tmp_path / "c.csv"), zones=ZONES))
+    assert not says_so(designer.correct_zones(DESIGN, write("own.csv", CLEAN), zones=ZONES))
+    cli("zones", "range", DESIGN, *SHORT, "--plot", "p.svg")
+    assert "simulated" in Path("p.svg").read_text("utf-8")
 
 
 @pytest.mark.parametrize(
