@@ -81,9 +81,9 @@ def plugins() -> "pd.DataFrame":
     return frame(plugin_rows()).set_index("name")
 
 
-def regions(*, countries: bool = False) -> "pd.DataFrame":
-    """The named regions with their bounds, or the countries with their ISO codes."""
-    return frame(country_rows() if countries else region_rows()).set_index("name")
+def regions(like: str = "", *, countries: bool = False) -> "pd.DataFrame":
+    """The named regions, or the countries with their ISO codes: all, or those named `like`."""
+    return frame(country_rows(like) if countries or like else region_rows()).set_index("name")
 
 
 def presets() -> "pd.DataFrame":

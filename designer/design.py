@@ -114,6 +114,10 @@ class Design:
         """Its own groups in words."""
         return " + ".join(words_for(o) for o in self.orbits if o.satellites) or "the base alone"
 
+    def __repr__(self) -> str:
+        bases = "".join(f", on {base.stem}" for base in self.bases)
+        return f"<Design {self.name!r}: {self.describe()}{bases}>"
+
     def _repr_html_(self) -> str:
         from designer.plots.notebook import design_html
 

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import fields
 from datetime import date
+from numbers import Real
 from os import PathLike
 from pathlib import Path
 from typing import Annotated, Any, Self, TypedDict
@@ -29,7 +30,7 @@ LIMIT_KEYS = tuple(field.name for field in fields(Limits))
 class Options(TypedDict, total=False):
     """The settings as keyword arguments. None leaves the file's value or the default."""
 
-    region: str | PathLike[str] | None
+    region: str | PathLike[str] | tuple[float, float] | None
     mask_deg: float | str | PathLike[str] | list[tuple[float, float]] | None
     clocks: str | None
     pdop_limit: float | None
@@ -42,6 +43,18 @@ class Options(TypedDict, total=False):
     min_separation_km: float | None
     max_upkeep_m_s: float | None
     objective: Mapping[str, Mapping[str, Any]] | None
+
+
+def _region(value: Any) -> str | PathLike[str]:
+    if isinstance(value, str | PathLike):
+        return value
+    pair = value.tolist() if hasattr(value, "tolist") else value
+    if isinstance(pair, list | tuple) and [isinstance(item, Real) for item in pair] == [True] * 2:
+        return ",".join(f"{item:.15g}" for item in pair)
+    raise DesignerError(
+        'region must be text in quotes, such as "arctic" or "70,20", or a latitude and a '
+        "longitude. Many sites go in a CSV file."
+    )
 
 
 def _mask(value: Any, folder: Path) -> Mask:
@@ -103,12 +116,12 @@ class Settings(BaseModel):
             check_keys(limits, LIMIT_KEYS)
         check_keys(values, cls.model_fields)
         if "region" in values:
-            if not isinstance(values["region"], str | PathLike):
-                raise DesignerError('region must be text in quotes, such as "arctic" or "70,20".')
-            values["region"] = read_region(values["region"], folder)
+            values["region"] = read_region(_region(values["region"]), folder)
         if "objective" in values:
             values["objective"] = read_measures(values["objective"], folder) or None
         if "start" in values:
+            if getattr(getattr(values["start"], "dtype", None), "kind", "") == "M":  # NumPy's
+                values["start"] = str(values["start"])
             if not isinstance(values["start"], str | date):
                 raise DesignerError('start must be a time, such as "2025-01-31T12:00:00Z".')
             with located("start"):
@@ -120,6 +133,9 @@ class Settings(BaseModel):
                 values["mask_deg"] = _mask(values["mask_deg"], folder)
         with explained():
             return cls(**values, **limits)
+
+    def __repr__(self) -> str:
+        return f"<Settings {self.table()}>"
 
     @property
     def stated(self) -> dict[str, Any]:

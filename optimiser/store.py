@@ -12,8 +12,8 @@ from optimiser.checkpoint import Stopped, is_unfinished, write_synced
 from plugins.errors import DesignerError
 from plugins.stored import FORMAT_VERSION
 
-RECORD, REPORT = "run.json", "report.html"
-_OWN_NAMES = (RECORD, REPORT, "front.csv", "designs", "base", "region")
+RECORD, REPORT, FRONT = "run.json", "report.html", "front.csv"
+_OWN_NAMES = (RECORD, REPORT, FRONT, "designs", "base", "region")
 
 
 def _earlier_run(folder: Path) -> list[str]:

@@ -106,7 +106,7 @@ READERS = {"sp3": sp3_km, "czml": czml_km, "yuma": yuma_km, "csv": csv_km, "omm"
 
 def misses_km(groups, form, times):
     """[time, satellite] distances between an export and its design."""
-    text = export({"group": groups}, form, start=START)
+    text = export({"group": groups}, to=form, start=START)
     return np.linalg.norm(READERS[form](text, times) - expected_km(groups, times), axis=2)
 
 
@@ -141,7 +141,7 @@ def _print_pdops(folder):
         cells = []
         month = {"hours": 720, "step_s": 1297}
         for form, span in (*((form, {}) for form in ("sp3", "yuma", "csv", "omm")), ("omm", month)):
-            export({"group": groups}, form, path := folder / form, start=START, overwrite=True)
+            export({"group": groups}, path := folder / form, to=form, start=START, overwrite=True)
             ours, read = (
                 designer.evaluate(design, region=region, **span).figures["pdop.mean"]
                 for design in ({"group": groups}, path)

@@ -204,3 +204,10 @@ def test_piped_data_is_utf_8_whatever_the_locale(words, write, monkeypatch):
     with pytest.raises(SystemExit):
         main([*words.split(), str(design)])
     assert "Tromsø 北斗".encode() in pipe.buffer.getvalue()
+
+
+def test_a_design_has_a_short_repr():
+    design = designer.load_design(
+        {"name": "x", "base": "gps", "group": [{"type": "geo", "slots_deg": [5]}]}
+    )
+    assert repr(design) == "<Design 'x': 1 GEO at 5°E, on gps>"

@@ -50,10 +50,10 @@ class Wobbling(designer.OrbitType):
         return places[:, None]
 
 
-def warnings_of(*arguments, **keywords):
+def warnings_of(design, to=None, **keywords):
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
-        export(*arguments, **keywords)
+        export(design, to=to, **keywords)
     return " ".join(str(each.message) for each in caught)
 
 
@@ -115,7 +115,7 @@ def test_omm_takes_the_form_that_the_ending_names(ending, tmp_path):
         pages = file.read().split("\n\n")
         return [dict(re.findall(r"(\w+) += (.*)", page)) for page in pages]
 
-    path = export({"group": [MEO]}, "omm", tmp_path / f"a.{ending}", start=START)
+    path = export({"group": [MEO]}, tmp_path / f"a.{ending}", to="omm", start=START)
     text = path.read_text("utf-8")
     parse = {"csv": omm.parse_csv, "json": json.load, "kvn": kvn}[ending]
     assert np.abs(omm_km(text, TIMES[:4], parse) - expected_km([MEO], TIMES[:4])).max() < 10
@@ -125,14 +125,14 @@ def test_omm_takes_the_form_that_the_ending_names(ending, tmp_path):
 def test_a_dated_node_is_a_right_ascension_and_an_undated_one_is_the_designs():
     design = {"group": [MEO | {"raan_deg": 10}]}
     # Sidereal time was 280.46062° at the epoch J2000.
-    dated = table(export(design, "csv", start="2000-01-01T12:00"))[0]
+    dated = table(export(design, to="csv", start="2000-01-01T12:00"))[0]
     assert float(dated["raan_deg"]) == pytest.approx(290.46062, abs=1e-4)
-    undated = table(export(design, "csv"))[0]
+    undated = table(export(design, to="csv"))[0]
     assert (float(undated["raan_deg"]), "epoch" in undated) == (10, False)
 
 
 def test_sp3_header_has_the_formats_columns():
-    lines = export("bds3", "sp3", start="2021-04-28T06:00:00 GPS", hours=1).splitlines()
+    lines = export("bds3", to="sp3", start="2021-04-28T06:00:00 GPS", hours=1).splitlines()
     assert lines[0] == "#dP2021  4 28  6  0  0.00000000      13 ORBIT WGS84 EXT DSGN"
     assert lines[1] == "## 2155 280800.00000000   300.00000000 59332 0.2500000000000"
     assert lines[2].startswith("+   30   C01C02")
@@ -142,8 +142,8 @@ def test_sp3_header_has_the_formats_columns():
 
 def test_the_start_is_the_flags_then_the_designs_then_a_stated_default():
     own = {"group": [MEO], "start": "2030-06-01"}
-    assert '"currentTime":"2030-06-01T00:00:00Z"' in export(own, "czml", hours=1)
-    assert '"currentTime":"2031-01-01T00:00:00Z"' in export(own, "czml", start="2031-01-01")
+    assert '"currentTime":"2030-06-01T00:00:00Z"' in export(own, to="czml", hours=1)
+    assert '"currentTime":"2031-01-01T00:00:00Z"' in export(own, to="czml", start="2031-01-01")
     assert not warnings_of(own, "czml", hours=1)
     assert "2025-01-01T00:00:00Z" in warnings_of("bds3", "czml", hours=1)
 
@@ -167,22 +167,22 @@ def test_a_system_too_large_for_its_sp3_letter_is_split_with_a_warning(tmp_path)
 
 
 def test_the_base_goes_with_the_design_unless_it_is_left_out():
-    assert len(table(export(ARCTIC, "csv"))) == 35
-    assert [row["system"] for row in table(export(ARCTIC, "csv", base=False))] == ["bds3"] * 5
+    assert len(table(export(ARCTIC, to="csv"))) == 35
+    assert [row["system"] for row in table(export(ARCTIC, to="csv", base=False))] == ["bds3"] * 5
     with pytest.raises(DesignerError, match="no satellites of its own"):
-        export({"base": "bds3"}, "csv", base=False)
+        export({"base": "bds3"}, to="csv", base=False)
 
 
 def test_real_satellites_keep_their_codes_their_gaps_and_their_files_end(write):
-    lines = export({"base": ["gps", "galileo"]}, "sp3", start=START, hours=4).splitlines()
+    lines = export({"base": ["gps", "galileo"]}, to="sp3", start=START, hours=4).splitlines()
     holes = [k for k, line in enumerate(lines) if line.startswith("PE07")][20:25]
     for k in holes:
         lines[k] = "PE07" + f"{0:14.6f}" * 3 + lines[k][46:]
     path = write("real.sp3", "\n".join(lines))
     with pytest.warns(DesignerWarning, match="stops after 4 h"):
-        again = export(path, "sp3", satellites="E07,G03").splitlines()
+        again = export(path, to="sp3", satellites="E07,G03").splitlines()
     assert again[22:-1] == [line for line in lines if line.startswith(("*", "PG03", "PE07"))]
-    _, packet = json.loads(export(path, "czml", satellites="E07"))
+    _, packet = json.loads(export(path, to="czml", satellites="E07"))
     assert [piece["interval"] for piece in packet["position"]] == [
         "2027-03-04T05:06:07Z/2027-03-04T06:41:07Z",
         "2027-03-04T07:11:07Z/2027-03-04T09:06:07Z",
@@ -191,26 +191,26 @@ def test_real_satellites_keep_their_codes_their_gaps_and_their_files_end(write):
 
 def test_elements_of_real_orbits_are_fitted_or_refused(write):
     group = INCLINED_LEO | {"count": 12}
-    text = export({"group": [group]}, "omm", start=START).replace(">80001<", ">25544<")
+    text = export({"group": [group]}, to="omm", start=START).replace(">80001<", ">25544<")
     path, truth = write("real.xml", text), omm_km(text, TIMES)
-    assert ">25544<" in (again := export(path, "omm"))
+    assert ">25544<" in (again := export(path, to="omm"))
     assert np.abs(omm_km(again, TIMES) - truth).max() < 0.01
     # An almanac's node can drift, and a table's cannot.
-    assert np.abs(READERS["yuma"](export(path, "yuma"), TIMES) - truth).max() < 10
+    assert np.abs(READERS["yuma"](export(path, to="yuma"), TIMES) - truth).max() < 10
     with pytest.raises(DesignerError, match=r"no two-body orbit.*1\d\d km off.*sp3"):
-        export(path, "csv")
+        export(path, to="csv")
 
 
 def test_a_plugins_own_motion_is_held_as_far_as_the_format_can():
-    (row,) = table(export({"group": [Wobbling()]}, "csv"))
+    (row,) = table(export({"group": [Wobbling()]}, to="csv"))
     found = [float(row[key]) for key in ("semi_major_axis_km", "inclination_deg", "raan_deg")]
     assert found == pytest.approx([26_000, 40, 10], abs=1e-3)
     assert "strays up to 2" in warnings_of({"group": [Wobbling(wobble_km=20)]}, "csv")
     wild = {"group": [Wobbling(wobble_km=500)]}
     for form in ("csv", "yuma", "omm"):
         with pytest.raises(DesignerError, match="no two-body orbit"):
-            export(wild, form)
-    found_km = READERS["sp3"](export(wild, "sp3", start=START), TIMES)
+            export(wild, to=form)
+    found_km = READERS["sp3"](export(wild, to="sp3", start=START), TIMES)
     assert np.abs(found_km - wild["group"][0].positions_km(TIMES)).max() < 0.001
 
 
@@ -279,7 +279,7 @@ def test_a_file_is_replaced_only_when_asked_and_only_by_a_whole_one(write, monke
             export("bds3", out=path, overwrite=True)
     assert [each.read_text() for each in path.parent.iterdir()] == ["mine"]
     assert export("bds3", out=path, overwrite=True) == path
-    assert path.read_text("utf-8") == export("bds3", "csv")
+    assert path.read_text("utf-8") == export("bds3", to="csv")
 
 
 def test_the_command_prints_the_export_or_writes_it(cli, tmp_path):

@@ -3,7 +3,10 @@
 import subprocess
 import sys
 
+import numpy as np
 import pytest
+
+import designer
 
 
 def group(text):
@@ -199,3 +202,21 @@ def test_a_users_own_plugins_module_is_named_when_it_hides_ours(tmp_path, write)
     )
     assert done.returncode == 2
     assert "plugins.py hides the package 'plugins'" in done.stderr
+
+
+def test_a_run_given_as_a_design_points_to_its_designs(cli, write):
+    write("ref/designs/n01-1.toml", 'base = "gps"')
+    assert "ref is a run. Give one of its designs" in cli("evaluate", "ref").err
+
+
+@pytest.mark.parametrize("source", [None, 3, ["gps", "galileo"]])
+def test_what_cannot_be_a_design_is_named(source):
+    with pytest.raises(designer.DesignerError, match=f"a {type(source).__name__} is not"):
+        designer.evaluate(source)
+
+
+def test_numbers_serve_for_a_site_and_a_time():
+    found = designer.evaluate("bds3", region=np.array([-33.9, 18.4]), hours=0)
+    assert found.figures == designer.evaluate("bds3", region="-33.9,18.4", hours=0).figures
+    text = designer.export("qzss", to="sp3", hours=1, start=np.datetime64("2030-01-02"))
+    assert text.startswith("#dP2030  1  2")

@@ -47,6 +47,7 @@ def export(
     overwrite: Annotated[
         bool, Option("--overwrite", help="Replace the file if it exists.")
     ] = False,
+    plugin: flags.Plugin = None,
 ) -> None:
     """Write a design for other tools: SP3, YUMA, OMM, CZML or a CSV table of elements.
 
@@ -57,7 +58,7 @@ def export(
 
     out = None if out == Path("-") else out
     result = write.export(
-        design, to, out, start=start, hours=hours, step_s=step, satellites=satellites,
+        design, out, to=to, start=start, hours=hours, step_s=step, satellites=satellites,
         include_unhealthy=include_unhealthy, base=not no_base, overwrite=overwrite,
     )  # fmt: skip
     if isinstance(result, str):

@@ -120,7 +120,9 @@ def compare(
     DOP, or more satellites in view.
     """
     if len(designs) < 2:
-        raise DesignerError("a comparison needs two designs or more. The first is the reference.")
+        raise DesignerError(
+            "a comparison needs two designs or more, each an argument. The first is the reference."
+        )
     read, flags = [read_design(design) for design in designs], Settings.read(options)
     check_files_are_there(read, flags)
     shared = _shared_settings(read, flags)

@@ -75,6 +75,7 @@ def _text(flight: Flight, form: str, ending: str, step_s: float | None) -> str:
 class _Keywords(TypedDict, total=False):
     """The keywords of `export`, for its overloads."""
 
+    to: str | None
     start: str | date | None
     hours: float | None
     step_s: float | None
@@ -88,20 +89,14 @@ _File = str | PathLike[str]
 
 
 @overload
-def export(
-    design: Source | Design, to: str | None = None, out: None = None, **keywords: Unpack[_Keywords]
-) -> str: ...
+def export(design: Source | Design, out: None = None, **keywords: Unpack[_Keywords]) -> str: ...
 @overload
-def export(
-    design: Source | Design, to: str | None, out: _File, **keywords: Unpack[_Keywords]
-) -> Path: ...
-@overload
-def export(design: Source | Design, *, out: _File, **keywords: Unpack[_Keywords]) -> Path: ...
+def export(design: Source | Design, out: _File, **keywords: Unpack[_Keywords]) -> Path: ...
 def export(
     design: Source | Design,
-    to: str | None = None,
     out: _File | None = None,
     *,
+    to: str | None = None,
     start: str | date | None = None,
     hours: float | None = None,
     step_s: float | None = None,

@@ -1,5 +1,6 @@
 """What design files and study files have in common: finding one, and its top level."""
 
+import glob
 import json
 import re
 import tomllib
@@ -84,12 +85,19 @@ class Document:
 
 
 def _find(source: str | PathLike[str], folder: Path) -> tuple[Path, bool]:
+    if not isinstance(source, str | PathLike):
+        hint = " Give one of its `designs`." * hasattr(source, "designs")
+        raise DesignerError(
+            f"a {type(source).__name__} is not a preset's name, a file or a dictionary.{hint}"
+        )
     for name in preset_names():
         if isinstance(source, str) and plain_name(source) == name:
             return PRESET_FOLDER / f"{name}.toml", True
     path = folder / expanded(source)
     if is_file(path):
         return path, False
+    if saved := sorted(glob.glob("designs/*.toml", root_dir=path)):  # noqa: PTH207 (never raises)
+        raise DesignerError(f"{path} is a run. Give one of its designs, such as {path / saved[0]}.")
     if Path(source).suffix or len(Path(source).parts) > 1:
         raise no_such_file(path)
     raise DesignerError(

@@ -16,7 +16,7 @@ from designer.reporting.single import file_stem, run_of_one
 from designer.searching.run import Run
 from designer.searching.run_folder import load_run, read_record
 from designer.settings import Options
-from optimiser.store import RECORD, REPORT
+from optimiser.store import FRONT, RECORD, REPORT
 from plugins.errors import DesignerError, plain_name
 from plugins.registry import OWN_PACKAGE
 
@@ -26,7 +26,7 @@ def _run_folder(source: object) -> Path | None:
     if not isinstance(source, str | PathLike) or not str(source):
         return None
     path = expanded(source)
-    if path.name in (RECORD, "front.csv", REPORT) and is_file(path.with_name(RECORD)):
+    if path.name in (RECORD, FRONT, REPORT) and is_file(path.with_name(RECORD)):
         return path.parent
     if isinstance(source, str) and plain_name(source) in preset_names():
         return path if is_file(path / RECORD) else None

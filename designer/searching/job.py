@@ -27,7 +27,8 @@ Out = Path | Callable[[str], Path] | None
 @contextmanager
 def _own_folder(folder: Path, is_new: bool = False) -> Iterator[Checkpoint]:
     """Lock a folder, and leave no new one behind that stayed empty."""
-    missing = [folder] if is_new else [p for p in (folder, *folder.parents) if not p.exists()]
+    missing = [p for p in (folder, *folder.parents) if not p.exists()]
+    missing = [folder, folder.parent] if is_new else missing
     try:
         with locked(folder) as checkpoint:
             yield checkpoint

@@ -1,12 +1,12 @@
 """`optimise`: search for the designs that serve a region best."""
 
-import os.path
 from collections.abc import Sequence
 from os import PathLike
 from pathlib import Path
 from typing import Unpack
 
 from designer.files.document import Source
+from designer.files.paths import expanded
 from designer.searching.job import Job
 from designer.searching.request import Request
 from designer.searching.run import Run
@@ -15,7 +15,7 @@ from optimiser.progress import Progress, silent
 
 
 def _folder(name: str | PathLike[str] | None) -> Path | None:
-    return None if name is None else Path(os.path.expanduser(name))  # noqa: PTH111 (never raises)
+    return None if name is None else expanded(name)
 
 
 def optimise(

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from designer.design import Design, group_table
+from designer.files.paths import expanded
 from designer.presenting.frames import frame
 from optimiser.checkpoint import locked
 from optimiser.store import check_folder
@@ -28,7 +29,7 @@ class Run:
     """Each design's figures, by the same name."""
     base_figures: dict[str, float] | None
     """Those of the base alone, on the same sample."""
-    inputs: dict[str, Any]
+    inputs: dict[str, Any] = field(repr=False)
     seed: int
     convergence: list[dict[str, float]] = field(default_factory=list, repr=False)
     """After so many `runs`, each `rung`'s best first objective on the search's own sample."""
@@ -67,7 +68,7 @@ class Run:
         """Write the run folder, with a copy of each base or region file, and then its report."""
         from designer.searching.run_files import write_folder
 
-        check_folder(path := Path(folder).expanduser(), overwrite)
+        check_folder(path := expanded(folder), overwrite)
         with locked(path) as checkpoint:
             check_folder(path, overwrite)
             saved = write_folder(self, path, threads)

@@ -12,7 +12,7 @@ from designer.presenting.spreadsheet import csv_text
 from designer.searching.run import Run, front_rows
 from designer.timeline import FILE_KEYS
 from optimiser.software import library_versions
-from optimiser.store import write_run
+from optimiser.store import FRONT, write_run
 from plugins.errors import warn
 from plugins.registry import OWN_PACKAGE, Registered, installed
 
@@ -62,7 +62,7 @@ def add_report(run: Run, threads: int | None) -> None:
 
 def write_folder(run: Run, folder: Path, threads: int | None) -> Run:
     """Write the front, the designs, a copy of each base or region file, and then the report."""
-    files, first = {"front.csv": csv_text(front_rows(run))}, next(iter(run.designs.values()))
+    files, first = {FRONT: csv_text(front_rows(run))}, next(iter(run.designs.values()))
     bases = tuple(
         replace(base, source=copied_base(base, Path("base", str(number)), Path("designs"), files))
         for number, base in enumerate(first.bases, 1)

@@ -13,17 +13,17 @@ from typing import Any
 
 from designer.design import Design, first_system, group_table
 from designer.files.design_file import load_design, read_design
+from designer.files.paths import expanded
 from designer.files.text import is_file, read_text
 from designer.searching.run import Run
 from designer.settings import Settings
 from optimiser.checkpoint import is_unfinished
-from optimiser.store import RECORD
+from optimiser.store import FRONT, RECORD
 from plugins.errors import DesignerError, located
 from plugins.stored import check_version
 
 TIMING_KEYS = ("hours", "step_s", "pdop_limit")
 """The settings that a design with a density only does without."""
-_FRONT = "front.csv"
 _NOT_A_FIGURE = re.compile(r"design|model|description|group\d+\..*")
 _LISTS = ("base", "types", "objectives", "constraints")
 
@@ -90,17 +90,17 @@ def read_record(folder: Path) -> dict[str, Any]:
 
 def _rows(folder: Path, files: list[str]) -> dict[str, dict[str, str]]:
     try:
-        rows = list(csv.DictReader(io.StringIO(_text(folder, _FRONT))))
+        rows = list(csv.DictReader(io.StringIO(_text(folder, FRONT))))
     except csv.Error as error:
-        raise _damaged(f"{_FRONT} cannot be read ({error})") from None
+        raise _damaged(f"{FRONT} cannot be read ({error})") from None
     if not rows or not {"design", "satellites"} <= set(rows[0]):
-        raise _damaged(f"{_FRONT} has no rows under the columns design and satellites")
+        raise _damaged(f"{FRONT} has no rows under the columns design and satellites")
     for line, row in enumerate(rows, 2):
         if None in row or None in row.values():
-            raise _damaged(f"line {line} of {_FRONT} has not as many cells as its header")
+            raise _damaged(f"line {line} of {FRONT} has not as many cells as its header")
     saved = sorted(Path(name).stem for name in files if name.startswith("designs/"))
     if sorted(row["design"] for row in rows) != saved:
-        raise _damaged(f"{_FRONT} does not list the {len(saved)} designs that {RECORD} does")
+        raise _damaged(f"{FRONT} does not list the {len(saved)} designs that {RECORD} does")
     return {row["design"]: row for row in rows}
 
 
@@ -109,7 +109,7 @@ def _number(row: dict[str, str], key: str) -> float:
     try:
         return int(cell) if cell.isdigit() else float(cell or "nan")
     except ValueError:
-        raise _damaged(f"{key} of {row['design']} in {_FRONT} is {cell!r}, not a number") from None
+        raise _damaged(f"{key} of {row['design']} in {FRONT} is {cell!r}, not a number") from None
 
 
 def _designs(folder: Path, stems: list[str]) -> dict[str, Design]:
@@ -156,13 +156,13 @@ def _check_unchanged(design: Design, row: dict[str, str]) -> None:
         if len(stated) != len(values) or not all(map(math.isclose, stated, values)):
             raise _damaged(
                 f"designs/{row['design']}.toml has {key} = {value}, "
-                f"and {_FRONT} has {cell or 'none'}"
+                f"and {FRONT} has {cell or 'none'}"
             )
 
 
 def load_run(folder: str | PathLike[str]) -> Run:
     """The run that `optimise` saved in a folder, wherever that has been moved."""
-    path = Path(folder).expanduser()
+    path = expanded(folder)
     with located(str(path)):
         record = read_record(path)
         rows = _rows(path, record["files"])

@@ -67,4 +67,4 @@ def test_the_command_with_no_cache_gives_the_same_figures(tmp_path, write):
     words = [*COMMAND, "export", "qzss", "--to", "sp3", "--hours", "1", "--start", "2030-01-01"]
     only = {"NUMBA_CACHE_LOCATOR_CLASSES": "UserProvidedCacheLocator"}
     out, err = start(words, tmp_path, NUMBA_CACHE_DIR=nowhere, **only).communicate()
-    assert (out, err) == (designer.export("qzss", "sp3", hours=1, start="2030-01-01"), "")
+    assert (out, err) == (designer.export("qzss", to="sp3", hours=1, start="2030-01-01"), "")

@@ -69,7 +69,7 @@ def test_the_command_repeats_a_study_without_the_files_that_it_named(cli, write,
 
 
 def test_a_design_on_a_short_orbit_file_with_an_absent_satellite(cli, write, tmp_path):
-    lines = export("gps", "sp3", start="2025-01-01T00:00:00Z", hours=3).splitlines()
+    lines = export("gps", to="sp3", start="2025-01-01T00:00:00Z", hours=3).splitlines()
     absent = "PG02" + "      0.000000" * 3 + " 999999.999999"
     first = [k for k, line in enumerate(lines) if line.startswith("PG02")][:15]
     assert first
