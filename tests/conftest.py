@@ -5,8 +5,15 @@ from pathlib import Path
 
 import pytest
 
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # idle ones spin on other workers' cores
+
 from designer.cli import main
 from plugins.registry import installed
+
+# Each of pytest's workers keeps to one core, and so do the processes that it starts.
+if (worker := os.environ.get("PYTEST_XDIST_WORKER")) and hasattr(os, "sched_setaffinity"):
+    cores = sorted(os.sched_getaffinity(0))
+    os.sched_setaffinity(0, {cores[int(worker.removeprefix("gw")) % len(cores)]})
 
 
 @dataclass

@@ -282,7 +282,7 @@ def test_memory_does_not_grow_with_the_span():
         return size
 
     peak(1)
-    assert peak(2400) < 1.2 * peak(240)
+    assert peak(7200) < 1.2 * peak(720)  # both past the two runs of epochs that are held
 
 
 def test_threads_change_no_figure():

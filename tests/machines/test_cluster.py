@@ -115,14 +115,14 @@ def test_a_plugin_given_by_hand_goes_along_and_its_faults_come_back(dask, write,
     assert runs[0].front.equals(runs[1].front)
 
 
-@pytest.mark.parametrize("options", [{}, {"model": "density"}, {"fail": 1, "hours": 2}])
+@pytest.mark.parametrize("options", [{"hours": 96}, {"model": "paper"}, {"fail": 1, "hours": 48}])
 def test_a_spread_evaluation_gives_the_local_figures(dask, options):
     before = sum(dask.tasks_done())
     spread = designer.evaluate("bds3", scheduler=dask.address, **options)
     here = designer.evaluate("bds3", **options)
     assert spread.figures == here.figures
     assert spread.sites.equals(here.sites)
-    assert sum(dask.tasks_done()) >= before + 4
+    assert sum(dask.tasks_done()) >= before + 3  # what they share, and two parts
 
 
 def test_compare_and_validate_are_spread_too(dask, cli):

@@ -69,7 +69,10 @@ def test_choosing_a_row_shows_that_row_of_front_csv(opened, arctic):
         assert page.locator("#table .current td").all_inner_texts()[1:3] == [mean, worst]
         assert row["group1.inclination_deg"] in page.inner_text("#parameters")
         assert page.inner_text("#evaluate-command") == f"designer evaluate {stem}.toml"
-        assert f"PDOP reaches {float(row['pdop.max']):.2f}" in page.inner_text("#day-note")
+        # The day's epochs include the month's worst, and may find a higher peak beside it.
+        peak = float(page.inner_text("#day-note").rpartition("PDOP reaches ")[2].rstrip("."))
+        dense = designer.evaluate(arctic.designs[stem], step_s=97).figures["pdop.max"]
+        assert round(float(row["pdop.max"]), 2) <= peak <= dense + 0.01
         values, scale = heatmap(page)
         # The cells are of equal area, and the designs are 5% apart.
         assert np.nanmean(values) == pytest.approx(float(row["pdop.mean"]), rel=0.01)
