@@ -43,7 +43,7 @@ def check_files_are_there(designs: Sequence[Design], flags: Settings) -> None:
             "To limit a search, use --max-satellites."
         )
     if unused := [key for key in FILE_KEYS if key in flags.stated]:
-        warn(f"there is no orbit file, so {' and '.join(unused)} changes nothing.")
+        warn(f"there is no orbit file, so {' and '.join(unused)} changes no figure.")
 
 
 class Timeline:

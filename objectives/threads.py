@@ -3,7 +3,6 @@
 import os
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor, as_completed
-from numbers import Integral
 from types import TracebackType
 from typing import Self, TypeVar
 
@@ -26,7 +25,7 @@ class Threads:
         if count is None:
             usable = getattr(os, "sched_getaffinity", None)
             count = len(usable(0)) if usable else os.cpu_count() or 1
-        if not isinstance(count, Integral) or not 1 <= count <= MOST_THREADS:
+        if not hasattr(count, "__index__") or not 1 <= count <= MOST_THREADS:
             raise DesignerError(f"threads = {count!r} is out of range: use 1 to {MOST_THREADS}.")
         self.count = count
         self._pool = ThreadPoolExecutor(count) if count > 1 else None

@@ -22,7 +22,7 @@ from plugins.arrays import Floats
 
 # Blocks of 16 sites, and epochs.
 _COARSE, _FINE, _REFEREE = (2, 40), (5, 128), (16, 1500)
-_ROAM = Schedule(0, 64, temperature=(0.5, 0.03), reach=(0.5, 0.15), penalty=(0.03, 3), reshape=0.15)
+_ROAM = Schedule(0, 64, temperature=(0.5, 0.03), reach=(0.5, 0.15), penalty=(0.03, 3), reshape=0.2)
 _SETTLE = Schedule(
     0, 32, temperature=(0.03, 0.003), reach=(0.2, 0.03), penalty=(1, 30), reshape=0.03
 )

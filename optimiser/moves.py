@@ -7,7 +7,6 @@ from optimiser.domains import Interval, Options
 from optimiser.space import Candidate, Space, size
 from optimiser.template import Part, Template
 
-_LONG = 10  # options
 _KEEP_DEFAULTS = (0.0, 0.5, 0.8)  # a type's defaults are the one orbit known to be flyable
 
 
@@ -44,13 +43,6 @@ class Moves:
     def _checked(self, parts: list[Part | None]) -> Candidate | None:
         whole = all(part or low == 0 for part, (low, _) in zip(parts, self._ranges, strict=True))
         return tuple(parts) if whole and self.space.accepts(parts, self.most) else None
-
-    def is_due(self, candidate: Candidate, slot: int, index: int) -> bool:
-        """Whether to try another option. A short list is soon tried, so it is mostly skipped."""
-        part = candidate[slot]
-        assert part is not None
-        domain = part.template.genes[index].domain
-        return not isinstance(domain, Options) or self.random.random() * _LONG < len(domain.values)
 
     def choose(
         self,

@@ -33,7 +33,7 @@ class Trials:
                     placers.append(number)
                 elif kind == UNPLACED:
                     made.append(chain.made(chain.changes(values[row])))
-                elif kind >= 0 and moves.is_due(chain.candidate, *chain.place_of(kind)):
+                elif kind >= 0:
                     changes = chain.changes(values[row])
                     moves.choose(chain.candidate, changes, *chain.place_of(kind), reach)
                     made.append(chain.made(changes))

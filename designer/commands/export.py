@@ -44,9 +44,7 @@ def export(
     satellites: flags.Satellites = None,
     include_unhealthy: flags.IncludeUnhealthy = None,
     no_base: Annotated[bool, Option("--no-base", help="Leave out the design's base.")] = False,
-    overwrite: Annotated[
-        bool, Option("--overwrite", help="Replace the file if it exists.")
-    ] = False,
+    overwrite: flags.Overwrite = False,
     plugin: flags.Plugin = None,
 ) -> None:
     """Write a design for other tools: SP3, YUMA, OMM, CZML or a CSV table of elements.

@@ -117,9 +117,7 @@ def optimise(
             autocompletion=completion.words("quick", "normal", "thorough"),
         ),
     ] = None,
-    seed: Annotated[
-        int | None, Option(metavar="S", help="The same seed gives the same front.  [default: 0]")
-    ] = None,
+    seed: flags.Seed = None,
     out: Annotated[
         Path | None, Option(metavar="DIR", help="The run folder.  [default: a new one in runs/]")
     ] = None,

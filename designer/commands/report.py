@@ -23,7 +23,7 @@ def report(
             help="The page.  [default: report.html in a run's folder, or NAME-report.html]",
         ),
     ] = None,
-    overwrite: Annotated[bool, Option("--overwrite", help="Replace the file in --out.")] = False,
+    overwrite: flags.Overwrite = False,
     region: flags.Region = None,
     mask: flags.Mask = None,
     clocks: flags.Clocks = None,

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from designer.evaluating.evaluation import Evaluation
 from designer.plots.words import scale_of, title_of
-from objectives.figures import Figure, parse_figure
+from objectives.figures import SHARES, Figure, parse_figure
 from objectives.sites import Sites
 from plugins.arrays import Floats
 from plugins.errors import DesignerError
@@ -46,8 +46,11 @@ def at_sites(evaluation: Evaluation, figure: Figure) -> Floats:
 def overall(evaluation: Evaluation, figure: Figure) -> str:
     """The region's own figure, in words."""
     value = evaluation._result.figures[figure.name] * scale_of(figure.name)
-    if figure.metric == "availability":
-        within = f"(PDOP ≤ {evaluation.settings.receiver.pdop_limit:g})"
-        return f"Availability {within}: {100 if value == 100 else min(value, 99.999):.5g}%"
+    if figure.metric in SHARES:
+        limit = evaluation.settings.receiver.pdop_limit
+        within = f" (PDOP ≤ {limit:g})" * (figure.metric == "availability")
+        return (
+            f"{title_of(figure.name)}{within}: {100 if value == 100 else min(value, 99.999):.5g}%"
+        )
     shown = f"{value:,.0f} s" if figure.metric == "longest_outage_s" else f"{value:#.4g}"
     return f"{title_of(figure.name)}: {shown.replace('nan', 'none')}"

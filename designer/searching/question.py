@@ -3,7 +3,6 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from numbers import Integral
 from pathlib import Path
 from typing import Any
 
@@ -148,7 +147,7 @@ def _aims_and_bounds(
     aims, bounds = read_search(document)
     aims = read_objectives(objectives) or aims or read_objectives(DEFAULT_OBJECTIVES)
     if max_satellites is not None:
-        if not isinstance(max_satellites, Integral):
+        if not hasattr(max_satellites, "__index__"):
             raise DesignerError(f"max_satellites = {max_satellites!r} must be a whole number.")
         if max_satellites < 1:
             raise DesignerError(
@@ -184,7 +183,7 @@ def question_of(request: Request) -> Question:
     flags = Settings.read(given, request.folder)
     if effort not in EFFORTS:
         raise unknown("effort", effort, EFFORTS)
-    if not isinstance(seed, Integral) or seed < 0:
+    if not hasattr(seed, "__index__") or seed < 0:
         raise DesignerError(f"seed = {seed!r} is negative or not whole. Use a whole number from 0.")
     with located(f"{document.place}, base" if base is None else "base"):
         folder = document.folder if base is None and document.path else request.folder
