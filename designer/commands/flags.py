@@ -8,6 +8,7 @@ from typer import Argument, Option
 
 import designer
 from designer.commands import completion
+from designer.model_names import MODELS
 
 
 def _load_plugins(paths: list[str] | None) -> list[str] | None:
@@ -69,7 +70,7 @@ Model = Annotated[
         "--model",
         metavar="simulation|density|paper",
         help="What gives the figures.  [default: simulation where there are positions]",
-        autocompletion=completion.words("simulation", "density", "paper"),
+        autocompletion=completion.words(*MODELS),
     ),
 ]
 Hours = Annotated[

@@ -12,6 +12,7 @@ from designer.commands.terminal import (
     say,
     show_table,
 )
+from designer.model_names import DENSITY
 
 _MOST_ROWS = 10
 _GAIN = "pdop_gain_percent"
@@ -59,7 +60,7 @@ def _show_designs(run: "designer.Run", stems: list[str], alone: dict[str, float]
     if alone:
         rows.insert(0, ["base", *(_cell(name, alone.get(name)) for name in names)])
     say(conditions(design.settings, design.model))
-    if design.model == "density":
+    if design.model == DENSITY:
         say("These are density figures: their DOP is too hopeful, and they show no outages.")
     say()
     words = [" + ".join(run.inputs["base"]) + " alone"] * bool(alone)
@@ -84,7 +85,7 @@ def _show_next_steps(design: "designer.Design", path: Path) -> None:
     files = dict.fromkeys(origin.path for origin in plugin_origins(design).values() if origin.path)
     target = quoted(path) + "".join(f" --plugin {quoted(file)}" for file in files)
     say(f"  designer evaluate {target}")
-    if design.model != "density":
+    if design.model != DENSITY:
         say(f"  designer evaluate {target} --fail 1")
     if len(design.bases) == 1:
         stated = design.settings.table()
