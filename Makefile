@@ -2,7 +2,9 @@
 PYTHON ?= python3
 BIN := .venv/bin
 BENCHMARKS := peers cores growth main_job records plugin_speed orbit_files report adop rtk_solve tracking
-INSTALL := $(BIN)/python -m pip install --quiet --no-compile --editable
+INSTALL := $(BIN)/python -m pip install --quiet --editable
+# The extras are large, so they are compiled as they are used, and that must be kept.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: run test lint bench check-install
 
@@ -33,5 +35,5 @@ $(BIN)/python:
 	touch $@
 
 .venv/.installed-%: pyproject.toml | $(BIN)/python
-	$(INSTALL) '.[$*]'
+	$(INSTALL) '.[$*]' --no-compile
 	touch .venv/.installed $@

@@ -21,6 +21,10 @@ def pytest_collection_finish():
     gc.freeze()  # so that no collection walks through every imported library
 
 
+def pytest_sessionfinish():
+    gc.unfreeze()
+
+
 @dataclass
 class Outcome:
     status: int

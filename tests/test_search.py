@@ -135,6 +135,7 @@ def test_the_cheapest_type_is_chosen():
     run = designer.optimise(
         study(*groups, objectives=["cost"], constraints=["visible.mean >= 12"], base="bds3"),
         region="arctic",
+        effort="quick",
     )
     visible = [
         designer.evaluate(

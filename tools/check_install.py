@@ -80,7 +80,7 @@ def main() -> None:
                 f"constellation-designer[test] @ {source if asked.git else Path(source).as_uri()}"
             )
         pins = lowest_versions() if asked.lowest else []
-        run(python, "-m", "pip", "install", "--quiet", "--no-compile", source, *pins, cwd=work)
+        run(python, "-m", "pip", "install", "--quiet", source, *pins, cwd=work)
         check_main_job(scripts, work)
         if asked.tests:
             print(
