@@ -40,7 +40,7 @@ def add_points(sky: Sky, points: Array, bounds: Integers, sums: Floats) -> None:
                 end = bounds[design, clock + 1]
                 for start in range(bounds[design, clock], end, _BATCH):
                     total = _sum_points(sky, block, points, start, min(start + _BATCH, end))
-                    add_to_rows(sums[design, block], clock, total, 1.0)
+                    add_to_rows(sums[design, block], 0, clock, total, 1.0)
 
 
 @helper

@@ -7,10 +7,10 @@ import numpy as np
 from objectives.kernels.sky import (
     Sky,
     add_to_rows,
-    frame_of,
     line_of_sight,
     mask_sine,
     no_sums,
+    part_of_frame,
     solve,
     with_products,
     within_reach,
@@ -18,7 +18,7 @@ from objectives.kernels.sky import (
 from objectives.kernels.tally import Tally, add_epochs
 from plugins.arrays import WIDTH, Array, Floats, Integers
 from plugins.kernels.jit import helper, kernel, routine
-from plugins.kernels.lanes import like, load, lowest_bit, store, where
+from plugins.kernels.lanes import PART, like, load, lowest_bit, store, where
 
 CHUNK = 32  # epochs at a time, so that their matrices stay in the first-level cache
 
@@ -62,18 +62,19 @@ def _add_near(
     clock: int,
     sums: Array,
 ) -> None:
-    frame = frame_of(sky, block)
-    one = like(frame[0], 1.0)
-    for epoch in range(len(places)):
-        total, now, left = no_sums(one), places[epoch], near[epoch]
-        while left:
-            k = np.uint64(first + lowest_bit(left))
-            left &= left - 1
-            e, n, u, _ = line_of_sight(frame, now[0, k], now[1, k], now[2, k])
-            seen = u >= mask_sine(sky.sines, e, n)
-            e, n, u = where(seen, e, 0.0), where(seen, n, 0.0), where(seen, u, 0.0)
-            total = with_products(total, (e, n, u, where(seen, one, 0.0)), e, n, u)
-        add_to_rows(sums[epoch], clock, total, sign)
+    for site in range(0, WIDTH, PART):
+        frame = part_of_frame(sky, block, site)
+        one = like(frame[0], 1.0)
+        for epoch in range(len(places)):
+            total, now, left = no_sums(one), places[epoch], near[epoch]
+            while left:
+                k = np.uint64(first + lowest_bit(left))
+                left &= left - 1
+                e, n, u, _ = line_of_sight(frame, now[0, k], now[1, k], now[2, k])
+                seen = u >= mask_sine(sky.sines, e, n)
+                e, n, u = where(seen, e, 0.0), where(seen, n, 0.0), where(seen, u, 0.0)
+                total = with_products(total, (e, n, u, where(seen, one, 0.0)), e, n, u)
+            add_to_rows(sums[epoch], site, clock, total, sign)
 
 
 @routine

@@ -13,11 +13,13 @@ from plugins.kernels.angles import azimuth_turns
 from plugins.kernels.jit import helper
 from plugins.kernels.lanes import (
     Lanes,
+    add_into,
     bits,
     floor,
     inverse_sqrt,
     like,
     load,
+    load_part,
     look_up,
     sqrt,
     store,
@@ -51,6 +53,18 @@ def frame_of(sky: Sky, block: int) -> tuple[Lanes, ...]:
     return (
         load(rows, (0,)), load(rows, (1,)), load(rows, (2,)), load(rows, (3,)), load(rows, (4,)),
         load(rows, (5,)), load(rows, (6,)), load(rows, (7,)), load(rows, (8,)), load(rows, (9,)),
+    )  # fmt: skip
+
+
+@helper
+def part_of_frame(sky: Sky, block: int, first: int) -> tuple[Lanes, ...]:
+    """The same, of `PART` sites from `first` on."""
+    rows = sky.frames[block]
+    return (
+        load_part(rows, (0, first)), load_part(rows, (1, first)), load_part(rows, (2, first)),
+        load_part(rows, (3, first)), load_part(rows, (4, first)), load_part(rows, (5, first)),
+        load_part(rows, (6, first)), load_part(rows, (7, first)), load_part(rows, (8, first)),
+        load_part(rows, (9, first)),
     )  # fmt: skip
 
 
@@ -118,19 +132,19 @@ def row_of(term: int, clock: int) -> int:
 
 
 @helper
-def add_to_rows(rows: Array, clock: int, s: tuple[Lanes, ...], sign: float) -> None:
-    """Add one clock's sums to a normal matrix, or with a `sign` of −1 take them away."""
+def add_to_rows(rows: Array, first: int, clock: int, s: tuple[Lanes, ...], sign: float) -> None:
+    """Add one clock's sums to the sites from `first` on, or with a `sign` of −1 take them away."""
     own = rows[SHARED_ROWS + CLOCK_ROWS * clock :]
-    store(rows, (0,), load(rows, (0,)) + s[0] * sign)
-    store(rows, (1,), load(rows, (1,)) + s[1] * sign)
-    store(rows, (2,), load(rows, (2,)) + s[2] * sign)
-    store(rows, (3,), load(rows, (3,)) + s[3] * sign)
-    store(rows, (4,), load(rows, (4,)) + s[4] * sign)
-    store(rows, (5,), load(rows, (5,)) + s[5] * sign)
-    store(own, (0,), load(own, (0,)) + s[6] * sign)
-    store(own, (1,), load(own, (1,)) + s[7] * sign)
-    store(own, (2,), load(own, (2,)) + s[8] * sign)
-    store(own, (3,), load(own, (3,)) + s[9] * sign)
+    add_into(rows, (0, first), s[0] * sign)
+    add_into(rows, (1, first), s[1] * sign)
+    add_into(rows, (2, first), s[2] * sign)
+    add_into(rows, (3, first), s[3] * sign)
+    add_into(rows, (4, first), s[4] * sign)
+    add_into(rows, (5, first), s[5] * sign)
+    add_into(own, (0, first), s[6] * sign)
+    add_into(own, (1, first), s[7] * sign)
+    add_into(own, (2, first), s[8] * sign)
+    add_into(own, (3, first), s[9] * sign)
 
 
 @helper

@@ -11,7 +11,7 @@ from typing import Any, TypeAlias
 
 from llvmlite import ir
 from numba import types
-from numba.core import cgutils
+from numba.core import cgutils, codegen, config
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
 from plugins.arrays import WIDTH
@@ -19,21 +19,24 @@ from plugins.arrays import WIDTH
 Lanes: TypeAlias = Any
 _INDEX = ir.IntType(32)
 
+_FEATURES = codegen.get_host_cpu_features() if config.CPU_FEATURES is None else config.CPU_FEATURES
+PART = WIDTH if "+avx512f" in _FEATURES else WIDTH // 2
+"""How many lanes `load_part` gives: so few that a loop's ten sums stay in the registers."""
+
 
 class _LanesType(types.Type):  # type: ignore[misc]
-    def __init__(self, dtype: Any) -> None:
-        self.dtype = dtype
-        super().__init__(name=f"Lanes({dtype})")
+    def __init__(self, dtype: Any, width: int) -> None:
+        self.dtype, self.width = dtype, width
+        super().__init__(name=f"Lanes({dtype}, {width})")
 
 
 class _LanesModel(models.PrimitiveModel):  # type: ignore[misc]
     def __init__(self, manager: Any, lanes: _LanesType) -> None:
         element = manager.lookup(lanes.dtype).get_value_type()
-        super().__init__(manager, lanes, ir.VectorType(element, WIDTH))
+        super().__init__(manager, lanes, ir.VectorType(element, lanes.width))
 
 
 register_model(_LanesType)(_LanesModel)
-_FLAGS = _LanesType(types.boolean)
 
 
 def _convert(context: Any, builder: Any, value: Any, source: Any, target: _LanesType) -> Any:
@@ -46,7 +49,7 @@ def _convert(context: Any, builder: Any, value: Any, source: Any, target: _Lanes
         return (builder.fpext if widen else builder.fptrunc)(value, vector)
     scalar = context.cast(builder, value, source, target.dtype)
     first = builder.insert_element(vector(ir.Undefined), scalar, _INDEX(0))
-    return builder.shuffle_vector(first, first, ir.VectorType(_INDEX, WIDTH)(None))
+    return builder.shuffle_vector(first, first, ir.VectorType(_INDEX, target.width)(None))
 
 
 def _widest(*operands: Any) -> Any:
@@ -54,9 +57,10 @@ def _widest(*operands: Any) -> Any:
     return max(lanes, key=lambda operand: getattr(operand.dtype, "bitwidth", 1), default=None)
 
 
-def _operator(symbols: list[Any], emit: Callable[..., Any], result: Any = None) -> None:
-    def infer(context: Any) -> Any:
-        return lambda left, right: _widest(left, right) and (result or _widest(left, right))
+def _operator(symbols: list[Any], emit: Callable[..., Any], compares: bool = False) -> None:
+    def result(left: Any, right: Any) -> Any:
+        lanes = _widest(left, right)
+        return _LanesType(types.boolean, lanes.width) if lanes and compares else lanes
 
     def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         target = _widest(*signature.args)
@@ -64,7 +68,7 @@ def _operator(symbols: list[Any], emit: Callable[..., Any], result: Any = None) 
         return emit(builder, *(_convert(context, builder, *pair, target) for pair in pairs))
 
     for symbol in symbols:
-        type_callable(symbol)(infer)
+        type_callable(symbol)(lambda context: result)
         lower_builtin(symbol, _LanesType, _LanesType)(lower)
         lower_builtin(symbol, _LanesType, types.Number)(lower)
         lower_builtin(symbol, types.Number, _LanesType)(lower)
@@ -77,11 +81,11 @@ _operator([operator.mul, operator.imul], lambda b, x, y: b.fmul(x, y, flags=["co
 _operator([operator.truediv], lambda b, x, y: b.fdiv(x, y))
 _operator([operator.and_], lambda b, x, y: b.and_(x, y))
 _operator([operator.or_], lambda b, x, y: b.or_(x, y))
-_operator([operator.lt], lambda b, x, y: b.fcmp_ordered("<", x, y), _FLAGS)
-_operator([operator.le], lambda b, x, y: b.fcmp_ordered("<=", x, y), _FLAGS)
-_operator([operator.gt], lambda b, x, y: b.fcmp_ordered(">", x, y), _FLAGS)
-_operator([operator.ge], lambda b, x, y: b.fcmp_ordered(">=", x, y), _FLAGS)
-_operator([operator.eq], lambda b, x, y: b.fcmp_ordered("==", x, y), _FLAGS)
+_operator([operator.lt], lambda b, x, y: b.fcmp_ordered("<", x, y), compares=True)
+_operator([operator.le], lambda b, x, y: b.fcmp_ordered("<=", x, y), compares=True)
+_operator([operator.gt], lambda b, x, y: b.fcmp_ordered(">", x, y), compares=True)
+_operator([operator.ge], lambda b, x, y: b.fcmp_ordered(">=", x, y), compares=True)
+_operator([operator.eq], lambda b, x, y: b.fcmp_ordered("==", x, y), compares=True)
 # With a NaN on the left, these give the right operand.
 _operator([min], lambda b, x, y: b.select(b.fcmp_ordered("<", x, y), x, y))
 _operator([max], lambda b, x, y: b.select(b.fcmp_ordered(">", x, y), x, y))
@@ -93,7 +97,7 @@ def _call(
     function = cgutils.get_or_insert_function(
         builder.module,
         ir.FunctionType(value.type, [value.type]),
-        f"llvm.{name}.v{WIDTH}f{lanes.dtype.bitwidth}",
+        f"llvm.{name}.v{lanes.width}f{lanes.dtype.bitwidth}",
     )
     return builder.call(function, [value], fastmath=flags)
 
@@ -125,7 +129,7 @@ def _inverse_sqrt(typing: Any, value: Any) -> Any:
     return value(value), lower
 
 
-def _address(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+def _address(context: Any, builder: Any, signature: Any, values: Any, width: int) -> Any:
     array_type, index_type = signature.args[:2]
     array = context.make_array(array_type)(context, builder, values[0])
     index = [
@@ -136,25 +140,43 @@ def _address(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     ]
     index += [context.get_constant(types.intp, 0)] * (array_type.ndim - len(index))
     pointer = cgutils.get_item_pointer(context, builder, array_type, array, index)
-    vector = context.get_value_type(_LanesType(array_type.dtype))
+    vector = context.get_value_type(_LanesType(array_type.dtype, width))
     return builder.bitcast(pointer, vector.as_pointer())
 
 
-def _load(typing: Any, array: Any, index: Any) -> Any:
-    """`load(array, (i, j))`: the 16 numbers from that place on. Omitted indices are 0."""
+def _loader(name: str, width: int) -> Any:
+    def define(typing: Any, array: Any, index: Any) -> Any:
+        """`load(array, (i, j))`: the numbers from that place on. Omitted indices are 0."""
 
-    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        return builder.load(_address(context, builder, signature, values), align=4)
+        def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+            return builder.load(_address(context, builder, signature, values, width), align=4)
 
-    return _LanesType(array.dtype)(array, index), lower
+        return _LanesType(array.dtype, width)(array, index), lower
+
+    define.__name__ = define.__qualname__ = name
+    return intrinsic(define)
 
 
 def _store(typing: Any, array: Any, index: Any, value: Any) -> Any:
     """`store(array, (i, j), value)`: write lanes or a scalar, in the array's precision."""
+    width = getattr(value, "width", WIDTH)
 
     def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        vector = _convert(context, builder, values[2], value, _LanesType(array.dtype))
-        builder.store(vector, _address(context, builder, signature, values), align=4)
+        vector = _convert(context, builder, values[2], value, _LanesType(array.dtype, width))
+        builder.store(vector, _address(context, builder, signature, values, width), align=4)
+        return context.get_dummy_value()
+
+    return types.none(array, index, value), lower
+
+
+def _add_into(typing: Any, array: Any, index: Any, value: Any) -> Any:
+    """`add_into(array, (i, j), value)`: add lanes to the numbers from that place on."""
+
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        vector = _convert(context, builder, values[2], value, _LanesType(array.dtype, value.width))
+        address = _address(context, builder, signature, values, value.width)
+        total = builder.fadd(builder.load(address, align=4), vector, flags=["contract"])
+        builder.store(total, address, align=4)
         return context.get_dummy_value()
 
     return types.none(array, index, value), lower
@@ -186,7 +208,7 @@ def _bits(typing: Any, flags: Any) -> Any:
     """`bits(flags)`: an integer with bit k set where lane k is true."""
 
     def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        return builder.zext(builder.bitcast(values[0], ir.IntType(WIDTH)), ir.IntType(64))
+        return builder.zext(builder.bitcast(values[0], ir.IntType(flags.width)), ir.IntType(64))
 
     return types.int64(flags), lower
 
@@ -214,19 +236,22 @@ def _look_up(typing: Any, table: Any, place: Any) -> Any:
 
     def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         data = context.make_array(table)(context, builder, values[0]).data
-        indices = builder.fptosi(values[1], ir.VectorType(_INDEX, WIDTH))
-        found = context.get_value_type(_LanesType(table.dtype))(ir.Undefined)
-        for k in map(_INDEX, range(WIDTH)):
+        indices = builder.fptosi(values[1], ir.VectorType(_INDEX, place.width))
+        items = _LanesType(table.dtype, place.width)
+        found = context.get_value_type(items)(ir.Undefined)
+        for k in map(_INDEX, range(place.width)):
             item = builder.load(builder.gep(data, [builder.extract_element(indices, k)]))
             found = builder.insert_element(found, item, k)
-        return _convert(context, builder, found, _LanesType(table.dtype), place)
+        return _convert(context, builder, found, items, place)
 
     return place(table, place), lower
 
 
 inverse_sqrt = intrinsic(_inverse_sqrt)
-load = intrinsic(_load)
+load = _loader("load", WIDTH)
+load_part = _loader("load_part", PART)
 store = intrinsic(_store)
+add_into = intrinsic(_add_into)
 like = intrinsic(_like)
 where = intrinsic(_where)
 bits = intrinsic(_bits)
