@@ -3,16 +3,20 @@ PYTHON ?= python3
 BIN := .venv/bin
 BENCHMARKS := peers cores growth main_job records plugin_speed orbit_files report adop rtk_solve tracking
 INSTALL := $(BIN)/python -m pip install --quiet --editable
+PYTEST := $(BIN)/python -m pytest -n auto --maxprocesses 8
 # The extras are large, so they are compiled as they are used, and that must be kept.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: run test lint bench check-install
+.PHONY: run test test-slow lint bench check-install
 
 run: .venv/.installed
 	$(BIN)/designer optimise --region arctic
 
 test: .venv/.installed-test
-	$(BIN)/python -m pytest -n auto --maxprocesses 8
+	$(PYTEST) -m "not slow"
+
+test-slow: .venv/.installed-test
+	$(PYTEST) -m slow
 
 lint: .venv/.installed-dev
 	$(BIN)/ruff check .

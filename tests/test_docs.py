@@ -75,10 +75,12 @@ def follow(page, shell):
     [page for page in PAGES if page.name not in (RUN_ELSEWHERE, "tutorial.md")],
     ids=lambda page: page.name,
 )
+@pytest.mark.slow
 def test_a_page_runs_as_written(page, shell):
     follow(page, shell)
 
 
+@pytest.mark.slow
 def test_the_tutorial_runs_and_finds_what_it_says(shell):
     follow(ROOT / "docs" / "tutorial.md", shell)
     arctic, tundra, india, leo = (

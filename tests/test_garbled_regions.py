@@ -116,6 +116,7 @@ def test_geojson_with_any_one_value_replaced(write):
         assert found == {True, False}
 
 
+@pytest.mark.slow
 def test_scribbled_rings(write):
     rng = random.Random(4)
 

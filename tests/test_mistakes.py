@@ -155,6 +155,7 @@ def test_a_shell_without_planes_cannot_be_simulated(cli, write):
         assert_refused(cli(*arguments), ["group 1 (meo)", "planes"])
 
 
+@pytest.mark.slow
 def test_constraints_that_no_design_meets_name_the_closest(cli, tmp_path):
     outcome = cli(
         "optimise",

@@ -223,6 +223,7 @@ def test_results_in_a_notebook_keep_text_as_text():
         assert shown in cells
 
 
+@pytest.mark.slow
 def test_the_example_redraws_mengs_figures(tmp_path, monkeypatch):
     drawn = paper_figures.figures()
     assert [len(drawn[number].axes) for number in (3, 4, 8, 11)] == [2, 16, 8, 8]

@@ -87,6 +87,7 @@ def test_a_search_ends_with_a_table_and_commands_that_work(cli):
     assert [cli(*(word.strip("'") for word in command)).status for command in commands] == [0, 0, 0]
 
 
+@pytest.mark.slow
 def test_a_second_run_gets_a_folder_of_its_own(cli, tmp_path):
     assert [cli("optimise", *SMALL).status for _ in range(2)] == [0, 0]
     assert sorted(path.name for path in (tmp_path / "runs").iterdir()) == ["arctic", "arctic-2"]
@@ -142,6 +143,7 @@ def test_a_run_opens_after_it_is_moved_and_its_base_and_mask_are_gone(cli, write
     assert again == pytest.approx(front(moved)["pdop.mean"].iloc[0]) == direct.figures["pdop.mean"]
 
 
+@pytest.mark.slow
 def test_the_study_from_init_runs_as_it_is(cli, tmp_path):
     assert cli("init").status == 0
     assert cli("optimise", "study.toml", "--effort", "quick").status == 0

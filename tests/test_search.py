@@ -32,6 +32,7 @@ def figures_if_flyable(design, **options):
     return None if caught else figures
 
 
+@pytest.mark.slow
 def test_a_seed_gives_one_front_on_any_number_of_threads():
     def front(seed, threads):
         options = {
@@ -48,6 +49,7 @@ def test_a_seed_gives_one_front_on_any_number_of_threads():
     assert not one.equals(front(4, 2))
 
 
+@pytest.mark.slow
 def test_the_south_is_served_as_well_as_the_north():
     walker = {"base": "galileo"}  # the same in both hemispheres
     north, south = (
@@ -58,12 +60,14 @@ def test_the_south_is_served_as_well_as_the_north():
     assert south["description"].str.contains("°S").all()
 
 
+@pytest.mark.slow
 def test_the_best_known_walker_of_24_is_found():
     group = {"type": "meo", "count": 24, "altitude_km": 23222, "inclination_deg": between(0, 90)}
     (row,) = designer.optimise(study(group), region="global").front.to_dict("records")
     assert row["pdop.mean"] <= 1.005 * 1.734
 
 
+@pytest.mark.slow
 def test_a_study_of_whole_numbers_gives_the_front_of_trying_them_all():
     fixed = {"type": "meo", "phase_deg": 0}
     group = fixed | {"count": between(14, 18), "inclination_deg": {"choices": [50, 60]}}
@@ -118,6 +122,7 @@ def test_a_study_with_nothing_open_gives_its_one_design():
     assert [design.orbits[0].slots_deg for design in run.designs.values()] == [(10,)]
 
 
+@pytest.mark.slow
 def test_the_base_alone_wins_if_a_study_allows_it_and_it_is_enough():
     group = {"type": {"choices": ["igso", "geo"]}, "count": between(0, 3)}
     run = designer.optimise(
@@ -127,6 +132,7 @@ def test_the_base_alone_wins_if_a_study_allows_it_and_it_is_enough():
     assert run.front["satellites"].tolist() == [0]
 
 
+@pytest.mark.slow
 def test_the_cheapest_type_is_chosen():
     groups = [
         {"type": "heo", "count": between(0, 4), "unit_cost": 5},
@@ -176,6 +182,7 @@ def test_a_stated_path_that_crosses_the_bases_is_refused():
         designer.optimise(study(group, base="bds3"), region="0,0", effort="quick")
 
 
+@pytest.mark.slow
 def test_the_flyable_limits_are_settings_that_bind():
     limits = {"min_perigee_km": 3000, "max_upkeep_m_s": 25}
     (design, *_) = designer.optimise(region="arctic", max_satellites=1, **limits).designs.values()
@@ -195,6 +202,7 @@ def test_the_flyable_limits_are_settings_that_bind():
         ("hdop.mean", "planes <= 2"),
     ],
 )
+@pytest.mark.slow
 def test_any_figure_can_be_an_objective_or_a_constraint(objective, constraint):
     options = {"region": "60:75,0:40", "objectives": [objective], "constraints": [constraint]}
     run = designer.optimise(max_satellites=3, effort="quick", **options)
@@ -209,6 +217,7 @@ def test_any_figure_can_be_an_objective_or_a_constraint(objective, constraint):
     assert figures[objective] < alone.figures[objective]
 
 
+@pytest.mark.slow
 def test_a_limit_on_outages_is_checked_at_a_step_well_below_it():
     group = {
         "type": "igso",

@@ -97,6 +97,7 @@ def test_the_p95_of_a_huge_ratio_is_found(tilt):
 
 
 @pytest.mark.parametrize("region", ["global", "50:70,170:-150"])
+@pytest.mark.slow
 def test_a_region_is_its_sites_weighted_by_area(region):
     groups = [WALKER | {"count": 18}, {"type": "leo", "count": 70, "planes": 7}]
     evaluation = designer.evaluate(
@@ -273,10 +274,12 @@ def test_the_worst_loss_is_the_worst_of_all_that_are_tried_one_by_one(per_system
     )
 
 
-def test_memory_does_not_grow_with_the_span():
+def test_memory_does_not_grow_with_the_span(write):
+    sites = write("sites.csv", "lat,lon\n" + "".join(f"{k},10\n" for k in range(80)))
+
     def peak(hours):
         tracemalloc.start()
-        designer.evaluate("bds3", region="60:61,10:11", hours=hours, threads=1)
+        designer.evaluate("bds3", region=sites, hours=hours, threads=1)
         size = tracemalloc.get_traced_memory()[1]
         tracemalloc.stop()
         return size

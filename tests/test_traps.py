@@ -53,6 +53,7 @@ def test_a_design_with_outages_only_on_the_edge_is_refused():
         search(GRAZING, INDIA)
 
 
+@pytest.mark.slow
 def test_a_search_pushes_geos_no_further_than_the_corners_allow():
     slots = [{"min": 0, "max": 60}, 86, {"min": 110, "max": 170}]
     (design,) = search([{"type": "geo", "slots_deg": slots}, TRACK], INDIA).designs.values()

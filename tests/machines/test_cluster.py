@@ -97,6 +97,7 @@ def test_two_workers_give_the_local_front(dask, unbroken):
 
 
 @pytest.mark.filterwarnings("ignore:this OMM strays")
+@pytest.mark.slow
 def test_a_constrained_search_on_an_orbit_file_gives_the_local_front(dask, tmp_path):
     designer.export("galileo", base := tmp_path / "galileo.json", to="omm", start="2025-01-01")
     search = {"base": base, "region": "60:70,10:30", "max_satellites": 1, "effort": "quick"}
@@ -105,6 +106,7 @@ def test_a_constrained_search_on_an_orbit_file_gives_the_local_front(dask, tmp_p
     assert spread.front.equals(designer.optimise(**search).front)
 
 
+@pytest.mark.slow
 def test_a_plugin_given_by_hand_goes_along_and_its_faults_come_back(dask, write, registry):
     designer.register(write("ring.py", RING))
     search = SEARCH | {"types": "ring", "objectives": ["satellites", "pdop.mean", "tilt"]}
@@ -116,6 +118,7 @@ def test_a_plugin_given_by_hand_goes_along_and_its_faults_come_back(dask, write,
 
 
 @pytest.mark.parametrize("options", [{"hours": 96}, {"model": "paper"}, {"fail": 1, "hours": 48}])
+@pytest.mark.slow
 def test_a_spread_evaluation_gives_the_local_figures(dask, options):
     before = sum(dask.tasks_done())
     spread = designer.evaluate("bds3", scheduler=dask.address, **options)
@@ -125,6 +128,7 @@ def test_a_spread_evaluation_gives_the_local_figures(dask, options):
     assert sum(dask.tasks_done()) >= before + 3  # what they share, and two parts
 
 
+@pytest.mark.slow
 def test_compare_and_validate_are_spread_too(dask, cli):
     for words in (["compare", "gps", "bds3"], ["validate", "bds3"]):
         before, words = sum(dask.tasks_done()), [*words, "--format", "json"]
@@ -214,6 +218,7 @@ def test_what_is_no_address_is_refused(cli, address):
     assert (outcome.status, "Give local" in outcome.err) == (2, True)
 
 
+@pytest.mark.slow
 def test_a_local_cluster_listens_on_loopback_only_and_ends_with_its_parent(cli, tmp_path, unbroken):
     words = "optimise", *FLAGS, "--scheduler", "local", "--threads", 2, "--out", "a"
     process = stalled(("optimiser.refine", "Refinery._wave", 2), tmp_path, *words)

@@ -158,6 +158,7 @@ def test_a_full_disk_loses_nothing(cli, tmp_path, unbroken, monkeypatch, victim)
     assert_same_run(tmp_path / "a", unbroken)
 
 
+@pytest.mark.slow
 def test_spoilt_answers_are_worked_out_again(tmp_path, unbroken, tasks):
     interrupted("Scoring", **SEARCH, out=tmp_path)
     cut, edited, empty = sorted(tmp_path.glob("checkpoint/climb-*"))[:3]
@@ -207,6 +208,7 @@ def test_another_argument_is_refused(cli, stopped_study, flags):
     assert (outcome.status, "the search was begun" in outcome.err) == (2, True)
 
 
+@pytest.mark.slow
 def test_a_search_goes_on_after_a_move_and_a_new_comment(stopped_study, tmp_path):
     moved = stopped_study.rename(tmp_path / "moved é")
     (moved / "study.toml").write_text(f"# A note.{STUDY}")
@@ -214,6 +216,7 @@ def test_a_search_goes_on_after_a_move_and_a_new_comment(stopped_study, tmp_path
     assert designer.optimise(resume=moved / "run").front.equals(expected.front)
 
 
+@pytest.mark.slow
 def test_other_software_starts_the_search_again(tmp_path, unbroken, tasks):
     interrupted("Scoring", **SEARCH, out=tmp_path)
     path = tmp_path / "checkpoint" / "inputs.json"
@@ -227,6 +230,7 @@ def test_other_software_starts_the_search_again(tmp_path, unbroken, tasks):
     assert_same_run(tmp_path, unbroken)
 
 
+@pytest.mark.slow
 def test_a_plugin_must_be_given_again_and_unchanged(cli, write, tmp_path, registry):
     from plugins.registry import installed
 

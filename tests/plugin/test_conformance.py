@@ -69,6 +69,7 @@ CASES = {
 
 
 @pytest.mark.parametrize("name", designer.plugins().index)
+@pytest.mark.slow
 def test_every_built_in_type_and_objective_passes(name):
     if name in ("height_clock_correlation", "north_east_ratio"):  # no value without a fix
         with pytest.raises(designer.DesignerError, match="NaN"):

@@ -25,11 +25,13 @@ EXAMPLE = ROOT / "examples" / "designer-ellipse"
 def python(tmp_path):
     """Run a module in the test's folder, with what has been installed there."""
 
+    own = {"PYTHONPATH": str(tmp_path / "site"), "PYTHONUTF8": "1", "PYTEST_ADDOPTS": ""}
+
     def run(*arguments, cwd=tmp_path):
         done = subprocess.run(
             [sys.executable, "-m", *map(str, arguments)],
             cwd=cwd,
-            env=os.environ | {"PYTHONPATH": str(tmp_path / "site"), "PYTHONUTF8": "1"},
+            env=os.environ | own,
             capture_output=True,
             encoding="utf-8",
         )
@@ -69,6 +71,7 @@ def test_the_scaffold_installs_passes_and_reaches_the_front(python, tmp_path):
         designer.evaluate(tmp_path / "run" / "designs" / "n01-1.toml")
 
 
+@pytest.mark.slow
 def test_the_example_installs_passes_and_is_searched(python, tmp_path):
     shutil.copytree(EXAMPLE, tmp_path / "copy")
     install(python, "./copy")
@@ -83,6 +86,7 @@ def test_the_example_installs_passes_and_is_searched(python, tmp_path):
     jsonschema.validate(study, json.loads(python("designer", "schema")))
 
 
+@pytest.mark.slow
 def test_the_tutorial_works_as_written(python, tmp_path, monkeypatch, registry):
     monkeypatch.chdir(tmp_path)
     text = (ROOT / "docs" / "plugin-tutorial.md").read_text(encoding="utf-8")

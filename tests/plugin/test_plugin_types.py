@@ -63,6 +63,7 @@ def test_a_density_only_type_has_a_marked_front_of_its_own(cli, tmp_path):
 
 
 @pytest.mark.filterwarnings("ignore:.*density only")
+@pytest.mark.slow
 def test_a_density_only_search_finds_the_best_and_keeps_above_the_lowest_perigee():
     designer.register(Hover)
     asked = {"types": "hover", "objectives": ["vdop.mean"], "constraints": ["apogee_km <= 900"]}
@@ -114,6 +115,7 @@ def test_the_flyable_limits_bind_a_type_with_positions_only():
         assert designer.evaluate({"group": groups}, hours=0).figures["upkeep_m_s"] <= 30.01
 
 
+@pytest.mark.slow
 def test_motion_that_is_not_keplers_is_searched_as_it_is():
     @designer.register
     class Slider(OrbitType):
@@ -157,6 +159,7 @@ def late_nan(self, times_s):
         ({"positions_km": late_nan}, r"positions_km\(\) gave NaN"),
     ],
 )
+@pytest.mark.slow
 def test_a_fault_in_mid_search_names_the_parameters_and_costs_only_those_designs(members, cause):
     designer.register(type("Flaky", (Flaky,), {"__module__": "mine", **members}))
     words = rf"'flaky' from mine failed for flaky \(count = \d, tilt_deg = [4-9]\d.*{cause}"
@@ -165,6 +168,7 @@ def test_a_fault_in_mid_search_names_the_parameters_and_costs_only_those_designs
     assert {o.tilt_deg <= 40 for design in run.designs.values() for o in design.orbits} == {True}
 
 
+@pytest.mark.slow
 def test_a_type_that_always_fails_harms_no_other():
     designer.register(type("Flaky", (Flaky,), {"__module__": "mine", "tilt": lambda s: {}["x"]}))
     with pytest.warns(designer.DesignerWarning, match="'flaky' from mine failed"):
@@ -184,6 +188,7 @@ def test_a_fault_in_a_fields_options_harms_no_other_type():
         designer.check_plugin(Typo)
 
 
+@pytest.mark.slow
 def test_groups_that_differ_in_a_stated_value_alone_are_different_designs():
     designer.register(Traced)
     some = {"type": "traced", "count": {"min": 0, "max": 1}, "inclination_deg": 63.4}

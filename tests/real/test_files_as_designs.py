@@ -211,6 +211,7 @@ def test_a_run_folder_opens_after_it_is_moved_and_its_files_are_gone(tmp_path, w
             assert again.figures[name] == pytest.approx(row[name], rel=1e-6)
 
 
+@pytest.mark.slow
 def test_a_search_on_a_file_finds_what_it_finds_on_the_same_orbits_as_a_design(write):
     rows = [f"27906.137,55,{120 * p},{45 * s + 15 * p}\n" for p in range(3) for s in range(8)]
     bases = (

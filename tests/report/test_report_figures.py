@@ -193,6 +193,7 @@ def test_a_density_design_is_recommended_only_if_there_is_no_other(mixed):
     assert "base alone: " not in page  # the base's figures are simulated
 
 
+@pytest.mark.slow
 def test_a_front_of_sixty_large_designs_stays_under_8_mb_and_says_what_was_thinned(arctic):
     first = arctic.designs["n01-1"]
     shell = {"type": "leo", "count": 300, "planes": 20, "phasing": 1}

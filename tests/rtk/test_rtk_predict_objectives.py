@@ -52,6 +52,7 @@ def test_a_constraint_needs_no_study_and_evaluate_reproduces_the_row(cli, tmp_pa
         assert figures["adop.mean"] == pytest.approx(row["adop.mean"], rel=1e-6)
 
 
+@pytest.mark.slow
 def test_the_street_canyon_study_turns_a_poor_rate_into_a_good_one():
     study = tomllib.loads(CANYON.read_text("utf-8"))
     study["mask_deg"] = str(CANYON.with_name(study["mask_deg"]))

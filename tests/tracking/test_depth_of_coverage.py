@@ -75,6 +75,7 @@ def test_a_wrong_setting_is_refused(settings, words):
         depth("qzss", **settings)
 
 
+@pytest.mark.slow
 def test_the_example_study_keeps_to_what_the_network_can_track(tmp_path):
     run = designer.optimise(STUDY, effort="quick")
     assert (run.front["depth_of_coverage"] >= 3).all()
