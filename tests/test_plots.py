@@ -239,6 +239,7 @@ def test_the_example_redraws_mengs_figures(tmp_path, monkeypatch):
     assert {path.stem for path in tmp_path.iterdir()} == {f"figure-{number}" for number in drawn}
 
 
+@pytest.mark.slow
 def test_figure_3_takes_an_orbit_file(write):
     table = "a,i,raan,M\n" + "".join(f"26578,0,0,{k * 11.25}\n" for k in range(32))
     path = write("ring.csv", table.replace("a,", "system,a,", 1).replace("26578", "gps,26578"))

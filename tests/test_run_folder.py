@@ -122,6 +122,7 @@ def test_a_folder_that_cannot_be_made_is_refused_before_the_search(cli, write):
     )
 
 
+@pytest.mark.slow
 def test_a_run_opens_after_it_is_moved_and_its_base_and_mask_are_gone(cli, write, tmp_path):
     base = write(
         "mine.toml", 'base = "galileo"\n[[group]]\ntype = "igso"\ncount = 3\nsystem = "own"'

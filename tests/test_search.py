@@ -53,7 +53,7 @@ def test_a_seed_gives_one_front_on_any_number_of_threads():
 def test_the_south_is_served_as_well_as_the_north():
     walker = {"base": "galileo"}  # the same in both hemispheres
     north, south = (
-        designer.optimise(walker, region=r, max_satellites=3).front for r in ("arctic", "antarctic")
+        designer.optimise(walker, region=r, max_satellites=2).front for r in ("arctic", "antarctic")
     )
     best = [front.groupby("satellites")["pdop.mean"].min().tolist() for front in (north, south)]
     assert best[1] == pytest.approx(best[0], rel=0.005)

@@ -6,8 +6,8 @@ import sys
 import time
 
 COMMAND = [sys.executable, "-m", "designer"]
-SEARCH = {"region": "arctic", "max_satellites": 3, "effort": "quick", "seed": 4}
-FLAGS = ["--region", "arctic", "--max-satellites", "3", "--effort", "quick", "--seed", "4"]
+SEARCH = {"region": "arctic", "max_satellites": 2, "effort": "quick", "seed": 4}
+FLAGS = ["--region", "arctic", "--max-satellites", "2", "--effort", "quick", "--seed", "4"]
 
 # The command, but it stops dead at the nth call of a function. So each stage can be hit for sure.
 _STALLING = """

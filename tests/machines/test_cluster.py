@@ -136,6 +136,7 @@ def test_compare_and_validate_are_spread_too(dask, cli):
         assert sum(dask.tasks_done()) > before
 
 
+@pytest.mark.slow
 def test_the_front_outlives_a_worker_and_the_search_outlives_the_scheduler(tmp_path, unbroken):
     with dask_in(tmp_path, 2) as dask:
 
@@ -170,6 +171,7 @@ def installed_ring(folder, version):
     return os.pathsep.join([str(record.parent), os.environ.get("PYTHONPATH", "")])
 
 
+@pytest.mark.slow
 def test_workers_without_the_plugin_or_with_another_version_are_named_first(dask, tmp_path):
     lacking, path = sorted(dask.client.nthreads()), installed_ring(tmp_path, "2.0")
     (older,) = dask.add_workers(1, PYTHONPATH=installed_ring(tmp_path, "1.0"))

@@ -108,6 +108,7 @@ def test_a_run_killed_in_any_stage_resumes_to_the_same_front(
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="a test cannot send Ctrl-C there")
+@pytest.mark.slow
 def test_ctrl_c_does_not_wait_for_the_work_and_says_how_to_go_on(cli, tmp_path, unbroken):
     process = stalled((WORKSHOP, "Workshop.climb", 3), tmp_path, "optimise", *FLAGS, "--out", "a")
     process.send_signal(signal.SIGINT)
@@ -119,6 +120,7 @@ def test_ctrl_c_does_not_wait_for_the_work_and_says_how_to_go_on(cli, tmp_path, 
     assert_same_run(tmp_path / "a", unbroken)
 
 
+@pytest.mark.slow
 def test_two_runs_cannot_share_a_folder(cli, tmp_path, unbroken):
     process = stalled((WORKSHOP, "Workshop.explore", 2), tmp_path, "optimise", *FLAGS, "--out", "a")
     try:
@@ -249,7 +251,7 @@ def test_a_plugin_must_be_given_again_and_unchanged(cli, write, tmp_path, regist
 
 def test_resuming_a_finished_run_shows_it_and_mends_its_report(cli, tmp_path, unbroken, tasks):
     shutil.copytree(unbroken.folder, tmp_path / "a", ignore=shutil.ignore_patterns("*.html"))
-    assert "n03-1" in cli("optimise", "--resume", "a").out
+    assert "n02-1" in cli("optimise", "--resume", "a").out
     assert cli("optimise", *FLAGS, "--resume", "a").status == 0
     assert "had other inputs" in cli("optimise", *FLAGS, "--mask", 9, "--resume", "a").err
     assert_same_run(tmp_path / "a", unbroken)

@@ -51,6 +51,7 @@ def front(folder):
     return list(csv.DictReader((folder / "front.csv").read_text(encoding="utf-8").splitlines()))
 
 
+@pytest.mark.slow
 def test_the_scaffold_installs_passes_and_reaches_the_front(python, tmp_path):
     python("designer", "plugins", "new", "my-loop", "--out", "made")
     assert len((tmp_path / "made" / "designer_my_loop.py").read_text().splitlines()) < 30

@@ -108,6 +108,7 @@ def test_a_measure_of_the_region_is_a_constraint_that_binds():
     assert abs(held["group1.slots_deg"][0][0]) > 52.4  # where a GEO sinks under 30°
 
 
+@pytest.mark.slow
 def test_a_measure_of_the_results_steers_a_search():
     designer.register(Spread)
     asked = {"region": "-5:5,60:100", "effort": "quick"}
@@ -165,6 +166,7 @@ def test_a_measure_that_asks_for_what_there_is_not_is_refused():
         designer.register(Greedy)
 
 
+@pytest.mark.slow
 def test_a_large_built_in_figure_is_still_optimised():
     group = {"type": "meo", "count": 1, "altitude_km": {"min": 25000, "max": 35000}}
     run = designer.optimise(

@@ -183,6 +183,7 @@ def test_mistakes_with_orbit_files_are_named(cli, write, day, arguments, words):
     assert words in outcome.err
 
 
+@pytest.mark.slow
 def test_a_run_folder_opens_after_it_is_moved_and_its_files_are_gone(tmp_path, write, day):
     sites = write("sites.csv", "lat,lon,height,weight\n50,10,900,3\n60,20,0,1\n")
     extra = write(

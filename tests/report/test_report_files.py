@@ -57,6 +57,7 @@ def test_the_command_repeats_a_search_from_flags(cli, tmp_path):
     assert check_reproduces(run, cli, tmp_path)["search"]["study"] is None
 
 
+@pytest.mark.slow
 def test_the_command_repeats_a_study_without_the_files_that_it_named(cli, write, tmp_path):
     write("mine/sites.csv", SITES)
     write("mine/mask.csv", "azimuth,elevation\n0,5\n180,20\n")

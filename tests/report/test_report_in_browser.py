@@ -12,6 +12,7 @@ from report_reading import front_rows
 import designer
 from designer.reporting.write import report
 
+pytestmark = pytest.mark.slow
 MARKUP = '</script><!--<img src=x onerror="window.hit=1"><b>%{x}</b> &amp; $title <a href="a">'
 OFFLINE = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
 

@@ -231,6 +231,7 @@ def test_a_seed_without_a_simulation_is_warned_of(cli):
     assert "Add --simulate" in cli("tracking", "qzss", *FLAGS, "--seed", 3).err
 
 
+@pytest.mark.slow
 def test_the_papers_comparisons_come_out_as_it_found_them(capsys, monkeypatch):
     monkeypatch.setattr(fixing, "_MOST_ROUNDS", 1)  # with the short arc, this keeps it quick
     example = runpy.run_path(str(EXAMPLES / "paper_cases.py"))
