@@ -27,8 +27,8 @@ lint: .venv/.installed-dev
 bench: .venv/.installed-dask
 	for name in $(BENCHMARKS); do $(BIN)/python benchmarks/$$name.py || exit; done
 
-check-install: | $(BIN)/python
-	$(BIN)/python tools/check_install.py
+check-install:
+	$(PYTHON) tools/check_install.py
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(None if sys.version_info >= (3, 11) else "Python 3.11 or later is needed: add PYTHON=python3.11")'

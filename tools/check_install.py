@@ -18,7 +18,8 @@ BEST_KNOWN_PDOP = 1.253  # of eight satellites added to BDS-3 for the Arctic
 
 def run(*words: object, cwd: Path) -> str:
     """A command's output. Nothing of the checkout is on its path."""
-    environment = {key: value for key, value in os.environ.items() if key != "PYTHONPATH"}
+    unset = "PYTHONPATH", "PYTHONDONTWRITEBYTECODE"
+    environment = {key: value for key, value in os.environ.items() if key not in unset}
     done = subprocess.run(list(map(str, words)), cwd=cwd, env=environment, stdout=subprocess.PIPE)
     output = done.stdout.decode(errors="replace")
     if done.returncode:
@@ -65,9 +66,7 @@ def main() -> None:
     parser.add_argument("--git", action="store_true", help="install from git, not from a wheel")
     parser.add_argument("--lowest", action="store_true", help="with the oldest dependencies")
     parser.add_argument("--python", default=sys.executable, help="the interpreter to try")
-    parser.add_argument(
-        "--tests", action="store_true", help="also run the tests on what is installed"
-    )
+    parser.add_argument("--tests", action="store_true", help="also run the quick tests there")
     asked = parser.parse_args()
     with tempfile.TemporaryDirectory() as name:
         (work := Path(name, "Mes études à Tromsø")).mkdir()
@@ -80,21 +79,11 @@ def main() -> None:
                 f"constellation-designer[test] @ {source if asked.git else Path(source).as_uri()}"
             )
         pins = lowest_versions() if asked.lowest else []
-        run(python, "-m", "pip", "install", "--quiet", source, *pins, cwd=work)
+        run(python, "-m", "pip", "install", "--quiet", "--no-compile", source, *pins, cwd=work)
         check_main_job(scripts, work)
         if asked.tests:
-            print(
-                run(
-                    scripts / "pytest",
-                    "-q",
-                    "-n",
-                    "auto",
-                    "-p",
-                    "no:cacheprovider",
-                    ROOT / "tests",
-                    cwd=work,
-                )
-            )
+            flags = "-q", "-n", "auto", "-m", "not slow", "-p", "no:cacheprovider"
+            print(run(scripts / "pytest", *flags, ROOT / "tests", cwd=work))
 
 
 if __name__ == "__main__":

@@ -117,7 +117,9 @@ def test_a_plugin_given_by_hand_goes_along_and_its_faults_come_back(dask, write,
     assert runs[0].front.equals(runs[1].front)
 
 
-@pytest.mark.parametrize("options", [{"hours": 96}, {"model": "paper"}, {"fail": 1, "hours": 48}])
+@pytest.mark.parametrize(
+    "options", [{"hours": 96}, {"model": "paper", "region": "arctic"}, {"fail": 1, "hours": 48}]
+)
 @pytest.mark.slow
 def test_a_spread_evaluation_gives_the_local_figures(dask, options):
     before = sum(dask.tasks_done())

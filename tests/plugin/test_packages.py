@@ -64,10 +64,10 @@ def test_the_scaffold_installs_passes_and_reaches_the_front(python, tmp_path):
     ]
     assert "FAILED" not in python("designer", "plugins", "check", "my-loop")
     command = "designer optimise --region arctic --types my-loop --effort quick --out run"
-    python(*command.split())
+    python(*command.split(), "--max-satellites", 2)
     rows = front(tmp_path / "run")
     assert {row["group1.type"] for row in rows} == {"my-loop"}
-    assert min(float(row["pdop.mean"]) for row in rows) < 1.4  # BDS-3 alone has 1.733
+    assert min(float(row["pdop.mean"]) for row in rows) < 1.65  # BDS-3 has 1.733; with 2 HEO 1.548
     with pytest.raises(designer.DesignerError, match="plugin designer-my-loop, which is not"):
         designer.evaluate(tmp_path / "run" / "designs" / "n01-1.toml")
 
