@@ -205,9 +205,7 @@ def test_the_flyable_limits_are_settings_that_bind():
 @pytest.mark.slow
 def test_any_figure_can_be_an_objective_or_a_constraint(objective, constraint):
     options = {"region": "60:75,0:40", "objectives": [objective], "constraints": [constraint]}
-    run = designer.optimise(
-        max_satellites=2 if "fail1" in objective else 3, effort="quick", **options
-    )
+    run = designer.optimise(max_satellites=3, effort="quick", **options)
     (design,) = run.designs.values()
     figures = designer.evaluate(design, fail=int("fail1" in objective)).figures
     name, sense, bound = constraint.split()

@@ -46,7 +46,7 @@ def _members(name, kind):
         if c not in (*BaseModel.__mro__, *ValueError.__mro__, tuple, Warning, UserWarning)
     ]
     keys = {*fields, *(key for c in ours for key in (*vars(c), *inspect.get_annotations(c)))}
-    for key in sorted(key for key in keys if not key.startswith(("_", "model_config"))):
+    for key in sorted(key for key in keys if not key.startswith(("_", "model_"))):  # pydantic's own
         member = getattr(kind, key, None)
         if key not in fields and (inspect.isfunction(member) or inspect.ismethod(member)):
             yield from _parameters(f"{name}.{key}", member)
