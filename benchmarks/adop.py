@@ -9,14 +9,14 @@ from pathlib import Path
 import numpy as np
 
 import designer
-from objectives.figures import Figure
-from objectives.ground import Ground
+from designer.analyses.rtk.lambda_method import resolve
+from designer.analyses.rtk.prediction.bootstrapping import BOOTSTRAPPED, covariances
+from designer.analyses.rtk.prediction.simulation import RtkSimulation
+from designer_core.numerics.threads import SERIAL
+from objectives.kernels.site_blocks import SiteBlocks
+from objectives.metrics.keys import MetricKey
+from objectives.models.simulation import Simulation
 from objectives.regions import NAMED
-from objectives.rtk.bootstrapping import BOOTSTRAPPED, covariances
-from objectives.rtk.integers import resolve
-from objectives.rtk.simulation import RtkSimulation
-from objectives.simulation import Simulation
-from objectives.threads import SERIAL
 
 WALKER = {"group": [{"type": "meo", "count": 24, "planes": 3, "phasing": 1}]}
 CANYON = Path(__file__).parents[1] / "examples" / "street-canyon.csv"
@@ -27,19 +27,19 @@ TRIALS_AN_EPOCH = 100
 def rates(name: str, design: dict[str, object], mask_deg: float) -> None:
     """A design over the globe for a day, with both kernels under the same mask."""
     one_site = designer.predict_rtk(design, region=WUHAN, mask_deg=mask_deg)._simulation
-    ground = Ground(NAMED[0].sample(10_000), one_site.ground.receiver)
-    scene = one_site.satellites, ground, one_site.span, SERIAL
+    site_blocks = SiteBlocks(NAMED[0].sample(10_000), one_site.site_blocks.receiver)
+    scene = one_site.satellites, site_blocks, one_site.span, SERIAL
     dop, rtk = Simulation(*scene), RtkSimulation(*scene, one_site.baseline)
     works = {
-        "PDOP": lambda: dop.result([Figure("pdop", "mean")]),
+        "PDOP": lambda: dop.result([MetricKey("pdop", "mean")]),
         "ADOP (target 0.2)": lambda: rtk.predicted(["adop"], with_p95=False),
         "all RTK metrics": lambda: rtk.predicted(with_p95=False),
         "all with p95": rtk.predicted,
     }
     # The best of some turns each, taken in rotation so that all meet the same conditions.
     turns = [[timeit.timeit(work, number=1) for work in works.values()] for _ in range(7)]
-    times, work = np.min(turns, axis=0), len(ground.sites) * len(rtk.span) / 1e6
-    print(f"{name}, {mask_deg:g}° mask, {len(ground.sites):,} sites")
+    times, work = np.min(turns, axis=0), len(site_blocks.sites) * len(rtk.span) / 1e6
+    print(f"{name}, {mask_deg:g}° mask, {len(site_blocks.sites):,} sites")
     for title, time in zip(works, times, strict=True):
         print(f"  {title}: {work / time:.0f} M site-epochs/s, {times[0] / time:.2f} of PDOP's rate")
 

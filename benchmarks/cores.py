@@ -13,18 +13,18 @@ from random import Random
 from peer_runs.timing import seconds
 
 import designer
-from designer.commands.terminal import show_table
-from designer.searching.question import question_of
-from designer.searching.request import Request
-from designer.workers import workers
-from objectives.threads import Threads
-from optimiser.checkpoint import Answers
-from optimiser.cluster.shipment import packed
-from optimiser.crew import Crew
-from optimiser.explore import candidates_in, explore
-from optimiser.progress import silent
+from designer.cli.terminal import show_table
+from designer.study.search_problem import setup_of
+from designer.study.search_request import Request
+from designer_core.numerics.threads import Threads
+from optimiser.algorithm.exploration import candidates_in, explore
+from optimiser.algorithm.task_runner import TaskRunner
+from optimiser.algorithm.worker_context import WorkerContext
+from optimiser.execution.checkpoint import Answers
+from optimiser.execution.cluster.shipment import packed
+from optimiser.execution.progress import silent
+from optimiser.execution.workers import workers
 from optimiser.search import search
-from optimiser.workshop import Workshop
 
 MAIN_JOB = {"region": "arctic"}
 LEO = {"type": "leo", "count": 120, "inclination_deg": {"min": 50, "max": 90}}
@@ -40,7 +40,7 @@ KERNELS = {
 
 def searching(asked: dict[str, object], pool: Threads) -> Callable[[], object]:
     """All three stages, without the report."""
-    question = question_of(Request(asked))
+    question = setup_of(Request(asked))
     return partial(search, question.problem, question.effort, 0, pool, Answers(), silent)
 
 
@@ -52,11 +52,13 @@ def row(name: str, one: Callable[[], object], two: Callable[[], object]) -> list
 
 def density_stage() -> None:
     """Its rate, with pymoo's own work and the setting up."""
-    question = question_of(Request(MAIN_JOB))
+    question = setup_of(Request(MAIN_JOB))
     with Threads() as pool:
 
         def stage() -> None:
-            explore(Crew(question.problem, pool, Answers()), question.effort, Random(0), silent)
+            explore(
+                TaskRunner(question.problem, pool, Answers()), question.effort, Random(0), silent
+            )
 
         rate = candidates_in(question.effort) / seconds(stage)[0]
     print(f"The main job's density stage: {rate:,.0f} candidates a second (target 5,000).")
@@ -66,8 +68,8 @@ def cluster_costs(pool: Threads) -> tuple[float, float]:
     """The seconds that a round takes beyond its work, and that each further task adds."""
     rounds = (partial(lambda n: list(pool.spread(operator.add, 1, range(n))), n) for n in (1, 201))
     lone, many = seconds(*rounds)
-    problem = question_of(Request(MAIN_JOB)).problem
-    size = len(packed(Crew(problem, pool, Answers()).workshop).content)
+    problem = setup_of(Request(MAIN_JOB)).problem
+    size = len(packed(TaskRunner(problem, pool, Answers()).workshop).content)
     print(
         f"A round takes {1e3 * lone:.0f} ms, and {1e3 * (many - lone) / 200:.1f} ms more for each "
         f"task. The main job sends each worker {size / 1e3:.0f} kB, once."
@@ -83,7 +85,7 @@ class Timed(Threads):
         self.rounds: list[list[float]] = []
 
     def spread(self, function, shared, tasks, threaded=False):
-        if not isinstance(shared, Workshop):
+        if not isinstance(shared, WorkerContext):
             yield from super().spread(function, shared, tasks, threaded)
             return
         self.rounds.append(times := [])

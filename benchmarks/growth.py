@@ -16,14 +16,14 @@ import numpy as np
 from peer_runs.timing import seconds
 
 import designer
-from designer.commands.terminal import show_table
-from designer.searching.question import question_of
-from designer.searching.request import Request
-from objectives.threads import SERIAL
-from optimiser.checkpoint import Answers
-from optimiser.crew import Crew
-from optimiser.explore import explore
-from optimiser.progress import silent
+from designer.cli.terminal import show_table
+from designer.study.search_problem import setup_of
+from designer.study.search_request import Request
+from designer_core.numerics.threads import SERIAL
+from optimiser.algorithm.exploration import explore
+from optimiser.algorithm.task_runner import TaskRunner
+from optimiser.execution.checkpoint import Answers
+from optimiser.execution.progress import silent
 
 Work = Callable[[], object]
 
@@ -45,9 +45,9 @@ def leo(count: int) -> dict[str, object]:
 
 def exploring(generations: int) -> None:
     """The main job's density stage, with 96 candidates a generation after 480 in the first."""
-    question = question_of(Request({"region": "arctic"}))
+    question = setup_of(Request({"region": "arctic"}))
     effort = replace(question.effort, generations=generations)
-    explore(Crew(question.problem, SERIAL, Answers()), effort, Random(0), silent)
+    explore(TaskRunner(question.problem, SERIAL, Answers()), effort, Random(0), silent)
 
 
 def megabytes(work: Work) -> float:

@@ -13,7 +13,7 @@ from pathlib import Path
 
 import numpy as np
 
-from orbit_types.real.formats import read_orbits
+from designer.formats.orbits.detection import read_orbits
 
 SP3_TARGET_S, CATALOGUE_TARGET_S = 0.5, 3.0
 SP3 = "sp3/WUM0MGXFIN_20250010000_01D_05M_ORB.SP3"
@@ -62,7 +62,7 @@ def measure(label: str, text: str, target_s: float | None = None) -> tuple[float
     times_s = []
     for _ in range(3):
         begun = time.perf_counter()
-        fleet = read_orbits(text)
+        ephemeris_set = read_orbits(text)
         times_s.append(time.perf_counter() - begun)
     tracemalloc.start()
     read_orbits(text)
@@ -71,7 +71,9 @@ def measure(label: str, text: str, target_s: float | None = None) -> tuple[float
     best_s, verdict = min(times_s), ""
     if target_s:
         verdict = f"  target {target_s:g} s: {'met' if best_s <= target_s else 'MISSED'}"
-    print(f"{label:28}{len(fleet):7,} satellites {best_s:7.3f} s {peak_mb:7.1f} MB{verdict}")
+    print(
+        f"{label:28}{len(ephemeris_set):7,} satellites {best_s:7.3f} s {peak_mb:7.1f} MB{verdict}"
+    )
     return best_s, peak_mb
 
 
@@ -83,14 +85,18 @@ def compare(small: tuple[float, float], large: tuple[float, float]) -> None:
 
 def accuracy(broadcast_text: str, precise_text: str) -> None:
     """Print the distance of healthy broadcast orbits from precise ones, at the SP3's epochs."""
-    fleets = read_orbits(broadcast_text), read_orbits(precise_text)
-    start, times_s = fleets[1].epoch or 0.0, np.linspace(0, 86_100, 288)
+    ephemeris_sets = read_orbits(broadcast_text), read_orbits(precise_text)
+    start, times_s = ephemeris_sets[1].epoch or 0.0, np.linspace(0, 86_100, 288)
     print(f"\n{'broadcast less SP3, m':20} satellites  median     95%   worst")
     for label, pattern in GROUPS.items():
-        names = sorted(set.intersection(*(set(fleet.chosen(pattern).names) for fleet in fleets)))
+        names = sorted(
+            set.intersection(
+                *(set(ephemeris_set.chosen(pattern).names) for ephemeris_set in ephemeris_sets)
+            )
+        )
         one, other = (
-            fleet.select(map(fleet.names.index, names)).positions_km(start, times_s)
-            for fleet in fleets
+            ephemeris_set.select(map(ephemeris_set.names.index, names)).positions_km(start, times_s)
+            for ephemeris_set in ephemeris_sets
         )
         figures = np.nanpercentile(1000 * np.linalg.norm(one - other, axis=2), [50, 95, 100])
         print(f"{label:20} {len(names):11}" + "".join(f"{figure:8.1f}" for figure in figures))

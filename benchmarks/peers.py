@@ -27,7 +27,7 @@ from peer_runs.contests.density_map import density_map
 from peer_runs.contests.rows import Contest, DisagreementError, Row
 from peer_runs.contests.simulation import simulation
 
-from designer.commands.terminal import show_table
+from designer.cli.terminal import show_table
 
 _HEADERS = ("work", "ours", "beside", "theirs", "ratio", "target", "")
 

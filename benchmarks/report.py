@@ -11,7 +11,7 @@ import time
 from dataclasses import replace
 
 import designer
-from designer.reporting.page import run_page
+from designer.views.report.page import run_page
 
 # In a new process, so that the page pays for its own imports, as it does after a search. The
 # search would have loaded the simulation's kernel, and `evaluate` does so here.

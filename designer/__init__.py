@@ -7,73 +7,73 @@ only for the libraries that it needs.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-__version__ = "0.1.0"
+from designer.version import __version__ as __version__
 
 if TYPE_CHECKING:
     from pydantic import Field
 
-    from designer.catalogue import init, plugins, presets, regions
-    from designer.design import Design
-    from designer.evaluating.comparison import Comparison, compare
-    from designer.evaluating.evaluation import Evaluation, evaluate
-    from designer.evaluating.validation import Validation, validate
-    from designer.exporting.write import export
-    from designer.extending.plugin_checks import check_plugin
-    from designer.extending.registration import register
-    from designer.extending.scaffold import new_plugin
-    from designer.files.design_file import load_design
-    from designer.files.study_schema import schema
-    from designer.reporting.write import report
-    from designer.rtk.predicting.prediction import RtkPrediction, predict_rtk
-    from designer.rtk.solving.solution import RtkSolution
-    from designer.rtk.solving.solve import solve_rtk
-    from designer.searching.optimisation import optimise
-    from designer.searching.run import Run
-    from designer.searching.run_folder import load_run
-    from designer.tracking.determination import OrbitDetermination, determine_orbits
-    from designer.zones.coefficients import ZoneCoefficients, zone_coefficients
-    from designer.zones.correction import correct_zones
-    from designer.zones.fluctuations import ZoneCorrection
-    from designer.zones.ranges import ZoneRanges, zone_ranges
-    from designer.zones.simulation import ZoneSimulation, simulate_zones
-    from objectives.sites import Sites
+    from designer.analyses.rtk.prediction.predict import RtkPrediction, predict_rtk
+    from designer.analyses.rtk.solution.result import RtkSolution
+    from designer.analyses.rtk.solution.solve import solve_rtk
+    from designer.analyses.tracking.determination import OrbitDetermination, determine_orbits
+    from designer.analyses.zones.coefficients import ZoneCoefficients, zone_coefficients
+    from designer.analyses.zones.correction import correct_zones
+    from designer.analyses.zones.fluctuations import ZoneCorrection
+    from designer.analyses.zones.ranges import ZoneRanges, zone_ranges
+    from designer.analyses.zones.simulation import ZoneSimulation, simulate_zones
+    from designer.api.catalogue import init, plugins, presets, regions
+    from designer.api.compare import Comparison, compare
+    from designer.api.evaluate import Evaluation, evaluate
+    from designer.api.export import export
+    from designer.api.extending.plugin_checks import check_plugin
+    from designer.api.extending.registration import register
+    from designer.api.extending.scaffold import new_plugin
+    from designer.api.report import report
+    from designer.api.search.loading import load_run
+    from designer.api.search.optimise import optimise
+    from designer.api.validate import Validation, validate
+    from designer.results.run import Run
+    from designer.study.design import Design
+    from designer.study.design_file import load_design
+    from designer.study.schema import schema
+    from designer_core.astro.elements import Elements
+    from designer_core.astro.sites import Sites
+    from designer_core.errors import DesignerError, DesignerWarning
     from plugins.density import Density
-    from plugins.elements import Elements
-    from plugins.errors import DesignerError, DesignerWarning
     from plugins.hooks import hookimpl
     from plugins.objective import Groups, Objective
     from plugins.orbit_type import OrbitType
     from plugins.parameters import Search
 
 _HOMES = {
-    "designer.catalogue": ("init", "plugins", "presets", "regions"),
-    "designer.design": ("Design",),
-    "designer.evaluating.comparison": ("Comparison", "compare"),
-    "designer.evaluating.evaluation": ("Evaluation", "evaluate"),
-    "designer.evaluating.validation": ("Validation", "validate"),
-    "designer.exporting.write": ("export",),
-    "designer.extending.plugin_checks": ("check_plugin",),
-    "designer.extending.registration": ("register",),
-    "designer.extending.scaffold": ("new_plugin",),
-    "designer.files.design_file": ("load_design",),
-    "designer.files.study_schema": ("schema",),
-    "designer.reporting.write": ("report",),
-    "designer.rtk.predicting.prediction": ("RtkPrediction", "predict_rtk"),
-    "designer.rtk.solving.solve": ("solve_rtk",),
-    "designer.rtk.solving.solution": ("RtkSolution",),
-    "designer.searching.optimisation": ("optimise",),
-    "designer.searching.run": ("Run",),
-    "designer.searching.run_folder": ("load_run",),
-    "designer.tracking.determination": ("OrbitDetermination", "determine_orbits"),
-    "designer.zones.coefficients": ("ZoneCoefficients", "zone_coefficients"),
-    "designer.zones.correction": ("correct_zones",),
-    "designer.zones.fluctuations": ("ZoneCorrection",),
-    "designer.zones.ranges": ("ZoneRanges", "zone_ranges"),
-    "designer.zones.simulation": ("ZoneSimulation", "simulate_zones"),
-    "objectives.sites": ("Sites",),
+    "designer.api.catalogue": ("init", "plugins", "presets", "regions"),
+    "designer.study.design": ("Design",),
+    "designer.api.compare": ("Comparison", "compare"),
+    "designer.api.evaluate": ("Evaluation", "evaluate"),
+    "designer.api.validate": ("Validation", "validate"),
+    "designer.api.export": ("export",),
+    "designer.api.extending.plugin_checks": ("check_plugin",),
+    "designer.api.extending.registration": ("register",),
+    "designer.api.extending.scaffold": ("new_plugin",),
+    "designer.study.design_file": ("load_design",),
+    "designer.study.schema": ("schema",),
+    "designer.api.report": ("report",),
+    "designer.analyses.rtk.prediction.predict": ("RtkPrediction", "predict_rtk"),
+    "designer.analyses.rtk.solution.solve": ("solve_rtk",),
+    "designer.analyses.rtk.solution.result": ("RtkSolution",),
+    "designer.api.search.optimise": ("optimise",),
+    "designer.results.run": ("Run",),
+    "designer.api.search.loading": ("load_run",),
+    "designer.analyses.tracking.determination": ("OrbitDetermination", "determine_orbits"),
+    "designer.analyses.zones.coefficients": ("ZoneCoefficients", "zone_coefficients"),
+    "designer.analyses.zones.correction": ("correct_zones",),
+    "designer.analyses.zones.fluctuations": ("ZoneCorrection",),
+    "designer.analyses.zones.ranges": ("ZoneRanges", "zone_ranges"),
+    "designer.analyses.zones.simulation": ("ZoneSimulation", "simulate_zones"),
+    "designer_core.astro.sites": ("Sites",),
     "plugins.density": ("Density",),
-    "plugins.elements": ("Elements",),
-    "plugins.errors": ("DesignerError", "DesignerWarning"),
+    "designer_core.astro.elements": ("Elements",),
+    "designer_core.errors": ("DesignerError", "DesignerWarning"),
     "plugins.hooks": ("hookimpl",),
     "plugins.objective": ("Groups", "Objective"),
     "plugins.orbit_type": ("OrbitType",),

@@ -1,5 +1,5 @@
 """`python -m designer`."""
 
-from designer.cli import main
+from designer.cli.application import main
 
 main()

@@ -6,10 +6,10 @@ from functools import cached_property
 
 import numpy as np
 
+from designer_core.errors import DesignerError, plain_name
+from designer_core.numerics.arrays import Floats, Integers, aligned, padded
 from objectives.receiver import Clocks
-from plugins.arrays import Floats, Integers, aligned, padded
 from plugins.calls import elements_of, positions_of
-from plugins.errors import DesignerError, plain_name
 from plugins.orbit_type import OrbitType, defines
 from plugins.parameters import MOST_SATELLITES
 
@@ -97,7 +97,7 @@ class Constellation:
 
     def positions(self, times_s: Floats) -> Floats:
         """Earth-fixed km as [epoch, axis, satellite], padded for the kernels. NaN if absent."""
-        from plugins.kernels.kepler import propagate
+        from designer_core.astro.kepler import propagate
 
         positions = propagate(self.orbits, times_s)
         if len(self.orbits) < self.satellites:
@@ -112,7 +112,7 @@ class Constellation:
         return positions
 
 
-class Reduced:
+class ReducedConstellation:
     """A constellation that has lost one satellite."""
 
     def __init__(self, whole: Constellation, lost: int) -> None:

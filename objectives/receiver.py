@@ -6,8 +6,8 @@ from typing import Literal
 
 import numpy as np
 
-from plugins.arrays import Floats
-from plugins.errors import DesignerError
+from designer_core.errors import DesignerError
+from designer_core.numerics.arrays import Floats
 
 Clocks = Literal["single", "per-system"]
 

@@ -6,22 +6,22 @@ from random import Random
 
 import numpy as np
 
-from objectives.flyable import breaches
-from objectives.losses import check_can_lose
-from objectives.threads import Threads
-from optimiser.checkpoint import Answers, Stopped
-from optimiser.crew import Crew
-from optimiser.effort import Effort
-from optimiser.explore import explore
-from optimiser.finals import Scored, front_of, score_finalists, values_of
-from optimiser.moves import Moves
-from optimiser.problem import SATELLITES, Problem
-from optimiser.progress import Progress
-from optimiser.refine import Refinery
-from optimiser.shared_slots import sharing_slots
-from optimiser.space import groups_of
+from designer_core.errors import DesignerError, warn
+from designer_core.numerics.threads import Threads
+from objectives.metrics.orbit_limits import breaches
+from objectives.models.losses import check_can_lose
+from optimiser.algorithm.effort import Effort
+from optimiser.algorithm.epsilon_constraint import EpsilonConstraintSearch
+from optimiser.algorithm.exploration import explore
+from optimiser.algorithm.final_scoring import Scored, front_of, score_finalists, values_of
+from optimiser.algorithm.task_runner import TaskRunner
+from optimiser.evaluation.shared_slots import sharing_slots
+from optimiser.execution.checkpoint import Answers, Stopped
+from optimiser.execution.progress import Progress
+from optimiser.space.design_space import groups_of
+from optimiser.space.moves import Moves
+from optimiser.space.problem import SATELLITES, Problem
 from plugins.calls import words_for
-from plugins.errors import DesignerError, warn
 from plugins.objective import is_timed
 
 MOST_SATELLITES_TO_SEARCH = 5000
@@ -91,11 +91,11 @@ def _nothing_feasible(scored: list[Scored], problem: Problem) -> DesignerError:
     )
 
 
-def _front(crew: Crew, effort: Effort, seed: int, progress: Progress) -> Front:
+def _front(crew: TaskRunner, effort: Effort, seed: int, progress: Progress) -> Front:
     problem, random = crew.problem, Random(seed)
     check(problem)
     explored = explore(crew, effort, random, progress)
-    archive = Refinery(crew, explored, effort, random, progress).refine()
+    archive = EpsilonConstraintSearch(crew, explored, effort, random, progress).refine()
     scored = score_finalists(archive, crew, progress)
     if not scored:
         fault = problem.space.faults.first
@@ -142,7 +142,7 @@ def search(
     fronts, failures = [], []
     for part in _by_model(sharing_slots(problem)):
         try:
-            fronts.append(_front(Crew(part, threads, answers), effort, seed, progress))
+            fronts.append(_front(TaskRunner(part, threads, answers), effort, seed, progress))
         except Stopped:
             raise
         except DesignerError as error:

@@ -5,10 +5,10 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field
 
+from designer_core.astro.constants import repeating_axis_km
+from designer_core.astro.elements import Elements
 from orbit_types.words import east_west
 from plugins.density import Density
-from plugins.earth import repeating_axis_km
-from plugins.elements import Elements
 from plugins.hooks import hookimpl
 from plugins.orbit_type import OrbitType
 from plugins.parameters import MOST_SATELLITES, Search

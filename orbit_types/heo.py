@@ -4,13 +4,13 @@ from typing import Annotated
 
 from pydantic import Field
 
-from orbit_types.track import Eccentricity, Longitude, PerigeeArgument, Track
+from orbit_types.ground_track import Eccentricity, Longitude, PerigeeArgument, RepeatGroundTrack
 from plugins.hooks import hookimpl
 from plugins.orbit_type import OrbitType
 from plugins.parameters import Inclination, Search
 
 
-class Heo(Track):
+class Heo(RepeatGroundTrack):
     """Highly eccentric orbits on one track: Molniya by default."""
 
     name = "heo"

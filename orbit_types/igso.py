@@ -2,13 +2,13 @@
 
 from typing import ClassVar
 
-from orbit_types.track import Longitude, OnceADay, Track
+from orbit_types.ground_track import Longitude, OnceADay, RepeatGroundTrack
 from plugins.hooks import hookimpl
 from plugins.orbit_type import OrbitType
 from plugins.parameters import Inclination
 
 
-class Igso(Track):
+class Igso(RepeatGroundTrack):
     """Circular 24-hour orbits that draw one figure of eight."""
 
     name = "igso"

@@ -2,13 +2,13 @@
 
 from typing import Annotated
 
-from orbit_types.shell import Altitude, Shell
+from orbit_types.walker_shell import Altitude, WalkerShell
 from plugins.hooks import hookimpl
 from plugins.orbit_type import OrbitType
 from plugins.parameters import Count, Inclination, Search
 
 
-class Leo(Shell):
+class Leo(WalkerShell):
     """A Walker constellation in low Earth orbit."""
 
     name = "leo"

@@ -1,12 +1,18 @@
 """Quasi-zenith orbit."""
 
-from orbit_types.track import Eccentricity, Longitude, OnceADay, PerigeeArgument, Track
+from orbit_types.ground_track import (
+    Eccentricity,
+    Longitude,
+    OnceADay,
+    PerigeeArgument,
+    RepeatGroundTrack,
+)
 from plugins.hooks import hookimpl
 from plugins.orbit_type import OrbitType
 from plugins.parameters import Inclination
 
 
-class Qzo(Track):
+class Qzo(RepeatGroundTrack):
     """Eccentric 24-hour orbits that linger over one hemisphere."""
 
     name = "qzo"

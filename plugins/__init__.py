@@ -1,1 +1,1 @@
-"""What orbit types and the rest of the product share: hooks, their types and the registry."""
+"""The plugin system: the hooks, the classes that plugins extend, and the registry."""

@@ -8,9 +8,9 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from plugins.arrays import Floats
+from designer_core.errors import DesignerError
+from designer_core.numerics.arrays import Floats
 from plugins.density import Density
-from plugins.errors import DesignerError
 from plugins.objective import Objective
 from plugins.orbit_type import OrbitType, defines, sampled_density
 from plugins.registry import installed
@@ -34,10 +34,10 @@ def cause_of(method: str, error: Exception) -> str:
     """What went wrong in a method, in one line."""
     if isinstance(error, PluginError):
         return error.cause
-    return str(error) if isinstance(error, Wrong) else f"{method}() raised {error!r}."
+    return str(error) if isinstance(error, InvalidOutput) else f"{method}() raised {error!r}."
 
 
-class Wrong(Exception):
+class InvalidOutput(Exception):
     """An answer that cannot be right. The message says what to change."""
 
 
@@ -53,11 +53,17 @@ def _flat_elements(orbit: OrbitType) -> list[float] | None:
         return None
     flat = list(chain.from_iterable(rows))
     if len(flat) != 6 * orbit.satellites and not orbit.may_be_absent:
-        raise Wrong(f"elements() must give one Elements for each of {orbit.satellites} satellites.")
+        raise InvalidOutput(
+            f"elements() must give one Elements for each of {orbit.satellites} satellites."
+        )
     if not math.isfinite(sum(flat)):
-        raise Wrong("elements() gave NaN or infinity. Give finite numbers, or refuse such values.")
+        raise InvalidOutput(
+            "elements() gave NaN or infinity. Give finite numbers, or refuse such values."
+        )
     if flat and not (min(flat[::6]) > 0 and min(flat[1::6]) >= 0 and max(flat[1::6]) < 1):
-        raise Wrong("elements() must give a positive axis, and an eccentricity from 0 to under 1.")
+        raise InvalidOutput(
+            "elements() must give a positive axis, and an eccentricity from 0 to under 1."
+        )
     return flat
 
 
@@ -72,34 +78,42 @@ def positions_of(orbit: OrbitType, times_s: Floats) -> Floats:
 
 
 def checked_positions(orbit: OrbitType, times_s: Floats) -> Floats:
-    """The positions, or `Wrong`."""
+    """The positions, or `InvalidOutput`."""
     positions = np.asarray(orbit.positions_km(times_s.copy()), float)
     if positions.shape != (shape := (len(times_s), orbit.satellites, 3)):
-        raise Wrong(
+        raise InvalidOutput(
             f"positions_km() gave the shape {positions.shape}. "
             f"Give [time, satellite, axis], which here is {shape}."
         )
     if not (orbit.may_be_absent or math.isfinite(positions.sum())):
-        raise Wrong("positions_km() gave NaN or infinity. Give a place at every time.")
+        raise InvalidOutput("positions_km() gave NaN or infinity. Give a place at every time.")
     return positions
 
 
 def _checked_density(orbit: OrbitType, density: Any) -> Density:
     if not isinstance(density, Density):
-        raise Wrong(f"density() gave a {type(density).__name__}. Return a designer.Density.")
+        raise InvalidOutput(
+            f"density() gave a {type(density).__name__}. Return a designer.Density."
+        )
     points, weights, rings = density.points_km, density.weights, density.rings
     steps = points if density.steps_km is None else density.steps_km
     if not (weights.ndim == 1 and points.shape == steps.shape == (len(weights), 3)):
-        raise Wrong("density() must give points_km as [point, axis], and a weight for each point.")
+        raise InvalidOutput(
+            "density() must give points_km as [point, axis], and a weight for each point."
+        )
     if rings.shape[1:] != (4,):
-        raise Wrong("density() must give each ring as [south_deg, north_deg, radius_km, weight].")
+        raise InvalidOutput(
+            "density() must give each ring as [south_deg, north_deg, radius_km, weight]."
+        )
     if not math.isfinite(points.sum() + steps.sum() + rings.sum() + weights.sum()):
-        raise Wrong("density() gave NaN or infinity. Give finite points and weights.")
+        raise InvalidOutput("density() gave NaN or infinity. Give finite points and weights.")
     if min(weights.min(initial=0), rings[:, 3].min(initial=0)) < 0:
-        raise Wrong("density() gave a negative weight. A weight is a share of time, 0 or more.")
+        raise InvalidOutput(
+            "density() gave a negative weight. A weight is a share of time, 0 or more."
+        )
     total = density.satellites
     if abs(total / orbit.satellites - 1) > WEIGHT_TOLERANCE and not orbit.may_be_absent:
-        raise Wrong(
+        raise InvalidOutput(
             f"the weights of density() sum to {total:.6g}, and must sum to the count, "
             f"{orbit.satellites}. Multiply them by count / weights.sum()."
         )

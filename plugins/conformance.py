@@ -4,11 +4,18 @@ from collections.abc import Callable
 
 import numpy as np
 
-from plugins.arrays import GOLDEN, Floats
-from plugins.calls import PluginError, Wrong, cause_of, density_of, elements_of, positions_of
-from plugins.cases import cases, made
+from designer_core.astro.constants import FARTHEST_KM, GROUND_KM, RADIUS_KM
+from designer_core.numerics.arrays import GOLDEN, Floats
+from plugins.calls import (
+    InvalidOutput,
+    PluginError,
+    cause_of,
+    density_of,
+    elements_of,
+    positions_of,
+)
+from plugins.conformance_cases import cases, made
 from plugins.density import Density, radii_km
-from plugins.earth import FARTHEST_KM, GROUND_KM, RADIUS_KM
 from plugins.orbit_type import OrbitType, defines, spread_times_s
 
 Trip = Callable[[OrbitType], OrbitType]
@@ -40,12 +47,12 @@ def _check_places(orbit: OrbitType) -> None:
         low, high = np.nanmin(values), np.nanmax(values)
         if high > FARTHEST_KM or high < RADIUS_KM / 30:
             unit = "metres" if high > FARTHEST_KM else "Earth radii or unit vectors"
-            raise Wrong(
+            raise InvalidOutput(
                 f"a point of its {source} is {high:,.6g} from the Earth's centre, which looks like "
                 f"{unit}. Give kilometres."
             )
         if low < GROUND_KM:
-            raise Wrong(
+            raise InvalidOutput(
                 f"a point of its {source} is {RADIUS_KM - low:,.0f} km under the ground. Measure "
                 "from the Earth's centre, narrow the Search range, or refuse such values in a "
                 "validator."
@@ -66,11 +73,13 @@ def _all_of(orbit: OrbitType) -> Floats:
 def _check_repeats(orbit: OrbitType) -> None:
     first = _all_of(orbit)
     if not np.array_equal(first, _all_of(orbit), equal_nan=True):
-        raise Wrong("two calls gave different results. Use no random numbers, clock or state.")
+        raise InvalidOutput(
+            "two calls gave different results. Use no random numbers, clock or state."
+        )
     if (whole := _timed(orbit, _TIMES_S)) is not None:
         part = positions_of(orbit, _TIMES_S[:0:-2])
         if not np.allclose(part, whole[:0:-2], rtol=1e-6, atol=0.01, equal_nan=True):
-            raise Wrong(
+            raise InvalidOutput(
                 "a position depends on which other times are asked for. Times may come in any "
                 "order and at any spacing: count from t = 0."
             )
@@ -96,7 +105,7 @@ def _signature(density: Density) -> Floats:
 
 def _check_elements_follow(orbit: OrbitType) -> None:
     """The flyable limits are judged on the elements, so they must be those of the positions."""
-    from plugins.kernels.kepler import propagate
+    from designer_core.astro.kepler import propagate
 
     rows, times_s = np.reshape(elements_of(orbit) or [], (-1, 6)), np.array([0.0, 900.0])
     if len(rows) != orbit.satellites:
@@ -104,7 +113,7 @@ def _check_elements_follow(orbit: OrbitType) -> None:
     theirs, own = propagate(rows, times_s)[:, :, : len(rows)], positions_of(orbit, times_s)
     apart = np.linalg.norm(theirs.transpose(0, 2, 1) - own, axis=2)
     if (apart > _AGREEMENT * np.linalg.norm(own, axis=2)).any():
-        raise Wrong(
+        raise InvalidOutput(
             f"elements() and positions_km() put a satellite {apart.max():,.0f} km apart near "
             "t = 0. Make them one orbit, or delete one of the two."
         )
@@ -124,7 +133,7 @@ def _check_agreement(orbit: OrbitType) -> None:
         misses.append((np.abs(seen - stated).max(axis=1) / seen.max(axis=1)).max())
         if misses[-1] < _AGREEMENT:
             return
-    raise Wrong(
+    raise InvalidOutput(
         f"the density is {min(misses):.0%} off where the satellites spend their time. Both must be "
         "in Earth-fixed axes, with weights by time. Or delete density(): it follows from positions."
     )
@@ -135,10 +144,10 @@ def _check_trip(orbit: OrbitType, trip: Trip) -> None:
     try:
         again = trip(orbit)
     except Exception as error:
-        raise Wrong(f"it cannot be saved and read back: {error} {advice}") from error
+        raise InvalidOutput(f"it cannot be saved and read back: {error} {advice}") from error
     if changed := [key for key, value in orbit if getattr(again, key) != value]:
         key = changed[0]
-        raise Wrong(
+        raise InvalidOutput(
             f"{key} comes back from a file as {getattr(again, key)!r}. Do not exclude the field, "
             "or change its value in a validator."
         )
@@ -165,7 +174,7 @@ def check_type(kind: type[OrbitType], trip: Trip) -> dict[str, str | None]:
             try:
                 if not found[title]:
                     check(orbit)
-            except (Wrong, PluginError) as error:
+            except (InvalidOutput, PluginError) as error:
                 found[title] = f"for {orbit.spelt_out()}, {cause_of('', error)}"
             if place == 0 and found[title]:  # the other checks need sound values
                 return {title: why for title, why in found.items() if why}

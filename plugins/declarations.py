@@ -3,7 +3,7 @@
 import re
 from typing import Any
 
-from plugins.errors import DesignerError, unknown
+from designer_core.errors import DesignerError, unknown
 from plugins.objective import INPUTS, TIMED_INPUTS, Objective, asked_by
 from plugins.orbit_type import OrbitType, defines
 from plugins.parameters import COUNT, list_parameter, parameters_of

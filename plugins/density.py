@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from plugins.arrays import Floats
+from designer_core.numerics.arrays import Floats
 
 
 @dataclass(frozen=True)

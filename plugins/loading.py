@@ -9,8 +9,8 @@ from typing import Any
 
 import pluggy
 
+from designer_core.errors import DesignerError, unknown
 from plugins import hooks
-from plugins.errors import DesignerError, unknown
 from plugins.objective import Objective
 from plugins.orbit_type import OrbitType
 

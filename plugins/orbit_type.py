@@ -7,10 +7,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 from pydantic import BaseModel, ConfigDict, Field
 
-from plugins.arrays import GOLDEN, Floats
+from designer_core.astro.constants import SIDEREAL_DAY_S
+from designer_core.astro.elements import Elements, osculating
+from designer_core.numerics.arrays import GOLDEN, Floats
 from plugins.density import Density
-from plugins.earth import SIDEREAL_DAY_S
-from plugins.elements import Elements, osculating
 from plugins.parameters import COUNT, list_parameter
 
 _POINTS, _EPOCHS, _MOST_POINTS = 65_536, 2048, 1_000_000
@@ -68,7 +68,7 @@ class OrbitType(BaseModel):
 
     def positions_km(self, times_s: ArrayLike) -> Floats | None:
         """Earth-fixed positions as [time, satellite, axis]: by default, from `elements`."""
-        from plugins.kernels.kepler import propagate
+        from designer_core.astro.kepler import propagate
 
         elements = self.elements()
         if elements is None:

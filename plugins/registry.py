@@ -7,9 +7,9 @@ from importlib.metadata import EntryPoint, entry_points
 from pathlib import Path
 from typing import Any, Generic, TypeVar
 
+from designer_core.errors import DesignerError, plain_name, unknown, warn
 from plugins import hooks
 from plugins.declarations import check_declared
-from plugins.errors import DesignerError, plain_name, unknown, warn
 from plugins.loading import HOOKS, classes_in, hooked_classes, load_failure
 from plugins.objective import Objective
 from plugins.orbit_type import OrbitType

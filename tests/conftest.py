@@ -8,7 +8,7 @@ import pytest
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # idle ones spin on other workers' cores
 
-from designer.cli import main
+from designer.cli.application import main
 from plugins.registry import installed
 
 # Each of pytest's workers keeps to one core, and so do the processes that it starts.

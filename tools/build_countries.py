@@ -18,7 +18,7 @@ import numpy as np
 import shapely
 from shapely import MultiPolygon
 
-from designer.files.countries import NAMES, OUTLINES, STEP_DEG, bare, unaccented
+from designer.formats.regions.countries import NAMES, OUTLINES, STEP_DEG, bare, unaccented
 from objectives.regions.rings import merged, polygon_shape, polygons_in
 
 # A country under this area comes from the 1:10m map, since the 1:50m one drops its islets.

@@ -6,9 +6,9 @@ python tools/build_land.py
 import numpy as np
 import shapely
 
-from designer.files.countries import STEP_DEG, countries, country_region
-from designer.presenting.coasts import LAND
-from designer.presenting.shapes import shape_of
+from designer.formats.regions.countries import STEP_DEG, countries, country_region
+from designer.views.maps.coasts import LAND
+from designer.views.maps.shapes import shape_of
 
 SLIVER_DEG2 = 0.5  # a smaller hole is a gap between two borders, and not a sea
 

@@ -6,8 +6,8 @@ precision". The IGSO weights are those of its sequel, Meng 2020, which the `pape
 
 import numpy as np
 
-from plugins.arrays import Floats
-from plugins.earth import RADIUS_KM, repeating_axis_km
+from designer_core.astro.constants import RADIUS_KM, repeating_axis_km
+from designer_core.numerics.arrays import Floats
 
 _INCLINATION = np.radians(55)
 _MEO_KM, _SYNCHRONOUS_KM = RADIUS_KM + 21528, repeating_axis_km(1)

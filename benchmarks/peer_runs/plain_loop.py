@@ -5,7 +5,7 @@ import math
 import numba
 import numpy as np
 
-from plugins.arrays import Floats
+from designer_core.numerics.arrays import Floats
 
 
 @numba.njit(error_model="numpy")

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from objectives.sites import Sites
-from plugins.arrays import Floats
+from designer_core.astro.sites import Sites
+from designer_core.numerics.arrays import Floats
 
 _SITES_AT_ONCE = 512
 

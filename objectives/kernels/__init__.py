@@ -1,1 +1,1 @@
-"""The numba kernels. They allocate nothing, hold no GIL and work on 16 sites at a time."""
+"""Compiled building blocks. They allocate nothing, and work on 16 sites at a time."""

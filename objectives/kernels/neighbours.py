@@ -1,7 +1,7 @@
 """Sort sites so that each run of 16 lies close together."""
 
-from plugins.arrays import WIDTH, Floats, Integers
-from plugins.kernels.jit import helper, kernel
+from designer_core.numerics.arrays import WIDTH, Floats, Integers
+from designer_core.numerics.compilation import helper, kernel
 
 
 @helper

@@ -9,12 +9,12 @@ import numpy as np
 import shapely
 from shapely import MultiPolygon
 
+from designer_core.astro.sites import Sites
+from designer_core.errors import DesignerError
+from designer_core.numerics.arrays import Floats
 from objectives.regions.region import DEFAULT_SITES, Region
 from objectives.regions.thinning import Clusters, landmarks, rounded_up, spread_out
 from objectives.regions.tiling import tiled
-from objectives.sites import Sites
-from plugins.arrays import Floats
-from plugins.errors import DesignerError
 
 _MOST_CLUSTERS = 512  # past this, clusters of the default sample would have too few members
 _OUTLINE_POINTS = 6000

@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from designer_core.astro.sites import Sites
 from objectives.regions.region import DEFAULT_SITES, ROW_SHIFT, Region
-from objectives.sites import Sites
 
 _LEAST_SPACING_DEG = 0.02
 

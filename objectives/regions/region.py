@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, TypeVar
 
-from objectives.sites import Sites
-from plugins.arrays import GOLDEN
+from designer_core.astro.sites import Sites
+from designer_core.numerics.arrays import GOLDEN
 
 DEFAULT_SITES = 2000
 # Rows are shifted by this share of a cell, lest the rim of a GEO's view follow a column.

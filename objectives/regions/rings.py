@@ -11,8 +11,8 @@ import numpy as np
 import shapely
 from shapely import Geometry, MultiPolygon, Polygon
 
-from plugins.arrays import Array, Floats
-from plugins.errors import DesignerError
+from designer_core.errors import DesignerError
+from designer_core.numerics.arrays import Array, Floats
 
 _SEAM_DEG = 0.011  # some files stop at 179.99
 _ODD_STEP = 1.5  # a step across the date line this much longer than any other may not be one

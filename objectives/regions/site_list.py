@@ -5,10 +5,10 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from designer_core.astro.sites import Sites, columns_of
+from designer_core.errors import DesignerError
 from objectives.regions.region import Region
 from objectives.regions.thinning import Clusters, rounded_up, spread_out
-from objectives.sites import Sites, columns_of
-from plugins.errors import DesignerError
 
 MOST_SITES = 100_000
 _MOST_PARALLELS = 50

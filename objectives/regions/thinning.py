@@ -6,8 +6,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from objectives.sites import Sites
-from plugins.arrays import Floats, Integers
+from designer_core.astro.sites import Sites
+from designer_core.numerics.arrays import Floats, Integers
 
 _DIRECTIONS = 64
 _OUTERMOST_FAVOUR = 12.0

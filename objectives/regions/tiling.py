@@ -6,10 +6,10 @@ import numpy as np
 import shapely
 from shapely import MultiPolygon
 
+from designer_core.astro.sites import Sites
+from designer_core.numerics.arrays import Array, Floats, Integers
 from objectives.regions.region import ROW_SHIFT
 from objectives.regions.rings import polygons_in
-from objectives.sites import Sites
-from plugins.arrays import Array, Floats, Integers
 
 _LEAST_SPACING_DEG = 1e-6
 _MOST_POINTS_COUNTED = 50_000

@@ -1,7 +1,7 @@
 """The named regions, and a site or a box as it is typed."""
 
+from designer_core.errors import DesignerError, plain_name
 from objectives.regions.box import Box
-from plugins.errors import DesignerError, plain_name
 
 NAMED = (
     Box("global", -90, 90),

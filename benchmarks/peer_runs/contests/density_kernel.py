@@ -6,20 +6,20 @@ import numba
 import numpy as np
 
 import designer
-from objectives.density import Packed
-from objectives.ground import Ground
-from objectives.kernels.density import STEP_LENGTH
-from objectives.kernels.sky import Sky, within_reach
+from designer_core.numerics.arrays import WIDTH, Array
+from designer_core.numerics.simd import load
+from objectives.kernels.normal_matrix import SiteFrames, within_reach
+from objectives.kernels.site_blocks import SiteBlocks
+from objectives.models.density import PackedDensities
+from objectives.models.density_kernel import STEP_LENGTH
 from objectives.regions import NAMED, Region
 from peer_runs.contests.rows import MASK_SINE, RECEIVER, Contest, DisagreementError, Row
 from peer_runs.plain_loop import plain_sums
 from peer_runs.timing import seconds
 from peer_runs.vectorised_numpy import local_axes
-from plugins.arrays import WIDTH, Array
 from plugins.density import Density
-from plugins.kernels.lanes import load
 
-# Counted in objectives/kernels/density.py and sky.py: count again when those change. An add, a
+# Counted in the density kernel and normal_matrix.py: count again when those change. An add, a
 # multiply, a divide and a square root are one each. A comparison, min, max or abs is none.
 _OPERATIONS_A_PAIR = (
     25  # line_of_sight: east 3, north 6, up 6, squared range 5, inverse root 2, unit vector 3
@@ -34,7 +34,7 @@ _TOLERANCE = 1e-4  # satellites: float32's 6e-8, over 256 additions to a sum of 
 
 
 @numba.njit
-def _points_summed(sky: Sky, points: Array, count: int) -> int:
+def _points_summed(sky: SiteFrames, points: Array, count: int) -> int:
     """How many pairs of a block and a point pass the kernel's own test of the horizon."""
     passed = 0
     for block in range(len(sky.frames)):
@@ -53,17 +53,17 @@ def _beside_peers(region: Region) -> tuple[Row, Row, str]:
     points = np.concatenate([part.points_km for part in parts])
     weights = np.concatenate([part.weights for part in parts])
     sites = region.sample(_SITES)
-    ground, pairs = Ground(sites, RECEIVER), len(sites) * len(points)
+    site_blocks, pairs = SiteBlocks(sites, RECEIVER), len(sites) * len(points)
     # Without their steps the points have the loop's hard mask, for the same arithmetic.
-    packed = Packed([[(0, Density(points, weights))]], 1, ground)
+    packed = PackedDensities([[(0, Density(points, weights))]], 1, site_blocks)
     loop = partial(plain_sums, *local_axes(sites), points, weights, MASK_SINE)
 
     # A point on the mask itself may fall either way, which about one site in 2,000 has.
-    apart = np.abs(ground.by_site(packed.sums())[0].T - loop()).max(axis=1)
+    apart = np.abs(site_blocks.by_site(packed.sums())[0].T - loop()).max(axis=1)
     if not (close := np.mean(apart < _TOLERANCE)) >= 0.99 or not apart.max() < 2 * weights.max():
         raise DisagreementError(f"{region.name}: the plain loop differs by {apart.max():.1e}.")
-    summed = WIDTH * _points_summed(ground.sky, packed.points.astype(np.float32), len(points))
-    operations = _OPERATIONS_A_PAIR * summed + _OPERATIONS_A_TEST * ground.blocks * len(points)
+    summed = WIDTH * _points_summed(site_blocks.sky, packed.points.astype(np.float32), len(points))
+    operations = _OPERATIONS_A_PAIR * summed + _OPERATIONS_A_TEST * site_blocks.blocks * len(points)
 
     random = np.random.default_rng(0)
     matrices = [random.random((3, size, size), np.float32) for size in _MATRIX_SIZES]

@@ -3,16 +3,16 @@
 import numpy as np
 
 import designer
+from designer_core.numerics.arrays import Floats
+from designer_core.numerics.threads import SERIAL
 from objectives.constellation import Constellation
-from objectives.density import density_result
-from objectives.ground import Ground
+from objectives.kernels.site_blocks import SiteBlocks
+from objectives.models.density import density_result
 from objectives.regions import NAMED
-from objectives.threads import SERIAL
 from peer_runs.contests.rows import MASK_SINE, RECEIVER, Contest, Row, agreement
 from peer_runs.literal_method import cells, literal_map
 from peer_runs.timing import seconds
 from peer_runs.vectorised_numpy import local_axes
-from plugins.arrays import Floats
 
 _TARGET = 5000
 _STRIDE = 163  # a prime, so that the part is spread over latitudes and longitudes alike
@@ -25,14 +25,14 @@ _TOLERANCES = {"visible": 1e-3, "PDOP": 3e-3}
 def density_map() -> Contest:
     """Our two models, with all ten metrics, beside the literal method on a part of the sites."""
     bds3, sites = Constellation(designer.load_design("bds3").groups), NAMED[0].grid()
-    ground, part = Ground(sites, RECEIVER), np.arange(0, len(sites), _STRIDE)
+    site_blocks, part = SiteBlocks(sites, RECEIVER), np.arange(0, len(sites), _STRIDE)
     inputs = *local_axes(sites[part]), *cells(), MASK_SINE
 
-    def ours(ground: Ground, paper: bool = False) -> Floats:
-        by_site = density_result(bds3, ground, SERIAL, paper).by_site
+    def ours(site_blocks: SiteBlocks, paper: bool = False) -> Floats:
+        by_site = density_result(bds3, site_blocks, SERIAL, paper).by_site
         return np.array([by_site["visible.mean"], by_site["pdop.mean"]])
 
-    literal, paper, density = literal_map(*inputs), ours(ground, paper=True), ours(ground)
+    literal, paper, density = literal_map(*inputs), ours(site_blocks, paper=True), ours(site_blocks)
     notes = [
         agreement(f"Literal method and `paper`: {name} at {len(part)} sites", *pair, tolerance)
         for (name, tolerance), *pair in zip(
@@ -46,9 +46,9 @@ def density_map() -> Contest:
         f"{visible.mean():.2f}% and {visible.max():.2f}%."
     )
     works = {
-        "`density`": lambda: ours(Ground(sites, RECEIVER)),
-        "  sites laid out beforehand": lambda: ours(ground),
-        "`paper`": lambda: ours(Ground(sites, RECEIVER), paper=True),
+        "`density`": lambda: ours(SiteBlocks(sites, RECEIVER)),
+        "  sites laid out beforehand": lambda: ours(site_blocks),
+        "`paper`": lambda: ours(SiteBlocks(sites, RECEIVER), paper=True),
     }
     part_s, *ours_s = seconds(lambda: literal_map(*inputs), *works.values())
     theirs = len(part) / part_s

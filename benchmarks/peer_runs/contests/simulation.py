@@ -5,24 +5,24 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 import designer
+from designer_core.astro.sites import Sites
+from designer_core.astro.span import Span
+from designer_core.numerics.arrays import Array, Floats, Integers
+from designer_core.numerics.threads import SERIAL
 from objectives.constellation import Constellation, orbits_of
-from objectives.figures import METRICS, Figure
-from objectives.ground import Ground
+from objectives.kernels.site_blocks import SiteBlocks
+from objectives.metrics.keys import METRICS, MetricKey
+from objectives.models.simulation import Simulation
 from objectives.regions import NAMED
-from objectives.simulation import Simulation
-from objectives.sites import Sites
-from objectives.span import Span
-from objectives.threads import SERIAL
 from peer_runs.contests.rows import MASK_DEG, MASK_SINE, RECEIVER, Contest, Row, agreement
 from peer_runs.environments import Environment
 from peer_runs.exchange import Job, MissingPeerError
 from peer_runs.timing import seconds
 from peer_runs.vectorised_numpy import local_axes, numpy_pdop
-from plugins.arrays import Array, Floats, Integers
 
 _WALKER = {"type": "meo", "count": 24, "planes": 3, "phasing": 1}
 _REFERENCE_SITE, _REFERENCE_PDOP = Sites.of(70, 20, 0), 1.900557
-_PDOP = [Figure("pdop", "mean")]
+_PDOP = [MetricKey("pdop", "mean")]
 _TOLERANCE = 1e-5  # float32 rounds at 6e-8, and a Walker's normal matrix loses two digits at most
 _GRAZING = 2e-6  # in the sine of elevation: the mask's grace of 1e-6, and float32's rounding
 _NUMPY_TARGET, _FINE_SITES = 130, 10_000
@@ -57,7 +57,7 @@ class _Walker:
         groups, span = designer.load_design({"group": [_WALKER]}).groups, Span()
         self.satellites, self.elements = Constellation(groups), orbits_of(groups[0].orbit)
         self.sites, self.times_s = _REFERENCE_SITE + NAMED[0].sample(count), span.times_s()
-        self.run = Simulation(self.satellites, Ground(self.sites, RECEIVER), span, SERIAL)
+        self.run = Simulation(self.satellites, SiteBlocks(self.sites, RECEIVER), span, SERIAL)
         self.positions_km = self.satellites.positions(self.times_s)[:, :, : _WALKER["count"]].copy()
         self.size = len(self.sites) * len(span)
         self.name = f"PDOP, {len(self.sites):,} sites"
@@ -102,7 +102,7 @@ def _grazed(sites: Sites, positions_km: Floats) -> Array:
 def _beside_numpy(walker: _Walker) -> tuple[list[Row], str]:
     inputs = *local_axes(walker.sites), walker.positions_km, MASK_SINE
     note = walker.check("NumPy", np.arange(len(walker.sites)), numpy_pdop(*inputs))
-    means = [Figure(metric, "mean") for metric in METRICS]
+    means = [MetricKey(metric, "mean") for metric in METRICS]
     works = {
         walker.name: walker.pdop,
         "  all ten metrics": lambda: walker.run.result(means),

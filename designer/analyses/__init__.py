@@ -1,0 +1,1 @@
+"""The specialist analyses. None of them imports another."""

@@ -1,0 +1,1 @@
+"""Single-epoch, short-baseline RTK (Yuan 2020)."""

@@ -1,0 +1,1 @@
+"""The least-squares estimator and ambiguity resolution, on plain arrays."""

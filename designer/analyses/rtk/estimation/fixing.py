@@ -1,0 +1,89 @@
+"""Single-epoch RTK: a float solution, its integers by LAMBDA, and the fixed solution."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from designer.analyses.rtk.estimation.adjustment import Fit, Observed, adjust, without_code_outliers
+from designer.analyses.rtk.estimation.candidates import (
+    SURE_RATE,
+    Candidates,
+    differ,
+    phases_given,
+    ranks_in_epoch,
+    search,
+)
+from designer.analyses.rtk.estimation.differences import Differences
+from designer.analyses.rtk.estimation.phase_outliers import adapted
+from designer.analyses.rtk.signals import Noise
+from designer_core.gnss.signals import Signal
+from designer_core.numerics.arrays import Array, Floats, Integers
+
+_SHARES_KEPT = (0.75, 0.5, 0.3)
+_MOST_UNFIT = 0.3
+
+
+@dataclass(frozen=True, eq=False)
+class Fixes:
+    """Every epoch, solved without regard to the others."""
+
+    rows: Differences
+    floats: Fit
+    candidates: Candidates
+    best: Fit
+    """With the best integers, whether or not they were accepted."""
+    fixed: Array
+    outliers: Floats
+    """How many codes and phases were left out."""
+
+    @property
+    def noise_holds(self) -> bool:
+        """Whether most epochs pass the test of the model with nothing left out."""
+        unfit = self.best.rejected | (self.outliers > 0)
+        return bool(unfit.sum() <= _MOST_UNFIT * self.floats.solved.sum())
+
+    @property
+    def phases(self) -> Integers:
+        """How many each epoch resolved, pivots included."""
+        return self.rows.over_epoch(np.isfinite(self.candidates.integers[0])).astype(np.int64)
+
+    @property
+    def satellites(self) -> Integers:
+        """How many each epoch has above the mask."""
+        pairs = np.unique(self.rows.satellite * self.rows.epochs + self.rows.epoch)
+        return np.bincount(pairs % self.rows.epochs, minlength=self.rows.epochs)
+
+
+def _partly(
+    rows: Differences, weights: Floats, floats: Fit, found: Candidates, ratio: float
+) -> Candidates:
+    """The candidates, with only the more precise phases where all of them fail the ratio test.
+
+    With dozens of ambiguities the runner-up differs in one low satellite's alone, and the ratio
+    falls towards 1 though the baseline is beyond doubt. More signals would then fix fewer epochs.
+    """
+    weights = np.where(np.isnan(found.integers[0]), 0.0, weights)
+    counts = rows.over_epoch(weights > 0)[rows.epoch]
+    ranks = ranks_in_epoch(rows, weights * rows.wavelength_m**2)
+    for share in _SHARES_KEPT:
+        failed = (found.ratio > 0) & (found.ratio < ratio)
+        part = search(rows, weights * (failed[rows.epoch] & (ranks < share * counts)), floats)
+        passed = (part.ratio >= ratio) & (part.success_rate >= SURE_RATE)
+        passed &= ~differ(rows, part.integers[0], found.integers[0])
+        found = found.updated(part, passed, rows)
+    return found
+
+
+def fix_epochs(rows: Differences, noise: Mapping[Signal, Noise], ratio: float) -> Fixes:
+    """Solve each epoch, and accept its integers if they pass the ratio test."""
+    code_weights, weights = rows.weights(noise)
+    codes = Observed(rows.code_m, without_code_outliers(rows, code_weights))
+    floats = adjust(rows, codes)
+    found, lost = adapted(rows, codes, weights, floats, search(rows, weights, floats))
+    found = _partly(rows, weights, floats, found, ratio)
+    phases = phases_given(rows, found.integers[0], weights)
+    # With fewer than four satellites' phases, the codes would still set a part of the baseline.
+    fixed = adjust(rows, phases).solved & (found.ratio >= ratio)
+    outliers = rows.over_epoch(codes.weights == 0) + lost
+    return Fixes(rows, floats, found, adjust(rows, codes, phases), fixed, outliers)

@@ -1,0 +1,61 @@
+"""A place on the ground, in metres."""
+
+import math
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from designer_core.astro.constants import FLATTENING, RADIUS_KM
+from designer_core.astro.look_angles import local_axes
+from designer_core.astro.sites import Sites
+from designer_core.numerics.arrays import Floats
+
+_RADIUS_M = 1000 * RADIUS_KM
+_ECCENTRICITY_SQUARED = FLATTENING * (2 - FLATTENING)
+
+
+@dataclass(frozen=True, eq=False)
+class Station:
+    """A point in WGS84."""
+
+    xyz_m: Floats
+    latitude_deg: float
+    longitude_deg: float
+    height_m: float
+    axes: Floats
+    """Its east, north and up as rows, in Earth-fixed axes."""
+
+    @classmethod
+    def at(cls, xyz_m: Floats) -> Self:
+        """The station at an Earth-fixed position."""
+        x, y, z = map(float, xyz_m)
+        across, longitude, latitude = math.hypot(x, y), math.atan2(y, x), 0.0
+        for _ in range(8):  # each pass gains more than two digits
+            root = math.sqrt(1 - _ECCENTRICITY_SQUARED * math.sin(latitude) ** 2)
+            lift_m = _ECCENTRICITY_SQUARED * _RADIUS_M / root * math.sin(latitude)
+            latitude = math.atan2(z + lift_m, across)
+        cos, sin = math.cos(latitude), math.sin(latitude)
+        site = Sites.of(math.degrees(latitude), math.degrees(longitude), 1.0)
+        return cls(
+            np.array([x, y, z]),
+            math.degrees(latitude),
+            math.degrees(longitude),
+            across * cos + z * sin - _RADIUS_M * root,
+            local_axes(site)[0],
+        )
+
+    def moved(self, enu_m: Floats) -> Self:
+        """The station so far east, north and up of this one."""
+        return self.at(self.xyz_m + enu_m @ self.axes)
+
+    def heights_m(self, enu_m: Floats) -> Floats:
+        """The height of nearby points. The ground falls away from this station's horizon."""
+        east, north, up = enu_m.T
+        heights: Floats = self.height_m + up + (east**2 + north**2) / (2 * _RADIUS_M)
+        return heights
+
+    def ups(self, enu_m: Floats) -> Floats:
+        """The vertical at nearby points, in this station's axes."""
+        ups = enu_m + np.array([0.0, 0.0, _RADIUS_M])
+        return np.asarray(ups / np.linalg.norm(ups, axis=1, keepdims=True))

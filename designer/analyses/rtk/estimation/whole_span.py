@@ -1,0 +1,130 @@
+"""One baseline for all epochs: the reference that tells right fixes from wrong ones.
+
+Each phase counts only by its fraction of a cycle, so no cycle slip can disturb it. A wrong
+baseline may fit one epoch, but not the others, since the satellites move.
+"""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from designer.analyses.rtk.estimation.adjustment import adjust, wild_above
+from designer.analyses.rtk.estimation.candidates import phases_given
+from designer.analyses.rtk.estimation.differences import Differences
+from designer.analyses.rtk.estimation.fixing import Fixes, fix_epochs
+from designer.analyses.rtk.signals import RATIO_THRESHOLD, Noise
+from designer_core.gnss.signals import Signal
+from designer_core.numerics.arrays import Floats
+
+SAMPLED_EPOCHS = 60
+
+_SAME_M = 0.04  # seeds this close fall into one minimum, and others are rivals
+_LEAST_RATIO = 2.0
+_ALIGNED_CYCLES = 0.125  # halfway to the least offset that receivers make
+# Unless the satellites move this far, which takes ten minutes, all epochs are much like one.
+_LEAST_TURN_RAD, _STRONG = 0.08, 0.95
+
+
+def _cycles(rows: Differences, baseline_m: Floats) -> Floats:
+    ranges_m = np.einsum("...a,...a->...", rows.design, baseline_m)
+    return np.asarray((rows.phase_m - ranges_m) / rows.wavelength_m)
+
+
+def nearest_cycles(rows: Differences, baseline_m: Floats, weights: Floats) -> tuple[Floats, Floats]:
+    """The whole cycles in each phase for one baseline or one a row, and the fraction left."""
+    cycles = _cycles(rows, baseline_m)
+    turns = np.exp(2j * np.pi * np.nan_to_num(cycles))
+    # Unit phasors, scaled so that one precise satellite that is out cannot outvote the rest.
+    cycles -= np.angle(rows.over_group(turns * weights**0.25)) / (2 * np.pi)
+    whole = np.rint(cycles)
+    return whole, cycles - whole
+
+
+def _step(
+    rows: Differences, baseline_m: Floats, weights: Floats, trim: bool
+) -> tuple[Floats, float]:
+    """The baseline that best fits the integers nearest to another, and its weighted misfit."""
+    left_m = np.nan_to_num(nearest_cycles(rows, baseline_m, weights)[1]) * rows.wavelength_m
+    if trim:
+        sizes, used = np.abs(left_m) * np.sqrt(weights), rows.in_company(weights)
+        for signal in np.unique(rows.signal[used]):
+            own = used & (rows.signal == signal)
+            weights = np.where(own & (sizes > wild_above(sizes[own])), 0.0, weights)
+    table = rows.centred(np.column_stack([rows.design, left_m]), rows.shares(weights))
+    sums = (table.T * weights) @ table
+    step_m = np.linalg.lstsq(sums[:3, :3], sums[:3, 3])[0]
+    return baseline_m + step_m, float(sums[3, 3] - step_m @ sums[:3, 3])
+
+
+def _refined(
+    rows: Differences, baseline_m: Floats, weights: Floats, trim: bool = False
+) -> tuple[Floats, float]:
+    for _ in range(3):
+        baseline_m, misfit = _step(rows, baseline_m, weights, trim)
+    return baseline_m, misfit
+
+
+def _seeds(sample: Fixes, noise: Mapping[Signal, Noise], centre_m: Floats) -> Floats:
+    """The baselines of each epoch's two best integer vectors.
+
+    They are sought around its own float solution, and around the better one of all the epochs.
+    """
+    rows = sample.rows
+    steered = fix_epochs(replace(rows, code_m=rows.design @ centre_m), noise, RATIO_THRESHOLD)
+    weights = rows.weights(noise)[1]
+    seeds = np.concatenate(
+        [
+            adjust(rows, phases_given(rows, integers, weights)).baseline_m
+            for fixes in (sample, steered)
+            for integers in fixes.candidates.integers
+        ]
+    )
+    seeds = seeds[np.isfinite(seeds[:, 0])]
+    _, distinct = np.unique(np.rint(seeds / _SAME_M), axis=0, return_index=True)
+    return np.asarray(seeds[distinct])
+
+
+def _is_telling(sample: Fixes) -> bool:
+    """Whether the sky changes enough to expose wrong integers, or one epoch would do."""
+    rows, rates = sample.rows, sample.candidates.success_rate
+    if np.isnan(rates).all():
+        return False
+    _, firsts, own = np.unique(rows.satellite, return_index=True, return_inverse=True)
+    turns_rad = np.linalg.norm(rows.design - rows.design[firsts[own]], axis=1)
+    return bool(turns_rad.max() >= _LEAST_TURN_RAD or np.nanmedian(rates) >= _STRONG)
+
+
+def whole_span(rows: Differences, sample: Fixes, noise: Mapping[Signal, Noise]) -> Floats | None:
+    """The baseline of a rover at rest, or None unless one fits far better than any other."""
+    solved = sample.floats.solved
+    if not _is_telling(sample):
+        return None
+    centre_m = np.median(sample.floats.baseline_m[solved], axis=0)
+    weights = sample.rows.weights(noise)[1]
+    tried = [_refined(sample.rows, seed, weights) for seed in _seeds(sample, noise, centre_m)]
+    if not tried:
+        return None
+    baselines_m, misfits = np.array([b for b, _ in tried]), np.array([m for _, m in tried])
+    # The codes' errors last for minutes, so together they count as one epoch's.
+    normal = np.linalg.inv(sample.floats.covariance_m2[solved]).mean(axis=0)
+    misfits += np.einsum("sa,ab,sb->s", baselines_m - centre_m, normal, baselines_m - centre_m)
+    best = misfits.argmin()
+    rivals = np.linalg.norm(baselines_m - baselines_m[best], axis=1) > _SAME_M
+    if (misfits[rivals] < _LEAST_RATIO * misfits[best]).any():
+        return None
+    return _refined(rows, baselines_m[best], rows.weights(noise)[1], trim=True)[0]
+
+
+def rejoined(rows: Differences, baseline_m: Floats) -> Differences:
+    """The rows, with one pivot for each signal whose satellites kept apart show no offset."""
+    apart = rows.group % 2
+    together = replace(rows, group=rows.group - apart)
+    turns = np.nan_to_num(np.exp(2j * np.pi * _cycles(rows, baseline_m)))
+    offsets = apart * turns * together.over_group(turns * (1 - apart)).conj()
+    aligned = [
+        signal
+        for signal in np.unique(rows.signal[offsets != 0])
+        if abs(np.angle(offsets[rows.signal == signal].sum())) < 2 * np.pi * _ALIGNED_CYCLES
+    ]
+    return replace(rows, group=np.where(np.isin(rows.signal, aligned), together.group, rows.group))

@@ -1,0 +1,1 @@
+"""`solve_rtk`: from two receivers' RINEX observations to a baseline."""

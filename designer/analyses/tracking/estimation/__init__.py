@@ -1,0 +1,1 @@
+"""The force model, the observations and the estimator, on plain arrays."""

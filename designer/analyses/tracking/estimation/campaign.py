@@ -1,0 +1,185 @@
+"""A network tracks some satellites: their coverage, and their formal or simulated errors."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.random import Generator
+
+from designer.analyses.tracking.coverage import Network
+from designer.analyses.tracking.estimation.estimator import Determined, Estimator
+from designer.analyses.tracking.estimation.forces import ECOM_TERMS
+from designer.analyses.tracking.estimation.measurements import Measurements, simulate_measurements
+from designer.analyses.tracking.estimation.orbits import Forces, true_parameters
+from designer.analyses.tracking.estimation.schedule import Schedule
+from designer.analyses.tracking.estimation.signals import Signals
+from designer.analyses.tracking.estimation.solver import SIGNS, WORST_ERROR_M
+from designer_core.astro.span import Span
+from designer_core.errors import DesignerError
+from designer_core.numerics.arrays import Array, Floats, Integers
+
+MOST_SATELLITES = 400
+MOST_HOURS = 240
+LONGEST_STEP_S = 3600  # past this, a satellite could set and rise again unnoticed
+MOST_POSITIONS = 600_000
+LEAST_EPOCHS = 4
+OVERLAP_S = 86_400.0
+GUESS_SIGMAS = np.repeat([10.0, 0.001], 3)  # m and m/s
+_SAME_AMBIGUITY_M = 1e-6
+
+
+def check_size(satellites: int, span: Span) -> None:
+    """Refuse what would not fit in memory, and an arc that is no arc."""
+    if satellites > MOST_SATELLITES:
+        raise DesignerError(
+            f"{satellites:,} satellites is past the limit of {MOST_SATELLITES} for tracking. "
+            "Try a part of the design, or choose from an orbit file with --satellites."
+        )
+    if span.hours > MOST_HOURS:
+        raise DesignerError(
+            f"an arc of {span.hours:g} hours is past the limit of {MOST_HOURS}. Use fewer hours."
+        )
+    if span.step_s > LONGEST_STEP_S:
+        raise DesignerError(
+            f"a step of {span.step_s:g} s cannot follow a pass. Use {LONGEST_STEP_S:,} s or less."
+        )
+    if len(span) < LEAST_EPOCHS:
+        raise DesignerError(
+            f"an orbit needs {LEAST_EPOCHS} epochs or more, and this arc has {len(span)}. "
+            "Use more hours or a shorter step."
+        )
+    if satellites * len(span) > MOST_POSITIONS:
+        raise DesignerError(
+            f"{satellites:,} satellites at {len(span):,} epochs is past the limit of "
+            f"{MOST_POSITIONS:,} positions. Use fewer hours or a longer step."
+        )
+
+
+@dataclass(frozen=True)
+class Trial:
+    """What a run of the estimator adds to the formal errors."""
+
+    true_m: Floats
+    overlap_m: Floats
+    """Both are [satellite, component], and NaN where an arc does not determine the orbit."""
+    overlap_hours: float
+    iterations: int
+    has_settled: bool
+    wrong_fixes: int
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """The figures of the first arc."""
+
+    depths: Integers
+    """[epoch, satellite]."""
+    formal_m: Floats
+    """[satellite, component], and NaN where the orbit is not determined."""
+    reasons: list[str | None]
+    """Why each satellite is not determined, if it is not."""
+    double_differences: int
+    fixed: int
+    fixed_pass_shares: Floats
+    """Of each satellite's passes, those that are in a fixed double difference."""
+    trial: Trial | None = None
+
+
+def _where_known(values: Floats, known: Array) -> Floats:
+    return np.where(known[:, None], values, np.nan)
+
+
+def _reason(most_stations: int, is_shared: bool) -> str:
+    if most_stations == 0:
+        return "no station sees it"
+    if most_stations == 1:
+        return "one station at a time sees it, so its clock absorbs every observation"
+    if not is_shared:
+        return "its stations see too few other satellites with it, so clocks absorb everything"
+    return f"the geometry is too weak, and leaves an error of over {WORST_ERROR_M:g} m"
+
+
+def _wrong_fixes(arc: Schedule, found: Determined, measurements: Measurements) -> int:
+    fixed = found.fixing.fixed
+    true_m = measurements.true_ambiguities_m[arc.pass_starts[fixed.passes]] @ SIGNS
+    return int(np.count_nonzero(np.abs(fixed.values_m - true_m) > _SAME_AMBIGUITY_M))
+
+
+def overlap_epochs(span: Span) -> int:
+    """How many epochs two arcs share: a day's, or half of a shorter arc's."""
+    return max(min(math.floor(OVERLAP_S / span.step_s), len(span) // 2), 1)
+
+
+@dataclass(frozen=True)
+class Satellites:
+    """What is tracked. Each array has a row for each satellite."""
+
+    states: Floats
+    """At t = 0."""
+    signals: Signals
+    fixable: Array
+    """Whose ambiguities are to be fixed."""
+    days: float
+    """From J2000 to t = 0. With `sidereal_deg`, it places the Sun and the Moon."""
+    sidereal_deg: float
+
+
+class Campaign:
+    """The true orbits and what a network sees of them, over one arc or two that overlap."""
+
+    def __init__(self, satellites: Satellites, network: Network, span: Span, arcs: int = 1) -> None:
+        self._span, shift = span, len(span) - overlap_epochs(span)
+        self._arcs = [slice(k * shift, k * shift + len(span)) for k in range(arcs)]
+        times_s = span.step_s * np.arange(self._arcs[-1].stop, dtype=float)
+        forces = Forces.of(satellites.states, satellites.days, satellites.sidereal_deg, times_s[-1])
+        self.truth = forces.orbits(true_parameters(satellites.states), times_s)
+        self.schedule = Schedule.of(network, satellites.signals, self.truth)
+        self.estimators = []
+        for arc in self._arcs:
+            truth = self.truth.part(arc)
+            if arc.start:  # a later arc's partials are by its own initial states
+                truth = forces.orbits(true_parameters(truth.states[0]), truth.times_s)
+            schedule = self.schedule.arc(arc)
+            self.estimators.append(Estimator(schedule, forces, truth, satellites.fixable))
+
+    def _outcome(self, found: Determined) -> Outcome:
+        epochs, count = len(self._span), len(found.is_determined)
+        clocks = self.schedule.satellite_clock[self.schedule.rows(0, epochs)]
+        depths = np.bincount(clocks, minlength=epochs * count).reshape(epochs, count)
+        arc, fixed = self.estimators[0].schedule, found.fixing.fixed
+        owners = arc.satellite[arc.pass_starts]
+        passes = np.bincount(owners, minlength=count)
+        shares = np.bincount(owners[np.unique(fixed.passes)], minlength=count) / passes.clip(1)
+        reasons = [
+            None if known else _reason(most, is_shared)
+            for known, most, is_shared in zip(
+                found.is_determined, depths.max(0), passes > 0, strict=True
+            )
+        ]
+        formal_m = _where_known(found.formal_m, found.is_determined)
+        return Outcome(depths, formal_m, reasons, found.fixing.formed, len(fixed), shares)
+
+    def formal(self) -> Outcome:
+        """The errors that the first arc's normal equations promise."""
+        return self._outcome(self.estimators[0].formal())
+
+    def simulate(self, random: Generator) -> Outcome:
+        """Run the estimator on both arcs, which share the observations of their overlap."""
+        whole = simulate_measurements(self.schedule, self.truth, random)
+        found = []
+        for estimator in self.estimators:
+            states = estimator.truth.states[0]
+            states = states + GUESS_SIGMAS * random.standard_normal(states.shape)
+            guess = np.hstack([states, np.zeros((len(states), ECOM_TERMS))])
+            found.append(estimator.estimate(whole.of_arc(estimator.schedule), guess))
+        (first, second), shared, arc = found, overlap_epochs(self._span), self.estimators[0]
+        end, start = first.orbits.part(slice(-shared, None)), second.orbits.part(slice(shared))
+        trial = Trial(
+            _where_known(arc.truth.rms_apart_m(first.orbits), first.is_determined),
+            _where_known(end.rms_apart_m(start), first.is_determined & second.is_determined),
+            shared * self._span.step_s / 3600,
+            first.iterations,
+            first.has_settled and second.has_settled,
+            _wrong_fixes(arc.schedule, first, whole.of_arc(arc.schedule)),
+        )
+        return replace(self._outcome(first), trial=trial)

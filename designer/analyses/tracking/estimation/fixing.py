@@ -1,0 +1,125 @@
+"""Fix double-differenced ambiguities: the wide lane from code and phase, then the narrow lane."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from designer.analyses.tracking.estimation.normals import Block, Unknowns
+from designer.analyses.tracking.estimation.schedule import Schedule
+from designer.analyses.tracking.estimation.solver import SIGNS, Fixed, Solution, solve
+from designer_core.errors import DesignerError
+from designer_core.numerics.arrays import Array, Floats, Integers
+
+WORST_SIGMA_CYCLES = 0.2
+LEAST_ODDS = 10_000
+MOST_KEPT_NUMBERS = 150_000_000
+_MOST_ROUNDS = 5
+_LEAST_GAIN = 0.01  # a round that adds less than this share to what is fixed is the last
+
+
+def nearest_if_sure(cycles: float, sigma: float) -> int | None:
+    """The nearest integer, if it is `LEAST_ODDS` times likelier than the next nearest."""
+    nearest = round(cycles)
+    sure = 1 - 2 * abs(cycles - nearest) >= 2 * sigma**2 * math.log(LEAST_ODDS)
+    return nearest if sure and sigma <= WORST_SIGMA_CYCLES else None
+
+
+def check_fixing_fits(unknowns: Unknowns) -> None:
+    """Refuse an arc whose eliminated unknowns would not fit in memory."""
+    kept = sum(int(block.closes.sum()) * len(block.front) for block in unknowns.blocks)
+    if kept > MOST_KEPT_NUMBERS:
+        raise DesignerError(
+            f"fixing these ambiguities would keep {8 * kept / 1e9:.1f} GB, past the limit of "
+            f"{8 * MOST_KEPT_NUMBERS / 1e9:.1f} GB. Use fewer hours, or --ambiguities float."
+        )
+
+
+@dataclass(frozen=True)
+class Fixing:
+    """How many independent double differences there are, and those that were fixed."""
+
+    formed: int
+    fixed: Fixed
+
+
+class _Differences:
+    """The double differences of an arc.
+
+    A pass is differenced with three that began before it. Each pass thus adds at most one, and
+    they are independent of each other.
+    """
+
+    def __init__(self, schedule: Schedule, fixable: Array, wide_lanes: Floats) -> None:
+        self._schedule, self._fixable = schedule, fixable
+        weight = schedule.wide_lane_weight()
+        self._wide_variances = 1 / np.bincount(schedule.pass_, weight)
+        self._wide_lanes = np.bincount(schedule.pass_, weight * wide_lanes) * self._wide_variances
+        passes = range(len(schedule.pass_starts))
+        self.open = {number for number in passes if len(self._choices(number))}
+        """The passes that have a double difference which is not yet fixed."""
+
+    def _choices(self, number: int) -> Integers:
+        """A row of four passes for each double difference in one system that a pass can add."""
+        schedule, systems = self._schedule, self._schedule.signals.system
+        start = schedule.pass_starts[number]
+        epoch, satellite = schedule.epoch[start], schedule.satellite[start]
+        if not self._fixable[satellite]:
+            return np.empty((0, 4), np.int64)
+        rows, station = schedule.rows(epoch, epoch + 1), schedule.station[start]
+        table = np.full((len(systems), len(schedule.network)), number)
+        table[schedule.satellite[rows], schedule.station[rows]] = schedule.pass_[rows]
+        earlier = (table < number) & (self._fixable & (systems == systems[satellite]))[:, None]
+        other, partner = np.nonzero(earlier & earlier[satellite] & earlier[:, [station]])
+        corners = table[satellite, partner], table[other, station], table[other, partner]
+        return np.column_stack([np.full(len(other), number), *corners])
+
+    def _fix(self, passes: Integers, floats_m: Floats, variances_m2: Floats) -> Fixed:
+        """The most precise of some choices, if both of its lanes pass the decision rule."""
+        schedule, signals = self._schedule, self._schedule.signals
+        satellite = schedule.satellite[schedule.pass_starts[passes[0, 0]]]
+        narrow_m, share_m = signals.narrow_lane_m[satellite], signals.wide_lane_share_m[satellite]
+        wide_sigmas = np.sqrt(self._wide_variances[passes].sum(axis=1))
+        narrow_sigmas = np.sqrt(np.abs(variances_m2)) / narrow_m
+        best = np.maximum(wide_sigmas, narrow_sigmas).argmin()
+        wide = nearest_if_sure(self._wide_lanes[passes[best]] @ SIGNS, wide_sigmas[best])
+        if wide is None:
+            return Fixed()
+        narrow = nearest_if_sure((floats_m[best] - wide * share_m) / narrow_m, narrow_sigmas[best])
+        if narrow is None:
+            return Fixed()
+        self.open.remove(passes[0, 0])
+        return Fixed(passes[[best]], np.array([narrow * narrow_m + wide * share_m]))
+
+    def fix_in(self, block: Block, first: int, estimate: Floats, covariance: Floats) -> Fixed:
+        """What can be fixed of the passes that begin in a block. Pass 0 is unknown `first`."""
+        found = Fixed()
+        for number in sorted(self.open.intersection((block.front[block.opens] - first).tolist())):
+            passes = self._choices(number)
+            places = np.searchsorted(block.front, first + passes)
+            variances_m2 = covariance[places[:, :, None], places[:, None, :]] @ SIGNS @ SIGNS
+            found += self._fix(passes, estimate[places] @ SIGNS, variances_m2)
+        return found
+
+
+def fix_ambiguities(
+    floating: Solution, fixable: Array, wide_lanes: Floats
+) -> tuple[Solution, Fixing]:
+    """Fix what the rule allows and solve again, in rounds, since each sharpens the rest.
+
+    `fixable` has an item for each satellite, and `wide_lanes` one for each observation, in cycles.
+    """
+    equations = floating.equations
+    differences = _Differences(equations.schedule, fixable, wide_lanes)
+    solution, fixed, formed = floating, Fixed(), len(differences.open)
+    for _ in range(_MOST_ROUNDS if formed else 0):
+        before = len(fixed)
+        for block, *front in solution.fronts():
+            fixed += differences.fix_in(block, equations.unknowns.first_ambiguity, *front)
+        solution.eliminated.clear()  # two solutions' worth may not fit in memory
+        is_last = len(fixed) - before <= _LEAST_GAIN * len(fixed)
+        if len(fixed) > before:
+            solution = solve(equations, fixed, keep=not is_last)
+        if is_last:
+            break
+    return solution, Fixing(formed, fixed)

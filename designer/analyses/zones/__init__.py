@@ -1,0 +1,1 @@
+"""The effect of GEO orbit errors on zone corrections (Wang 2020)."""

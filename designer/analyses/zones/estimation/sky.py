@@ -1,0 +1,68 @@
+"""How sites see the GEOs, and what an orbit error or a zenith delay adds to a correction."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from designer_core.astro.look_angles import above_mask, local_axes
+from designer_core.astro.sites import Sites
+from designer_core.gnss.troposphere import slant_factor
+from designer_core.numerics.arrays import Array, Floats
+from objectives.receiver import Mask
+
+
+def _unit(vectors: Floats) -> Floats:
+    return np.asarray(vectors / np.linalg.norm(vectors, axis=-1, keepdims=True))
+
+
+def _or_zero(values: Floats) -> Floats:
+    return np.where(np.isnan(values), 0, values)  # several times quicker than nan_to_num
+
+
+@dataclass(frozen=True)
+class Sky:
+    """Arrays of [site, satellite], after an axis of epochs if the positions have one."""
+
+    cosines: Floats
+    """Equation 2's: the unit line of sight on the satellite's eastward and northward axes."""
+    sine: Floats
+    """Of the elevation."""
+    visible: Array
+
+    @classmethod
+    def of(cls, sites: Sites, positions_km: Floats, mask: Mask) -> "Sky":
+        """From Earth-fixed positions as [satellite, axis], or [epoch, satellite, axis]."""
+        sight = _unit(positions_km[..., None, :, :] - sites.xyz_km()[:, None])
+        east = _unit(np.cross([0.0, 0.0, 1.0], positions_km))
+        axes = np.stack([east, np.cross(_unit(positions_km), east)], axis=-2)
+        local = sight @ local_axes(sites).swapaxes(1, 2)
+        cosines = np.einsum("...zsk,...sak->...zsa", sight, axes)
+        return cls(cosines, local[..., 2], above_mask(local, mask))
+
+    def __getitem__(self, epoch: int) -> "Sky":
+        return Sky(self.cosines[epoch], self.sine[epoch], self.visible[epoch])
+
+    @property
+    def elevation_deg(self) -> Floats:
+        """Over the ellipsoid's horizon."""
+        return np.degrees(np.arcsin(np.clip(self.sine, -1, 1)))
+
+    @property
+    def mapping(self) -> Floats:
+        """The troposphere's slant delay for a unit zenith delay. It is finite at the horizon."""
+        return slant_factor(self.sine)
+
+    def orbit_columns(self) -> Floats:
+        """One epoch's rows, a link each, with each satellite's along and cross in turn.
+
+        A link is a zone and a satellite, and links are counted zone by zone.
+        """
+        zones, satellites = self.sine.shape
+        spread = _or_zero(self.cosines)[:, :, None] * np.eye(satellites)[:, :, None]
+        return np.asarray(spread.reshape(zones * satellites, -1))
+
+    def zenith_columns(self) -> Floats:
+        """One epoch's rows, a link each, with a column for each zone's zenith delay."""
+        zones = len(self.sine)
+        spread = _or_zero(self.mapping)[:, :, None] * np.eye(zones)[:, None]
+        return np.asarray(spread.reshape(-1, zones))

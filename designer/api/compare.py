@@ -1,0 +1,143 @@
+"""`compare`: the improvement of some designs over a first one, site by site."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, Unpack
+
+from designer.api.evaluate import Evaluation
+from designer.results.frames import frame, nested
+from designer.study import models
+from designer.study.design import Design
+from designer.study.design_file import read_design
+from designer.study.document import Source
+from designer.study.settings import Options, Settings
+from designer.study.timeline import FILE_KEYS, check_files_are_there, on_one_span
+from designer_core.errors import DesignerError, warn
+from objectives.models.result import ModelResult, improvement_percent, over_area
+from optimiser.execution.workers import workers
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.figure import Figure as Picture
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """Designs evaluated alike, and each later one's improvement over the first."""
+
+    evaluations: list[Evaluation]
+    _rates: list[dict[str, float]] = field(repr=False)
+    """For each later design, in percent: `pdop.mean` is the mean of the sites' changes."""
+
+    @property
+    def model(self) -> str:
+        """The model that gave every figure."""
+        return self.evaluations[0].model
+
+    @property
+    def figures(self) -> "pd.DataFrame":
+        """A row a design, with every figure."""
+        names = [evaluation.design.name for evaluation in self.evaluations]
+        rows = [evaluation.figures for evaluation in self.evaluations]
+        return frame(rows, index=names).rename_axis("design")
+
+    @property
+    def improvement_percent(self) -> "pd.DataFrame":
+        """A row for each later design and metric: the mean, min and max of the sites' changes."""
+        rows = [
+            {"design": evaluation.design.name, "metric": metric, **statistics}
+            for evaluation, rates in zip(self.evaluations[1:], self._rates, strict=True)
+            for metric, statistics in nested(rates).items()
+        ]
+        return frame(rows).set_index(["design", "metric"])
+
+    def plot(self, metric: str | Sequence[str] = "pdop.mean") -> "Picture":
+        """The matplotlib figure that `--plot` saves."""
+        from designer.views.plots.comparison import comparison_figure
+
+        return comparison_figure(self, metric)
+
+    def _repr_html_(self) -> str:
+        from designer.views.notebook import comparison_html
+
+        return comparison_html(self)
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `--format json` prints."""
+        designs = [evaluation.to_dict() for evaluation in self.evaluations]
+        for design, rates in zip(designs[1:], self._rates, strict=True):
+            design["improvement_percent"] = nested(rates)
+        first = self.evaluations[0]
+        conditions = models.conditions(self.model, first.settings, first.design)
+        return {"model": self.model, **conditions, "designs": designs}
+
+
+def _shared_settings(designs: list[Design], flags: Settings) -> Settings:
+    """One set for all: the flags, then what the earliest design states.
+
+    A design's start and its choice of satellites stay its own, unless a flag gives them.
+    """
+    settings = flags
+    for design in designs:
+        common = design.settings.only(*(Settings.model_fields.keys() - FILE_KEYS))
+        own = {key: value for key, value in common.stated.items() if key not in flags.stated}
+        if lost := [key for key, value in own.items() if settings.stated.get(key, value) != value]:
+            warn(
+                f"{design.name} has its own {' and '.join(lost)}, "
+                f"but all designs are compared on the earlier one's."
+            )
+        settings = common.under(settings)
+    return settings
+
+
+def _rates(results: Sequence[ModelResult]) -> list[dict[str, float]]:
+    """Each later result's improvement over the first, in the metrics that all have by site."""
+    first, *later = results
+    shared = [key for key in first.by_site if all(key in result.by_site for result in later)]
+    metrics = [key.removesuffix(".mean") for key in shared if key.endswith(".mean")]
+
+    def over_first(result: ModelResult) -> dict[str, float]:
+        changes = {metric: improvement_percent(metric, first, result) for metric in metrics}
+        return {
+            f"{metric}.{statistic}": float(value)
+            for metric, change in changes.items()
+            for statistic, value in over_area(change, first.sites.weight).items()
+        }
+
+    return [over_first(result) for result in later]
+
+
+def compare(
+    *designs: Source | Design,
+    model: str | None = None,
+    threads: int | None = None,
+    scheduler: str | None = None,
+    **options: Unpack[Options],
+) -> Comparison:
+    """Each design's improvement over the first, as Wang (2019) and Meng (2020) define it.
+
+    A rate is the mean over sites of each site's own change. It is positive for the better: less
+    DOP, or more satellites in view.
+    """
+    if len(designs) < 2:
+        raise DesignerError(
+            "a comparison needs two designs or more, each an argument. The first is the reference."
+        )
+    read, flags = [read_design(design) for design in designs], Settings.read(options)
+    check_files_are_there(read, flags)
+    shared = _shared_settings(read, flags)
+    ready = on_one_span(read, [design.settings.only(*FILE_KEYS).under(shared) for design in read])
+    model = models.choose_model(model, [design for design, _ in ready], shared)
+    site_blocks = models.site_blocks_for(model, shared)
+    with workers(threads, scheduler) as pool:
+        results = [models.run_model(model, *pair, site_blocks, pool) for pair in ready]
+    results = [
+        models.with_plugins(model, *pair, site_blocks, result)
+        for pair, result in zip(ready, results, strict=True)
+    ]
+    evaluations = []
+    for (design, settings), result in zip(ready, results, strict=True):
+        models.warn_if_unflyable(design, settings)
+        models.warn_of_lone_clocks(design, settings)
+        evaluations.append(Evaluation(design, model, settings, result))
+    return Comparison(evaluations, _rates(results))

@@ -1,0 +1,129 @@
+"""`export`: a design as a file that other tools read."""
+
+from datetime import date
+from os import PathLike
+from pathlib import Path
+from typing import TypedDict, Unpack, overload
+
+from designer.formats.files.target import check_target, write_whole
+from designer.formats.orbits import omm_writer, yuma_writer
+from designer.formats.orbits.codes import satellite_codes
+from designer.formats.orbits.czml import czml_text
+from designer.formats.orbits.element_table_writer import table_text
+from designer.formats.orbits.export_set import DEFAULT_START, ExportSet, export_set_of
+from designer.formats.orbits.fitting import FittedElements
+from designer.formats.orbits.readback import check_clocks, check_followed
+from designer.formats.orbits.sp3_writer import sp3_text
+from designer.study.design import Design
+from designer.study.design_file import read_design
+from designer.study.document import Source
+from designer.study.settings import Settings
+from designer.study.timeline import CHOICE_KEYS, check_files_are_there
+from designer_core.errors import DesignerError, unknown, warn
+from designer_core.gnss.systems import BY_LETTER
+
+ENDINGS = {
+    "sp3": (".sp3",),
+    "yuma": (".alm", ".yuma", ".yum"),
+    "omm": (".xml", ".omm", ".kvn", ".json"),
+    "czml": (".czml",),
+    "csv": (".csv",),
+}
+_PACKED = (".gz", ".zip", ".z", ".bz2", ".xz")
+
+
+def _format(to: str | None, ending: str) -> str:
+    implied = next((form for form, endings in ENDINGS.items() if ending in endings), None)
+    if ending in _PACKED:
+        raise DesignerError(f"an export is plain text. Leave {ending} out of its name.")
+    if to is None:
+        if implied is None:
+            hint = f", since the ending {ending} does not tell" if ending else ""
+            raise DesignerError(f"say which format to write{hint}: --to {'|'.join(ENDINGS)}.")
+        return implied
+    if (form := to.strip().lower()) not in ENDINGS:
+        raise unknown("format", to, ENDINGS)
+    if implied not in (None, form) and (form, ending) not in (("omm", ".csv"), ("czml", ".json")):
+        warn(f"the file is {form}, though its ending {ending} is that of {implied}.")
+    return form
+
+
+def _of_elements(export_set: ExportSet, form: str, ending: str) -> str:
+    if form != "csv":
+        export_set.check_size(
+            form.upper(), (omm_writer if form == "omm" else yuma_writer).MOST_SATELLITES
+        )
+    orbits = FittedElements(export_set)
+    if form == "omm":
+        text = omm_writer.omm_text(orbits, ending)
+    else:
+        text = table_text(orbits) if form == "csv" else yuma_writer.yuma_text(orbits)
+    check_followed(orbits, form.upper(), text)
+    return text
+
+
+def _text(export_set: ExportSet, form: str, ending: str, step_s: float | None) -> str:
+    if form == "czml":
+        return czml_text(export_set, step_s)
+    if form == "sp3":
+        text, codes = sp3_text(export_set, step_s), satellite_codes(export_set.members)
+        check_clocks(export_set, "SP3", [BY_LETTER.get(code[0], "") for code in codes])
+        return text
+    if step_s is not None:
+        warn(f"{form.upper()} holds elements and has no epochs, so the step changes nothing.")
+    return _of_elements(export_set, form, ending)
+
+
+class _Keywords(TypedDict, total=False):
+    """The keywords of `export`, for its overloads."""
+
+    to: str | None
+    start: str | date | None
+    hours: float | None
+    step_s: float | None
+    satellites: str | None
+    include_unhealthy: bool | None
+    base: bool
+    overwrite: bool
+
+
+_File = str | PathLike[str]
+
+
+@overload
+def export(design: Source | Design, out: None = None, **keywords: Unpack[_Keywords]) -> str: ...
+@overload
+def export(design: Source | Design, out: _File, **keywords: Unpack[_Keywords]) -> Path: ...
+def export(
+    design: Source | Design,
+    out: _File | None = None,
+    *,
+    to: str | None = None,
+    start: str | date | None = None,
+    hours: float | None = None,
+    step_s: float | None = None,
+    satellites: str | None = None,
+    include_unhealthy: bool | None = None,
+    base: bool = True,
+    overwrite: bool = False,
+) -> str | Path:
+    """A design with its base as `sp3`, `yuma`, `omm`, `czml` or `csv`.
+
+    With `out` it writes that file and returns its path. Without, it returns the text.
+
+    The design's t = 0 is `start`: by default its own, or else the first instant of 2025. Positions
+    cover `hours`, 24 by default, and elements are checked against the design for as long.
+    """
+    ending = "" if out is None else Path(out).suffix.lower()
+    form = _format(to, ending)
+    if out is not None:
+        check_target(out, overwrite)
+    timing = {"start": start, "hours": hours, "step_s": step_s}
+    choice = {"satellites": satellites, "include_unhealthy": include_unhealthy}
+    flags, design = Settings.read(timing | choice), read_design(design)
+    check_files_are_there([design], flags.only(*CHOICE_KEYS))
+    export_set = export_set_of(design, flags, base)
+    text = _text(export_set, form, ending, flags.step_s)
+    if export_set.stated_start is None and form != "csv":
+        warn(f"the design has no start, so its t = 0 is {DEFAULT_START}. --start sets another.")
+    return text if out is None else write_whole(out, text.encode(), overwrite)

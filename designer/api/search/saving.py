@@ -1,0 +1,80 @@
+"""Write a run folder."""
+
+import os.path
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from designer.formats.orbits.orbit_file import unpacked_name
+from designer.formats.run_folder import FRONT, write_run
+from designer.formats.tables.spreadsheet import csv_text
+from designer.results.run import Run, front_rows
+from designer.study.design import Base, base_value, group_table, toml_text
+from designer.study.timeline import FILE_KEYS
+from designer.version import __version__
+from designer_core.errors import warn
+from optimiser.execution.software import library_versions
+from plugins.registry import OWN_PACKAGE, Registered, installed
+
+
+def copied_base(base: Base, folder: Path, seen_from: Path, files: dict[str, str]) -> str | Path:
+    """Add a base's file to `files`, with those it stands on, and say where it is to be found."""
+    if not isinstance(base.source, Path):
+        return base.source
+    if base.file:
+        path, text = folder / unpacked_name(base.source), base.file.text
+    else:
+        under = [
+            copied_base(b, folder / str(k), folder, files) for k, b in enumerate(base.under, 1)
+        ]
+        table = {"base": base_value(under)} | base.settings.only(*FILE_KEYS).table()
+        path = folder / f"{base.stem}.toml"
+        text = toml_text(table, [group_table(group.orbit) for group in base.own])
+    files[path.as_posix()] = text
+    return Path(os.path.relpath(path, seen_from))
+
+
+def _record(run: Run) -> dict[str, Any]:
+    entries: dict[str, Registered[Any]] = {**installed().objectives, **installed().types}
+    return {
+        "inputs": run.inputs,
+        "seed": run.seed,
+        "base_figures": run.base_figures,
+        "convergence": run.convergence,
+        "versions": {OWN_PACKAGE: __version__, **library_versions()},
+        "plugins": {
+            name: {"package": entry.origin.package, "version": entry.origin.version}
+            for name, entry in entries.items()
+            if name in installed().types or entry.origin.package != OWN_PACKAGE
+        },
+    }
+
+
+def add_report(run: Run, threads: int | None) -> None:
+    """The run is safe by now, and a fault in its page must not hide that."""
+    from designer.api.report import report
+
+    try:
+        report(run, threads=threads)
+    except Exception as error:
+        warn(f"the run is saved in {run.folder}, but its report could not be made: {error}")
+
+
+def write_folder(run: Run, folder: Path, threads: int | None) -> Run:
+    """Write the front, the designs, a copy of each base or region file, and then the report."""
+    files, first = {FRONT: csv_text(front_rows(run))}, next(iter(run.designs.values()))
+    bases = tuple(
+        replace(base, source=copied_base(base, Path("base", str(number)), Path("designs"), files))
+        for number, base in enumerate(first.bases, 1)
+    )
+    if (region := first.settings.region) and region.source:
+        name = f"region/{unpacked_name(region.source)}"
+        files[name] = region.text or ""
+        region = replace(region, source=Path("..", name))
+    for stem, design in run.designs.items():
+        settings = design.settings.model_copy(update={"region": region})
+        files[f"designs/{stem}.toml"] = replace(design, bases=bases, settings=settings).to_toml()
+    write_run(folder, files, _record(run))
+    saved = replace(run, folder=folder)
+    add_report(saved, threads)
+    return saved

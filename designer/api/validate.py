@@ -1,0 +1,144 @@
+"""`validate`: density beside simulation, by latitude (Meng 2020, Figure 3 and Table 2)."""
+
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, Unpack
+
+import numpy as np
+
+from designer.results.frames import frame
+from designer.study import models
+from designer.study.design import Design
+from designer.study.design_file import read_design
+from designer.study.document import Source
+from designer.study.settings import Options, Settings
+from designer.study.timeline import FILE_KEYS, check_files_are_there, on_one_span
+from designer_core.errors import warn
+from designer_core.numerics.arrays import Floats
+from objectives.kernels.site_blocks import SiteBlocks
+from objectives.metrics.keys import METRICS
+from objectives.models.names import DENSITY, SIMULATION
+from objectives.models.result import ModelResult
+from optimiser.execution.workers import workers
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.figure import Figure as Picture
+
+DOPS = [metric for metric in METRICS if metric.endswith("dop")]
+_STEP_DEG = 5.0
+_LEAST_ROWS = 8
+
+
+@dataclass(frozen=True)
+class Validation:
+    """Both models' means along each parallel of a region. Every parallel counts the same."""
+
+    design: Design
+    settings: Settings
+    _columns: dict[str, Floats] = field(repr=False)
+    against: Design | None = None
+    """What was simulated, if not the design itself."""
+
+    @property
+    def visible_rms(self) -> float:
+        """The RMS over latitudes of the difference in visible satellites."""
+        difference = self._columns["visible.density"] - self._columns["visible.simulation"]
+        return float(np.sqrt(np.mean(difference**2)))
+
+    def _rates(self) -> dict[str, dict[str, float]]:
+        rates = {dop: self._columns[f"{dop}.underestimate_percent"] for dop in DOPS}
+        return {
+            dop: {"mean": float(r.mean()), "min": float(r.min()), "max": float(r.max())}
+            for dop, r in rates.items()
+        }
+
+    @property
+    def underestimate_percent(self) -> "pd.DataFrame":
+        """A row a DOP: the mean, min and max over latitudes of 1 − density / simulation."""
+        return frame(self._rates()).T.rename_axis("metric")
+
+    @property
+    def by_latitude(self) -> "pd.DataFrame":
+        """A row a latitude, with each metric from both models."""
+        return frame(self._columns).set_index("latitude_deg")
+
+    def plot(self) -> "Picture":
+        """The matplotlib figure that `--plot` saves."""
+        from designer.views.plots.validation import validation_figure
+
+        return validation_figure(self)
+
+    def _repr_html_(self) -> str:
+        from designer.views.notebook import validation_html
+
+        return validation_html(self)
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `--format json` prints."""
+        other = self.against
+        rows = np.column_stack(list(self._columns.values())).tolist()
+        against = (
+            {"against": other.name, "against_satellites": other.all_satellites} if other else {}
+        )
+        return {
+            "name": self.design.name,
+            "satellites": self.design.all_satellites,
+            **against,
+            **models.conditions(SIMULATION, self.settings, other or self.design),
+            "visible_rms": self.visible_rms,
+            "underestimate_percent": self._rates(),
+            "by_latitude": [dict(zip(self._columns, row, strict=True)) for row in rows],
+        }
+
+
+def _by_latitude(results: dict[str, ModelResult]) -> dict[str, Floats]:
+    """Each model's means along each parallel, and how far the density's DOPs fall short."""
+    latitudes, row = np.unique(results[DENSITY].sites.latitude_deg, return_inverse=True)
+    columns = {"latitude_deg": latitudes}
+    for metric in ("visible", *DOPS):
+        for model, result in results.items():
+            totals = np.bincount(row, result.by_site[f"{metric}.mean"])
+            columns[f"{metric}.{model}"] = totals / np.bincount(row)
+        if metric in DOPS:
+            ratio = columns[f"{metric}.density"] / columns[f"{metric}.simulation"]
+            columns[f"{metric}.underestimate_percent"] = 100 * (1 - ratio)
+    return columns
+
+
+def validate(
+    design: Source | Design,
+    *,
+    against: Source | Design | None = None,
+    threads: int | None = None,
+    scheduler: str | None = None,
+    **options: Unpack[Options],
+) -> Validation:
+    """How far a design's density figures are from simulated ones, latitude by latitude.
+
+    It is the design itself that is simulated, or else the real orbits in the file `against`.
+    """
+    read = [read_design(source) for source in (design, against) if source is not None]
+    flags = Settings.read(options)
+    check_files_are_there(read, flags)
+    shared = read[0].settings.under(flags)
+    own = [shared.under(each.settings.only(*FILE_KEYS)).under(flags) for each in read]
+    ready = on_one_span(read, own)
+    (design, _), (simulated, settings) = ready[0], ready[-1]
+    models.choose_model(SIMULATION, [simulated], settings)
+    if design.all_satellites != simulated.all_satellites:
+        warn(
+            f"{design.name} has {design.all_satellites:,} satellites and {simulated.name} has "
+            f"{simulated.all_satellites:,}, so not all of the difference is the density's."
+        )
+    region = settings.area
+    height = region.north_deg - region.south_deg
+    sites = region.parallels(min(_STEP_DEG, max(height / _LEAST_ROWS, 1.0)))
+    site_blocks = SiteBlocks(sites, settings.receiver)
+    with workers(threads, scheduler) as pool:
+        results = {
+            model: models.run_model(model, which, settings, site_blocks, pool)
+            for model, which in ((DENSITY, design), (SIMULATION, simulated))
+        }
+    return Validation(
+        design, settings, _by_latitude(results), None if against is None else simulated
+    )

@@ -1,0 +1,1 @@
+"""One command a file. Each parses its flags, calls the API and prints the result."""

@@ -1,0 +1,117 @@
+"""`designer evaluate`."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Option
+
+import designer
+from designer.cli import flags
+from designer.cli.plotting import check_plot, save_plot, tell_written
+from designer.cli.terminal import added_figures, conditions, emit, number, percent, say, show_table
+
+_HEADLINE_LOSSES = ("fail1.pdop.max", "fail1.availability", "fail1.longest_outage_s")
+
+
+def _cell(metric: str, value: float) -> str:
+    from objectives.metrics.keys import SHARES
+
+    return percent(value) if metric in SHARES else number(value, 4 if metric == "adop" else 3)
+
+
+def _show(evaluation: "designer.Evaluation", data: dict[str, Any]) -> None:
+    base = f" added to {data['base_satellites']:,} of the base" if data["base_satellites"] else ""
+    say(f"{data['name']}: {data['satellites']:,} satellites{base}", "bold")
+    say(conditions(evaluation.settings, evaluation.model))
+    if "systems" in data:
+        say(f"Clocks: {', '.join(data['systems'])}.")
+    if evaluation.failed:
+        say(f"After the worst single loss, by mean PDOP: {evaluation.failed}.")
+    say()
+    metrics = data["metrics"]
+    show_table(
+        ["metric", *metrics["pdop"]],
+        (
+            [name, *(_cell(name, value) for value in values.values())]
+            for name, values in metrics.items()
+            if isinstance(values, dict)
+        ),
+    )
+    say()
+    for name in added_figures(metrics):
+        say(f"{name}: {metrics[name]:.6g}")
+    if "availability" in metrics:
+        say(
+            f"Availability (PDOP within {data['pdop_limit']:g}): "
+            f"{percent(metrics['availability'])}. "
+            f"Longest outage: {metrics['longest_outage_s']:,.0f} s."
+        )
+    for name in _HEADLINE_LOSSES if evaluation.failed else ():
+        value, satellite = evaluation.worst_losses[name]
+        if abs(value - evaluation.figures[name.removeprefix("fail1.")]) > 1e-4 * abs(value):
+            say(f"Another loss is worse for one figure: {name} is {value:.6g} without {satellite}.")
+    if data["satellites"]:
+        say(
+            f"Planes: {number(data['planes'], 0)}. Cost: {data['cost']:g}. Highest apogee: "
+            f"{number(data['apogee_km'], 0)} km. "
+            f"Greatest upkeep: {number(data['upkeep_m_s'], 1)} m/s a year."
+        )
+
+
+def evaluate(
+    design: flags.Design,
+    region: flags.Region = None,
+    model: flags.Model = None,
+    mask: flags.Mask = None,
+    clocks: flags.Clocks = None,
+    start: flags.Start = None,
+    satellites: flags.Satellites = None,
+    include_unhealthy: flags.IncludeUnhealthy = None,
+    hours: flags.Hours = None,
+    step: flags.Step = None,
+    pdop_limit: flags.PdopLimit = None,
+    fail: Annotated[
+        int,
+        Option(
+            metavar="1", show_default=False, help="Give the figures after the worst single loss."
+        ),
+    ] = 0,
+    min_perigee: flags.MinPerigee = None,
+    min_separation: flags.MinSeparation = None,
+    max_upkeep: flags.MaxUpkeep = None,
+    out: Annotated[
+        Path | None,
+        Option(
+            metavar="FILE",
+            help="Write each site's figures as CSV or GeoJSON; for one site, its time series.",
+        ),
+    ] = None,
+    overwrite: flags.Overwrite = False,
+    plot: flags.Plot = None,
+    metric: flags.Metric = None,
+    plugin: flags.Plugin = None,
+    threads: flags.Threads = None,
+    scheduler: flags.Scheduler = None,
+    form: flags.Format = flags.Form.TABLE,
+) -> None:
+    """Give a design's visibility and DOP over a region.
+
+    Example: designer evaluate bds3 --region 78.2,15.6 --mask 10
+    """
+    check_plot(plot, metric)
+    if out is not None:
+        from designer.results.site_results import check_sites_path
+
+        check_sites_path(out, overwrite)
+    evaluation = designer.evaluate(
+        design, model=model, fail=fail, threads=threads, scheduler=scheduler, region=region,
+        mask_deg=mask, clocks=clocks, hours=hours, step_s=step, pdop_limit=pdop_limit,
+        min_perigee_km=min_perigee, min_separation_km=min_separation, max_upkeep_m_s=max_upkeep,
+        start=start, satellites=satellites, include_unhealthy=include_unhealthy,
+    )  # fmt: skip
+    data = evaluation.to_dict()
+    row = {key: value for key, value in data.items() if key != "worst_losses"} | evaluation.figures
+    emit(form, data, [row], lambda: _show(evaluation, data))
+    if out is not None:
+        tell_written(evaluation.save(out, overwrite=overwrite))
+    save_plot(plot, lambda: evaluation.plot(metric or "pdop.mean"))

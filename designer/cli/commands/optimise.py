@@ -1,0 +1,168 @@
+"""`designer optimise`."""
+
+import re
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from designer.cli import completion, flags
+from designer.cli.front_table import show_front
+from designer.cli.interrupt import advising
+from designer.cli.plotting import check_plot, save_plot
+from designer.cli.progress_bar import progress_bar
+from designer.cli.terminal import emit, quoted
+
+_RUNS = Path("runs")
+
+
+def _bases(given: list[str]) -> list[str]:
+    """`--base a,b` is a list, unless it is the name of a file."""
+    from designer.formats.files.text import is_file
+
+    return [
+        part.strip()
+        for base in given
+        for part in ([base] if is_file(Path(base)) else base.split(","))
+    ]
+
+
+def _new_folder(name: str) -> Path:
+    from designer.formats.run_folder import check_folder, new_folder
+
+    check_folder(_RUNS, overwrite=True)
+    return new_folder(_RUNS / re.sub(r"[^\w.-]+", "_", re.sub(r"^-", "m", name)))
+
+
+@dataclass
+class _WayOn:
+    """How to go on with a search that stops."""
+
+    folder: Path | None
+    flags: list[str]
+
+    def __str__(self) -> str:
+        if self.folder is None:
+            return "The search had not begun, so there is nothing to resume."
+        words = " ".join(map(quoted, [self.folder, *self.flags]))
+        return f"The work so far is saved. Go on with: designer optimise --resume {words}"
+
+    def begun(self, folder: Path) -> None:
+        self.folder = folder
+
+
+def optimise(
+    study: Annotated[
+        str | None,
+        Argument(
+            metavar="[STUDY]", help="A study file. Without one, any installed types are tried."
+        ),
+    ] = None,
+    region: flags.Region = None,
+    base: Annotated[
+        list[str] | None,
+        Option(
+            "--base",
+            metavar="BASE",
+            help="A preset, a design or orbit file, or none; may be repeated.  "
+            "[default: the study's, or bds3]",
+            autocompletion=completion.designs,
+        ),
+    ] = None,
+    types: Annotated[
+        str | None,
+        Option(
+            "--types",
+            metavar="T,...",
+            help="Orbit types to try.  [default: all]",
+            autocompletion=completion.orbit_types,
+        ),
+    ] = None,
+    max_satellites: Annotated[
+        int | None, Option(metavar="N", help="The most to add.  [default: the study's, or 8]")
+    ] = None,
+    objective: Annotated[
+        list[str] | None,
+        Option(
+            metavar="FIGURE",
+            help="May be repeated.  [default: satellites, pdop.mean, visible.mean]",
+            autocompletion=completion.figures,
+        ),
+    ] = None,
+    constraint: Annotated[
+        list[str] | None,
+        Option(metavar='"FIGURE <= X"', help="May be repeated; adds to the study's."),
+    ] = None,
+    mask: flags.Mask = None,
+    clocks: flags.Clocks = None,
+    start: flags.Start = None,
+    satellites: flags.Satellites = None,
+    include_unhealthy: flags.IncludeUnhealthy = None,
+    hours: Annotated[
+        float | None, Option(metavar="H", help="Score the front on more than 720 hours.")
+    ] = None,
+    step: Annotated[
+        float | None, Option(metavar="S", help="Score the front at a step under 1,297 seconds.")
+    ] = None,
+    pdop_limit: flags.PdopLimit = None,
+    min_perigee: flags.MinPerigee = None,
+    min_separation: flags.MinSeparation = None,
+    max_upkeep: flags.MaxUpkeep = None,
+    effort: Annotated[
+        str | None,
+        Option(
+            metavar="quick|normal|thorough",
+            help="Trades time for quality.  [default: normal]",
+            autocompletion=completion.words("quick", "normal", "thorough"),
+        ),
+    ] = None,
+    seed: flags.Seed = None,
+    out: Annotated[
+        Path | None, Option(metavar="DIR", help="The run folder.  [default: a new one in runs/]")
+    ] = None,
+    overwrite: Annotated[
+        bool, Option("--overwrite", help="Replace an earlier run in --out.")
+    ] = False,
+    resume: Annotated[
+        Path | None, Option(metavar="RUN", help="Go on with the stopped search in this folder.")
+    ] = None,
+    plot: flags.Plot = None,
+    plugin: flags.Plugin = None,
+    threads: flags.Threads = None,
+    scheduler: flags.Scheduler = None,
+    form: flags.Format = flags.Form.TABLE,
+) -> None:
+    """Search for the designs that serve a region best.
+
+    Example: designer optimise --region arctic
+    """
+    again = [word for file in plugin or () for word in ("--plugin", file)]
+    way_on = _WayOn(resume, again + ["--scheduler", scheduler or ""] * bool(scheduler))
+    with advising(way_on):
+        from designer.api.search.job import Job
+        from designer.study.search_request import Request
+        from optimiser.execution.checkpoint import Stopped, is_unfinished
+
+        check_plot(plot)
+        request = Request({
+            "study": study, "base": _bases(base) if base else None, "types": types,
+            "max_satellites": max_satellites, "objectives": objective or None,
+            "constraints": constraint or None, "effort": effort, "seed": seed, "region": region,
+            "mask_deg": mask, "clocks": clocks, "pdop_limit": pdop_limit, "start": start,
+            "satellites": satellites, "include_unhealthy": include_unhealthy,
+            "min_perigee_km": min_perigee, "min_separation_km": min_separation,
+            "max_upkeep_m_s": max_upkeep, "hours": hours, "step_s": step,
+        })  # fmt: skip
+        try:
+            with progress_bar() as progress:
+                job = Job(threads, scheduler, progress, way_on.begun)
+                run = job.run(request, out or _new_folder, overwrite, resume)
+        except Stopped as error:
+            if way_on.folder is None or not is_unfinished(way_on.folder):
+                raise
+            raise Stopped(f"{error} {way_on}") from None
+    folder = run.folder or Path()
+    data = run.to_dict()
+    emit(form, data, data["front"], lambda: show_front(run, folder))
+    save_plot(plot, run.plot)

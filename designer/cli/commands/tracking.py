@@ -1,0 +1,145 @@
+"""`designer tracking`."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Option
+
+import designer
+from designer.cli import flags
+from designer.cli.plotting import check_plot, save_plot, tell_written
+from designer.cli.terminal import emit, number, say, show_table
+
+if TYPE_CHECKING:
+    from designer.analyses.tracking.determination import OrbitDetermination
+
+_COMPONENTS = {"radial": "radial", "along": "along", "cross": "cross", "3d": "3D"}
+
+
+def _error_cells(row: dict[str, Any], kind: str) -> list[str]:
+    return [number(100 * row[f"{kind}_{component}_m"], 2) for component in _COMPONENTS]
+
+
+def _error_headers(title: str) -> list[str]:
+    return [f"{title}\n{component}" for component in _COMPONENTS.values()]
+
+
+def _show_formal(rows: Sequence[dict[str, Any]], key: str, enough: int) -> None:
+    def cells(row: dict[str, Any]) -> list[str]:
+        mean, least, share = row["depth_of_coverage"].values()
+        depths = number(mean, 1), number(least, 0), number(100 * share, 1)
+        return [row[key], *depths, *_error_cells(row, "sigma")]
+
+    depths = "depth\nmean", "depth\nmin", f"% with\n{enough}+"
+    say()
+    show_table([key, *depths, *_error_headers("formal")], map(cells, rows))
+
+
+def _show_trial(rows: Sequence[dict[str, Any]], key: str) -> None:
+    say()
+    show_table(
+        [key, *_error_headers("true"), *_error_headers("overlap")],
+        (
+            [row[key], *_error_cells(row, "true_error"), *_error_cells(row, "overlap")]
+            for row in rows
+        ),
+    )
+
+
+def _fixing_words(fixing: dict[str, Any]) -> str:
+    counts = (
+        f"{fixing['fixed']:,} of {fixing['double_differences']:,} double differences "
+        f"({fixing['fixed_share']:.0%})"
+    )
+    if "wrong" in fixing:
+        return f"Fixed {counts}, {fixing['wrong']:,} of them wrongly."
+    return f"Taken as fixed: the {counts} that are precise enough in both lanes."
+
+
+def _show(determination: "OrbitDetermination", data: dict[str, Any]) -> None:
+    count, undetermined = len(data["satellites"]), determination.undetermined
+    say(f"{data['name']}: {count - len(undetermined):,} of {count:,} orbits determined", "bold")
+    say(str(determination._conditions))
+    say("The observations are simulated, and real errors are larger. Errors are RMS, in cm.")
+    if data["fixing"]["double_differences"]:
+        say(_fixing_words(data["fixing"]))
+    elif any(row["ambiguities"] == "fixed" for row in data["satellites"]):
+        say("Nothing is fixed: no two stations share two fixable satellites of one system.")
+    for key in ("satellite", "group"):
+        _show_formal(data[f"{key}s"], key, data["enough_stations"])
+    if "seed" in data:
+        say()
+        say(
+            f"The estimator, with seed {data['seed']}, after {data['iterations']} iterations. "
+            f"Its two arcs overlap by {data['overlap_hours']:.3g} h."
+        )
+        for key in ("satellite", "group"):
+            _show_trial(data[f"{key}s"], key)
+    for reason in dict.fromkeys(undetermined.values()):
+        names = ", ".join(name for name, own in undetermined.items() if own == reason)
+        say()
+        say(f"Not determined ({reason}): {names}.")
+
+
+def tracking(
+    design: flags.Design,
+    stations: Annotated[
+        str | None,
+        Option(
+            metavar="NAME|FILE",
+            help="igmas, mgex, igmas+mgex, or a CSV or GeoJSON file.  [default: igmas+mgex]",
+        ),
+    ] = None,
+    ambiguities: Annotated[
+        list[str] | None,
+        Option(
+            metavar="[GROUP=]HOW",
+            help="float, fixed or fixed-except-geo. Repeat it to choose for a group's number or "
+            "a system, as 2=float or gps=fixed.  [default: float]",
+        ),
+    ] = None,
+    simulate: Annotated[
+        bool,
+        Option("--simulate", help="Also run the estimator, for true errors and arc overlaps."),
+    ] = False,
+    seed: flags.Seed = None,
+    mask: Annotated[
+        float | None, Option(metavar="DEG", help="Lowest elevation tracked.  [default: 7]")
+    ] = None,
+    hours: Annotated[
+        float | None, Option(metavar="H", help="Length of an arc.  [default: 72]")
+    ] = None,
+    step: flags.Step = None,
+    start: flags.Start = None,
+    satellites: flags.Satellites = None,
+    include_unhealthy: flags.IncludeUnhealthy = None,
+    out: Annotated[
+        Path | None, Option(metavar="FILE", help="Write each satellite's figures as CSV.")
+    ] = None,
+    overwrite: flags.Overwrite = False,
+    plot: flags.Plot = None,
+    plugin: flags.Plugin = None,
+    form: flags.Format = flags.Form.TABLE,
+) -> None:
+    """Give the orbit errors that a tracking network leaves.
+
+    The observations are simulated.
+
+    Example: designer tracking bds3 --stations igmas+mgex
+    """
+    check_plot(plot)
+    if out is not None:
+        from designer.formats.tables.csv_target import check_csv_path
+
+        check_csv_path(out, overwrite)
+    determination = designer.determine_orbits(
+        design, stations=stations, ambiguities=ambiguities, simulate=simulate, seed=seed,
+        mask_deg=mask, hours=hours, step_s=step,
+        start=start, satellites=satellites, include_unhealthy=include_unhealthy,
+    )  # fmt: skip
+    data = determination.to_dict()
+    emit(form, data, determination._csv_rows(), lambda: _show(determination, data))
+    if out is not None:
+        tell_written(determination.save(out, overwrite=overwrite))
+    save_plot(plot, determination.plot)

@@ -1,0 +1,1 @@
+"""The motion of real satellites, whichever file format described it."""

@@ -1,0 +1,84 @@
+"""A file's satellites as a group, which the models take like any other."""
+
+import functools
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from pydantic import InstanceOf, PrivateAttr
+
+from designer.ephemerides.ephemeris_set import EphemerisSet
+from designer_core.astro.elements import Elements, osculating
+from designer_core.numerics.arrays import Floats, scattered
+from plugins.density import Density
+from plugins.orbit_type import OrbitType
+
+_MOST_POINTS = 500_000
+_MOST_KEPT_POSITIONS = 100_000  # in each of the answers that are kept
+
+
+class RealOrbits(OrbitType):
+    """Satellites from an orbit file, whose t = 0 is the instant `start`."""
+
+    name = "file"
+    may_be_absent = True
+
+    ephemeris_set: InstanceOf[EphemerisSet]
+    start: float
+    epochs: int
+    """With `step_s`, the times over which the density is taken."""
+    step_s: float
+    _recalled: Any = PrivateAttr()
+
+    def model_post_init(self, context: Any) -> None:
+        """Keep the last few answers, since a search asks for the same epochs again and again."""
+        ephemeris_set, start = self.ephemeris_set, self.start
+
+        @functools.lru_cache(16)
+        def recalled(times: bytes) -> Floats:
+            positions = ephemeris_set.positions_km(start, np.frombuffer(times).copy())
+            positions.flags.writeable = False
+            return positions
+
+        self._recalled = recalled
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return functools.partial(type(self), **dict(self)), ()  # without the kept answers
+
+    @property
+    def satellites(self) -> int:
+        """All that were chosen, also those that are absent at times."""
+        return len(self.ephemeris_set)
+
+    def positions_km(self, times_s: ArrayLike) -> Floats:
+        """Earth-fixed positions as [time, satellite, axis], with NaN for an absent satellite."""
+        times = np.array(times_s, float).ravel()
+        if len(times) * self.satellites > _MOST_KEPT_POSITIONS:
+            return self.ephemeris_set.positions_km(self.start, times)
+        positions: Floats = self._recalled(times.tobytes())
+        return positions
+
+    def density(self) -> Density:
+        """Where they were at the epochs. The weights lack the time for which one was absent."""
+        count = min(self.epochs, max(_MOST_POINTS // self.satellites, 1))
+        epochs = np.floor(scattered(count) * self.epochs / count)
+        points = self.positions_km(epochs * self.step_s).reshape(-1, 3)
+        points = points[~np.isnan(points[:, 0])]
+        return Density(points, np.full(len(points), 1 / count))
+
+    def paper_density(self) -> Density:
+        """The same: a real orbit needs no weights."""
+        return self.density()
+
+    def elements(self) -> list[Elements]:
+        """The osculating elements, just after t = 0, of the satellites that are present then."""
+        return osculating(self.positions_km([0.0, 0.01, 0.02]), 0.01)
+
+    def spelt_out(self) -> str:
+        """A file has no parameters."""
+        return self.describe()
+
+    def describe(self) -> str:
+        """For instance `31 gps from TLE`."""
+        system = self.ephemeris_set.systems[0] or "satellites"
+        return f"{self.satellites:,} {system} from {self.ephemeris_set.format}"

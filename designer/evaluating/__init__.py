@@ -1,1 +1,0 @@
-"""`evaluate`, `compare` and `validate`: the figures of designs that are given."""

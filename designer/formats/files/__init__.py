@@ -1,0 +1,1 @@
+"""Find, unpack and decode an input file, and write an output file safely."""

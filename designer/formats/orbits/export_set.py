@@ -1,0 +1,160 @@
+"""The satellites that an export holds: their names and systems, and where they are when."""
+
+import math
+import unicodedata
+from collections import Counter
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from designer.ephemerides.real_orbits import RealOrbits
+from designer.formats.orbits.repeats import distinct
+from designer.study.design import Design
+from designer.study.settings import Settings
+from designer.study.timeline import Timeline
+from designer_core.astro import frames, time_scales
+from designer_core.errors import DesignerError, plain_name, warn
+from designer_core.gnss import systems
+from designer_core.numerics.arrays import Floats, scattered
+from objectives.constellation import Constellation, Group
+
+DEFAULT_START = "2025-01-01T00:00:00Z"
+MOST_HOURS = 24 * 366
+
+
+def one_line(text: str) -> str:
+    """Users' text without anything that could end a line, or that XML or a terminal forbids."""
+    kept = (" " if unicodedata.category(c) in ("Cc", "Cs", "Cn") else c for c in text)
+    return " ".join("".join(kept).split())
+
+
+def scattered_s(duration_s: float, count: int) -> Floats:
+    """Times from the start to the end of a span, at no step that an orbit or a file could share."""
+    places = scattered(count - 1)
+    return np.append(places * (duration_s / (count - 1)), duration_s)
+
+
+class ExportedSatellite(NamedTuple):
+    """One satellite of an export."""
+
+    name: str
+    system: str
+    """As the design writes it. Two satellites keep one clock if these are equal."""
+    group: int
+    code: str = ""
+    """A real satellite's own name in RINEX and SP3, such as G01."""
+    catalogue_number: int | None = None
+
+
+def _real_member(orbits: RealOrbits, place: int, system: str, group: int) -> ExportedSatellite:
+    one = orbits.ephemeris_set.satellites[place]
+    labels = (one.name, *one.aliases)
+    code = next((label for label in labels if systems.CODE.fullmatch(label)), "")
+    numbers = [int(alias) for alias in one.aliases if alias.isascii() and alias.isdigit()]
+    catalogued = numbers and orbits.ephemeris_set.format.startswith(("TLE", "OMM"))
+    return ExportedSatellite(
+        one_line(one.name), system, group, code, numbers[0] if catalogued else None
+    )
+
+
+@dataclass(frozen=True)
+class ExportSet:
+    """Some groups from a start, for a while. Times count from that start."""
+
+    title: str
+    groups: tuple[Group, ...]
+    stated_start: float | None
+    duration_s: float
+    covered_s: float
+    """How long the design's orbit files last."""
+
+    @property
+    def start(self) -> float:
+        """The instant of t = 0, in GPS seconds."""
+        return (
+            time_scales.parse_time(DEFAULT_START)
+            if self.stated_start is None
+            else self.stated_start
+        )
+
+    @property
+    def sidereal_deg(self) -> float:
+        """What a node's longitude at t = 0 lacks of its right ascension."""
+        return math.degrees(
+            frames.sidereal_angle_rad(np.array(time_scales.utc_reading_s(self.start)))
+        )
+
+    @cached_property
+    def _constellation(self) -> Constellation:
+        return Constellation(self.groups)
+
+    def __len__(self) -> int:
+        return self._constellation.satellites
+
+    @cached_property
+    def members(self) -> list[ExportedSatellite]:
+        """The satellites, each with a name of its own."""
+        found: list[ExportedSatellite] = []
+        spellings: dict[str, str] = {}
+        counts: Counter[str] = Counter()
+        for number, group in enumerate(self.groups):
+            system = spellings.setdefault(plain_name(group.system), one_line(group.system))
+            orbit, kind = group.orbit, "-".join(filter(None, (system, group.orbit.name))).upper()
+            for place in range(orbit.satellites):
+                if isinstance(orbit, RealOrbits):
+                    found.append(_real_member(orbit, place, system, number))
+                else:
+                    counts[kind] += 1
+                    found.append(ExportedSatellite(f"{kind}-{counts[kind]:02}", system, number))
+        names = distinct([member.name for member in found])
+        return [member._replace(name=name) for member, name in zip(found, names, strict=True)]
+
+    def positions_km(self, times_s: Floats) -> Floats:
+        """Earth-fixed [time, satellite, axis], with NaN where one is absent."""
+        return self._constellation.positions(times_s)[:, :, : len(self)].transpose(0, 2, 1)
+
+    def check_size(self, form: str, most: int) -> None:
+        """Refuse more satellites than a format can number."""
+        if len(self) > most:
+            raise DesignerError(
+                f"{form} holds at most {most:,} satellites, and this design has {len(self):,}. "
+                "Use --to csv."
+            )
+
+    def week_and_second(self, form: str) -> tuple[int, float]:
+        """The start in GPS time, for a format that has no other."""
+        if self.start < 0:
+            raise DesignerError(f"{form} counts GPS weeks. Use a --start from 1980-01-06 on.")
+        week, microseconds = divmod(round(self.start * 1e6), round(time_scales.WEEK_S * 1e6))
+        return week, microseconds / 1e6
+
+
+def export_set_of(design: Design, flags: Settings, base: bool) -> ExportSet:
+    """What is to be exported of a design. Its own `hours` is for scoring it, and is not used."""
+    asked = flags.only("hours").span
+    if asked.hours > MOST_HOURS:
+        raise DesignerError(f"{asked.hours:g} hours is past the limit of {MOST_HOURS:,}, a year.")
+    timeline = Timeline(design, design.settings.under(flags))
+    has_files = base or design.file is not None
+    covered_s = timeline.covered_s if has_files else math.inf
+    span = asked.within(covered_s)
+    if has_files:
+        timeline.check(span)
+    if span != asked:
+        warn(f"the export stops after {covered_s / 3600:.4g} h, where an orbit file ends.")
+    placed = timeline.placed(span)
+    groups = (*(placed.base_groups if base else ()), *placed.groups)
+    groups = tuple(group for group in groups if group.orbit.satellites)
+    if not groups:
+        hint = "" if base else " of its own. Leave out --no-base"
+        raise DesignerError(f"{design.name} has no satellites{hint}.")
+    if lacking := Constellation(groups).without_positions:
+        planes = "planes" in type(lacking[0].orbit).model_fields
+        raise DesignerError(
+            f"{design.name}: {lacking[0].label} has a density only, and every format needs "
+            f"positions. {'Give it `planes`' if planes else 'Use a type that has them'}."
+        )
+    duration_s = min(asked.hours * 3600, covered_s)
+    return ExportSet(one_line(design.name), groups, timeline.start, duration_s, covered_s)

@@ -1,0 +1,134 @@
+"""The elements with which a format's own model best follows some satellites.
+
+A row of elements is those of `Elements`, with the node as a longitude at t = 0. A seventh column
+is the node's drift in degrees a day, for a model that has one.
+"""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from designer.formats.orbits.export_set import ExportSet, scattered_s
+from designer_core.astro.constants import GM_KM3_S2, ROTATION_RAD_S
+from designer_core.astro.elements import osculating
+from designer_core.astro.frames import turned
+from designer_core.astro.time_scales import DAY_S
+from designer_core.errors import DesignerError
+from designer_core.numerics.arrays import Array, Floats
+from objectives.constellation import orbits_of
+from plugins.orbit_type import defines
+
+Model = Callable[[Floats, Floats], Floats]
+"""From rows of elements and times to Earth-fixed [time, satellite, axis]."""
+
+_SAMPLES, _ROUNDS, _AT_ONCE = 96, 12, 1000
+_SHORTEST_FIT_S = 3600.0
+_NUDGE = 2e-5  # SGP4 takes any eccentricity under 1e-6 as that, and would feel no smaller one
+_TICK_S = 0.01
+_SETTLED = 1e-3  # a round that gains less than this share of the squared miss is the last
+_SAME_KM = 0.001
+_MOST_ECCENTRICITY = 0.999
+
+
+def mean_motion_rad_s(axis_km: float) -> float:
+    """Kepler's third law."""
+    return math.sqrt(GM_KM3_S2 / axis_km**3)
+
+
+def two_body(rows: Floats, times_s: Floats) -> Floats:
+    """Kepler's motion, about a node that drifts if the rows say so."""
+    from designer_core.astro.kepler import propagate
+
+    places = propagate(np.ascontiguousarray(rows[:, :6]), times_s)[:, :, : len(rows)]
+    drift_rad = np.radians(rows[:, 6:].sum(axis=1)) * (times_s[:, None] / DAY_S)
+    return turned(places.transpose(0, 2, 1), -drift_rad)
+
+
+def _smooth(rows: Floats) -> Floats:
+    """Unknowns of one size, which stay defined for a circular or an equatorial orbit."""
+    tilt, node, perigee, anomaly, *drift = np.radians(rows[:, 2:]).T
+    e, apse = rows[:, 1], node + perigee
+    shape = e * np.cos(apse), e * np.sin(apse), tilt * np.cos(node), tilt * np.sin(node)
+    return np.column_stack([np.log(rows[:, 0]), *shape, apse + anomaly, *drift])
+
+
+def _classical(unknowns: Floats) -> Floats:
+    size, k, h, q, p, longitude, *drift = unknowns.T
+    apse, node = np.arctan2(h, k), np.arctan2(p, q)
+    angles = np.minimum(np.hypot(p, q), np.pi), node, apse - node, longitude - apse, *drift
+    e = np.minimum(np.hypot(h, k), _MOST_ECCENTRICITY)
+    return np.column_stack([np.exp(np.clip(size, 8, 15)), e, *np.degrees(angles)])
+
+
+def _least_squares(model: Model, rows: Floats, times_s: Floats, wanted_km: Floats) -> Floats:
+    """Gauss–Newton for many satellites at once. Each takes only the steps that bring it nearer."""
+
+    def misses(unknowns: Floats, which: Array) -> Floats:
+        wanted = wanted_km[:, which]
+        found = np.nan_to_num(model(_classical(unknowns), times_s) - wanted, nan=1e6)
+        return np.where(np.isnan(wanted), 0, found).transpose(1, 0, 2).reshape(len(which), -1)
+
+    unknowns, active, stride = _smooth(rows), np.arange(len(rows)), np.ones(len(rows))
+    for _ in range(_ROUNDS):
+        now = unknowns[active]
+        miss = misses(now, active)
+        nudged = [misses(now + nudge, active) for nudge in _NUDGE * np.eye(now.shape[1])]
+        slopes = (np.stack(nudged, axis=2) - miss[:, :, None]) / _NUDGE
+        step = (np.linalg.pinv(slopes, rcond=1e-7) @ miss[:, :, None])[:, :, 0]
+        tried = now - stride[active, None] * step
+        before, after = (miss**2).sum(axis=1), (misses(tried, active) ** 2).sum(axis=1)
+        better = after < before
+        unknowns[active[better]] = tried[better]
+        stride[active] = np.where(better, 1.0, stride[active] / 4)
+        active = active[np.abs(before - after) > _SETTLED * before + _SAME_KM**2]
+        if not len(active):
+            break
+    return _classical(unknowns)
+
+
+class FittedElements:
+    """A flight's elements, and which of its satellites follow them exactly."""
+
+    def __init__(self, export_set: ExportSet) -> None:
+        self.export_set = export_set
+        fit_s = min(max(export_set.duration_s, _SHORTEST_FIT_S), DAY_S, export_set.covered_s)
+        self._times_s = scattered_s(fit_s, _SAMPLES)
+        self.rows = np.full((len(export_set), 6), np.nan)
+        self.keplerian = np.zeros(len(export_set), bool)
+        first = 0
+        for group in export_set.groups:
+            own, rows = slice(first, first + group.orbit.satellites), orbits_of(group.orbit)
+            if rows is not None and len(rows) == group.orbit.satellites:
+                self.rows[own] = rows
+            self.keplerian[own] = not defines(type(group.orbit), "positions_km")
+            first = own.stop
+        if not self.keplerian.all():
+            self._osculate()
+
+    def _osculate(self) -> None:
+        """Give elements to those that lack them, and see who else moves on a two-body orbit."""
+        export_set, times_s = self.export_set, self._times_s
+        around = np.array([export_set.positions_km(times_s + k * _TICK_S) for k in range(3)])
+        now = around[0]
+        for k in np.flatnonzero(np.isnan(self.rows[:, 0])):
+            if not len(known := np.flatnonzero(np.isfinite(around[:, :, k, 0]).all(axis=0))):
+                raise DesignerError(
+                    f"{export_set.members[k].name} has no orbit in the first day to take elements "
+                    "from. Choose others with --satellites, or use --to sp3 or czml."
+                )
+            (found,) = osculating(around[:, known[0], k, None], _TICK_S)
+            age_s = times_s[known[0]] + _TICK_S
+            self.rows[k] = found
+            self.rows[k, 3] += math.degrees(ROTATION_RAD_S * age_s)
+            self.rows[k, 5] -= math.degrees(mean_motion_rad_s(found.semi_major_axis_km) * age_s)
+        self.rows[~self.keplerian] = self.fitted(two_body, self.rows, ~self.keplerian)
+        apart_km = np.linalg.norm(two_body(self.rows, times_s) - now, axis=2)
+        self.keplerian |= np.nanmax(apart_km, axis=0, initial=0) < _SAME_KM
+
+    def fitted(self, model: Model, rows: Floats, which: Array) -> Floats:
+        """Some of the rows, changed so that the model follows their satellites for a day."""
+        wanted_km, places = self.export_set.positions_km(self._times_s), np.flatnonzero(which)
+        parts = [places[first : first + _AT_ONCE] for first in range(0, len(places), _AT_ONCE)]
+        found = [_least_squares(model, rows[p], self._times_s, wanted_km[:, p]) for p in parts]
+        return np.concatenate([rows[:0], *found])

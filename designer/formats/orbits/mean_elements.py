@@ -1,0 +1,186 @@
+"""The mean elements of TLE and OMM files, and their motion through the sgp4 package."""
+
+import math
+import threading
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from designer.ephemerides.ephemeris_set import EphemerisSet, Satellite
+from designer.formats.orbits.fields import damaged, skipped
+from designer.formats.orbits.repeats import CatalogueEntry, distinct, one_each
+from designer_core.astro import frames, time_scales
+from designer_core.astro.constants import FARTHEST_KM, GM_KM3_S2, GROUND_KM, RADIUS_KM
+from designer_core.gnss import systems
+from designer_core.numerics.arrays import Floats, Integers
+
+_SGP4_ORIGIN_JULIAN_DATE = 2_433_281.5
+_LOW_ORBIT_KM = RADIUS_KM + 2000  # a perigee below this feels the air
+_LOW_ORBIT_FRESH_DAYS = 14.0
+_NAVIGATION_ORBIT_KM = 20_000.0
+_PROBE_RATIO = 1.15
+_SETTING_UP = threading.Lock()
+
+
+class ElementSet(NamedTuple):
+    """One object at one epoch. Angles are in degrees."""
+
+    line: int
+    name: str
+    number: str
+    epoch: float
+    revs_per_day: float
+    eccentricity: float
+    inclination: float
+    node: float
+    perigee: float
+    mean_anomaly: float
+    drag: float
+
+    @property
+    def axis_km(self) -> float:
+        """The semi-major axis, near enough to tell one kind of orbit from another."""
+        return math.cbrt(GM_KM3_S2 * (time_scales.DAY_S / (2 * math.pi * self.revs_per_day)) ** 2)
+
+    @property
+    def is_low(self) -> bool:
+        """Whether the air slows it."""
+        return self.axis_km * (1 - self.eccentricity) < _LOW_ORBIT_KM
+
+    def is_possible(self) -> bool:
+        """Whether these are the elements of an orbit of the Earth."""
+        return (
+            1e-3 < self.revs_per_day < 100
+            and GROUND_KM < self.axis_km < FARTHEST_KM
+            and 0 <= self.eccentricity < 1
+            and 0 <= self.inclination <= 180
+            and max(map(abs, (self.node, self.perigee, self.mean_anomaly, self.drag))) < 1e4
+        )
+
+
+class Sgp4:
+    """The motion of element sets. Each call propagates copies, as SGP4 writes to its records."""
+
+    def __init__(self, sets: list[ElementSet], reference: float) -> None:
+        from sgp4.api import WGS72, Satrec
+
+        self._sets, self._reference = sets, reference
+        # One offset serves throughout: neither a satellite nor the Earth jumps at a leap second.
+        self._to_utc_s = time_scales.utc_reading_s(reference) - reference
+        self._epochs = np.array([one.epoch for one in sets])
+        self._farthest_km = np.array([1.25 * one.axis_km * (1 + one.eccentricity) for one in sets])
+        self._lifetimes: dict[float, Floats] = {}
+        self._records: list[Any] = [Satrec() for _ in sets]
+        for record, one in zip(self._records, sets, strict=True):
+            days = (one.epoch + self._to_utc_s) / time_scales.DAY_S
+            record.sgp4init(
+                *(
+                    WGS72,
+                    "i",
+                    0,
+                    days + (time_scales.ORIGIN_JULIAN_DATE - _SGP4_ORIGIN_JULIAN_DATE),
+                ),
+                *(one.drag, 0.0, 0.0, one.eccentricity),
+                *map(math.radians, (one.perigee, one.inclination, one.mean_anomaly)),
+                *(one.revs_per_day * 2 * math.pi / 1440, math.radians(one.node)),
+            )
+
+    def __reduce__(self) -> tuple[type, tuple[list[ElementSet], float]]:
+        return Sgp4, (self._sets, self._reference)
+
+    def _propagated(self, instants_s: Floats, start: float, columns: Integers) -> Floats:
+        """Inertial [column, time, axis], with NaN where SGP4 fails or flings the object away."""
+        from sgp4.api import SatrecArray
+
+        days, rest_s = divmod(start + self._to_utc_s, time_scales.DAY_S)
+        errors, positions, _ = SatrecArray([self._records[k] for k in columns]).sgp4(
+            np.full(len(instants_s), time_scales.ORIGIN_JULIAN_DATE + days),
+            (rest_s + instants_s) / time_scales.DAY_S,
+        )
+        squares = np.einsum("sta,sta->st", positions, positions)
+        positions[(errors != 0) | (squares > self._farthest_km[columns, None] ** 2)] = np.nan
+        result: Floats = positions
+        return result
+
+    def _lifetimes_s(self, age_s: float) -> Floats:
+        """How long after its epoch each object is known to have decayed; before, if `age_s` < 0.
+
+        SGP4's drag polynomial takes a decayed object through the Earth and out again, to where it
+        reports no error. Probes at ages in a fixed ratio cannot step over that passage.
+        """
+        horizon_days = 8.0 ** math.ceil(math.log(max(abs(age_s) / time_scales.DAY_S, 1.0), 8))
+        key = math.copysign(horizon_days, age_s)
+        with _SETTING_UP:
+            if key not in self._lifetimes:
+                powers = np.arange(math.log(4 * horizon_days, _PROBE_RATIO))
+                ages_days = 0.25 * _PROBE_RATIO**powers
+                signed_days = np.copysign(ages_days, age_s)
+                lifetimes = np.full(len(self._sets), np.inf)
+                for k, (one, record) in enumerate(zip(self._sets, self._records, strict=True)):
+                    if one.drag and one.is_low:
+                        errors, _, _ = record.sgp4_array(
+                            np.full(len(ages_days), record.jdsatepoch),
+                            record.jdsatepochF + signed_days,
+                        )
+                        if errors.any():
+                            lifetimes[k] = ages_days[errors.nonzero()[0][0]] * time_scales.DAY_S
+                self._lifetimes[key] = lifetimes
+            return self._lifetimes[key]
+
+    def positions_km(self, start: float, times_s: Floats, columns: Integers) -> Floats:
+        # In order of time, the integrator for resonant orbits need not start again at each one.
+        ordered_s, places = np.unique(times_s, return_inverse=True)
+        inertial = self._propagated(ordered_s, start, columns).transpose(1, 0, 2)
+        ages_s = (start - self._epochs[columns]) + ordered_s[:, None]
+        for way in (1, -1):
+            if (oldest_s := float((way * ages_s).max())) > 0:
+                inertial[way * ages_s >= self._lifetimes_s(way * oldest_s)[columns]] = np.nan
+        angles = frames.sidereal_angle_rad((start + self._to_utc_s) + ordered_s)
+        return frames.turned(inertial, angles[:, None])[places]
+
+
+def _satellite(one: ElementSet, name: str) -> Satellite:
+    system = ""
+    if one.axis_km > _NAVIGATION_ORBIT_KM:
+        system = systems.system_in_name(one.name)
+        # GLONASS satellites are catalogued as Cosmos, like much else.
+        if one.name.upper().startswith(("COSMOS", "KOSMOS")) and "DEB" not in one.name:
+            flown = systems.system_of_orbit(one.axis_km, one.eccentricity, one.inclination)
+            system = flown if flown == "glonass" and one.eccentricity < 0.05 else system
+    aliases = tuple(filter(None, (one.number, systems.code_in_name(one.name, system))))
+    satellite = Satellite(name, system, aliases, epoch=one.epoch)
+    return satellite._replace(fresh_days=_LOW_ORBIT_FRESH_DAYS) if one.is_low else satellite
+
+
+def elements_fleet(
+    format: str, sets: list[ElementSet], start: float | None, notes: list[str]
+) -> EphemerisSet:
+    """The fleet of a file's element sets, of which there is at least one."""
+    impossible = [one.line for one in sets if not one.is_possible()]
+    if len(impossible) == len(sets):
+        raise damaged(impossible[0], "neither these nor any other elements are a possible orbit")
+    if impossible:
+        sets = [one for one in sets if one.is_possible()]
+    entries = [
+        CatalogueEntry(
+            one.number or one.name or f"line {one.line}",
+            one.epoch,
+            one.node,
+            one.perigee + one.mean_anomaly,
+        )
+        for one in sets
+    ]
+    kept, repeated = one_each(entries, start)
+    sets = [sets[k] for k in kept]
+    names = distinct(
+        [one.name or entries[k].key for one, k in zip(sets, kept, strict=True)],
+        [one.number for one in sets],
+    )
+    latest = max(one.epoch for one in sets)
+    return EphemerisSet(
+        format=format,
+        satellites=tuple(map(_satellite, sets, names)),
+        motion=Sgp4(sets, latest),
+        epoch=latest,
+        notes=(*notes, *skipped(impossible, "with no possible orbit"), *repeated),
+    )

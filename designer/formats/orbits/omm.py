@@ -1,0 +1,185 @@
+"""CCSDS orbit mean-elements messages as JSON, XML, KVN and CSV."""
+
+import json
+import math
+import re
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+import numpy as np
+
+from designer.ephemerides.ephemeris_set import EphemerisSet
+from designer.formats.orbits.fields import Rows, damaged, number, quoted
+from designer.formats.orbits.limits import check_limit
+from designer.formats.orbits.mean_elements import ElementSet, elements_fleet
+from designer_core.astro import time_scales
+from designer_core.astro.constants import GM_KM3_S2
+from designer_core.errors import DesignerError
+
+Message = dict[str, tuple[int, str]]
+"""Each keyword's line and value."""
+
+_ELEMENTS = ("ECCENTRICITY", "INCLINATION", "RA_OF_ASC_NODE", "ARG_OF_PERICENTER", "MEAN_ANOMALY")
+_KEYWORDS = frozenset(
+    (
+        *("OBJECT_NAME", "OBJECT_ID", "NORAD_CAT_ID", "CENTER_NAME", "REF_FRAME", "TIME_SYSTEM"),
+        *("MEAN_ELEMENT_THEORY", "EPOCH", "MEAN_MOTION", "SEMI_MAJOR_AXIS", "BSTAR", *_ELEMENTS),
+    )
+)
+_EXPECTED = {"MEAN_ELEMENT_THEORY": ("SGP4", "SGP/SGP4", "SDP4", "TLE"), "REF_FRAME": ("TEME",)}
+_JSON_STRING = re.compile(r'"[^"\\\n]*(?:\\.[^"\\\n]*)*"?')
+_JSON_GAP = re.compile(r"[\s,]*")
+
+
+def _text(message: Message, key: str) -> str:
+    return message[key][1] if key in message else ""
+
+
+def _element_set(message: Message) -> ElementSet:
+    lines = [line for line, _ in message.values()]
+    size = "MEAN_MOTION"
+    if not _text(message, size) and _text(message, "SEMI_MAJOR_AXIS"):
+        size = "SEMI_MAJOR_AXIS"
+    if missing := [key for key in ("EPOCH", size, *_ELEMENTS) if not _text(message, key)]:
+        raise damaged(max(lines), f"the message from line {min(lines)} has no {missing[0]}")
+    key = "CENTER_NAME"
+    try:
+        if _text(message, key).upper() not in ("", "EARTH"):
+            raise DesignerError(f"the orbit is about {quoted(_text(message, key))}, not the Earth.")
+        key = "TIME_SYSTEM"
+        time_scales.instant_of(0.0, scale := _text(message, key).upper() or "UTC")
+        key = "EPOCH"
+        epoch = time_scales.parse_time(_text(message, key), scale)
+        values = []
+        for key in (size, *_ELEMENTS, "BSTAR"):
+            values.append(number(_text(message, key).partition("[")[0] or "0", key))
+    except DesignerError as error:
+        raise DesignerError(f"line {message[key][0]}: {error}") from None
+    if size == "SEMI_MAJOR_AXIS":
+        axis_km = min(max(values[0], 1.0), 1e9)
+        values[0] = math.sqrt(GM_KM3_S2 / axis_km**3) * time_scales.DAY_S / (2 * math.pi)
+    name = " ".join(_text(message, "OBJECT_NAME").split())
+    catalogued = _text(message, "NORAD_CAT_ID").lstrip("0")
+    return ElementSet(
+        min(lines),
+        name or ("" if catalogued else _text(message, "OBJECT_ID")),
+        catalogued,
+        epoch,
+        *values,
+    )
+
+
+def _fleet(
+    form: str, messages: Iterable[Message], start: float | None, notes: list[str]
+) -> EphemerisSet:
+    sets: list[ElementSet] = []
+    foreign: dict[str, str] = {}
+    for message in messages:
+        sets.append(_element_set(message))
+        check_limit(len(sets), "records")
+        for key, expected in _EXPECTED.items():
+            if _text(message, key).upper() not in ("", *expected):
+                line, value = message[key]
+                foreign.setdefault(key, f"{key} is {quoted(value)} on line {line}")
+    if not sets:
+        raise DesignerError("line 1: it has no mean elements. An OMM gives EPOCH and MEAN_MOTION.")
+    if foreign:
+        notes.append(
+            f"{' and '.join(foreign.values())}. The elements were taken as SGP4's in TEME axes, "
+            "so positions are approximate."
+        )
+    return elements_fleet(f"OMM ({form})", sets, start, notes)
+
+
+def _json_objects(value: Any) -> Iterator[dict[str, Any]]:
+    """The messages in a list or a service's wrapping, with any nested sections flattened."""
+    if isinstance(value, list):
+        for item in value:
+            yield from _json_objects(item)
+    elif isinstance(value, dict):
+        own = {key.upper(): item for key, item in value.items() if key.upper() in _KEYWORDS}
+        inner = list(_json_objects([v for v in value.values() if isinstance(v, list | dict)]))
+        if sum("EPOCH" in part for part in inner) > 1:
+            yield from (part for part in inner if "EPOCH" in part)
+        elif merged := {key: item for part in (*inner, own) for key, item in part.items()}:
+            yield merged
+
+
+def read_json(text: str, start: float | None) -> EphemerisSet:
+    """One message, a list of them, or one to a line."""
+    signs = np.frombuffer(_JSON_STRING.sub("", text).encode("ascii", "ignore"), np.uint8) | 0x20
+    brackets = signs[(signs == ord("{")) | (signs == ord("}"))]  # [ and ] differ by that one bit
+    depths = np.cumsum(np.where(brackets == ord("{"), 1, -1))
+    check_limit(int(depths.max(initial=0)), "levels of nesting")
+    decoder = json.JSONDecoder(parse_float=str, parse_int=str, parse_constant=str)
+    objects: list[dict[str, Any]] = []
+    at = 0
+    while (gap := _JSON_GAP.match(text, at)) and gap.end() < len(text):
+        try:
+            value, at = decoder.raw_decode(text, gap.end())
+        except json.JSONDecodeError as error:
+            raise damaged(error.lineno, f"it is not JSON at column {error.colno}") from None
+        objects += _json_objects(value)
+
+    def messages() -> Iterator[Message]:
+        # The decoder keeps no positions, but each message has one EPOCH.
+        marks, line, seen = re.finditer('"epoch"', text, re.I), 1, 0
+        for one in objects:
+            if mark := next(marks, None):
+                line, seen = line + text.count("\n", seen, mark.start()), mark.start()
+            yield {key: (line, "" if v is None else str(v).strip()) for key, v in one.items()}
+
+    return _fleet("JSON", messages(), start, [])
+
+
+def read_xml(text: str, start: float | None) -> EphemerisSet:
+    """One message or an NDM of many, with or without namespaces."""
+    from designer.formats.orbits.omm_xml import xml_messages
+
+    return _fleet("XML", xml_messages(text, _KEYWORDS), start, [])
+
+
+def read_kvn(text: str, start: float | None) -> EphemerisSet:
+    """Messages of `KEYWORD = value` lines, one after another."""
+    lines = text.split("\n")
+    notes: list[str] = []
+
+    def messages() -> Iterator[Message]:
+        message: Message = {}
+        for place, line in enumerate(lines, 1):
+            key, equals, value = (part.strip() for part in line.partition("="))
+            if message and (key == "CCSDS_OMM_VERS" or key in message):
+                yield message
+                message = {}
+            if key in _KEYWORDS or key == "CCSDS_OMM_VERS":
+                message[key] = place, value
+                if place == len(lines) and key in (*_ELEMENTS, "BSTAR"):
+                    notes.append(f"line {place} has no line end, so {key} may be cut short.")
+            elif key and not equals and not key.startswith(("COMMENT", "#")) and message:
+                raise damaged(place, f"expected KEYWORD = value, and found {quoted(line)}")
+        if message:
+            yield message
+
+    return _fleet("KVN", messages(), start, notes)
+
+
+def read_csv(rows: Rows, start: float | None) -> EphemerisSet:
+    """A header of OMM keywords, then a row for each message."""
+    headers = (
+        [re.sub("[ -]", "_", cell.upper().lstrip("# ")) for cell in cells] for _, cells in rows
+    )
+    top, header = next(((k, one) for k, one in enumerate(headers) if "EPOCH" in one), (0, []))
+    if not header:
+        raise damaged(rows[0][0] if rows else 1, "its header does not split into OMM keywords")
+    columns = {key: k for k, key in enumerate(header) if key in _KEYWORDS}
+    width = max(columns.values()) + 1
+
+    def messages() -> Iterator[Message]:
+        for line, cells in rows[top + 1 :]:
+            if cells == rows[top][1] or cells[0].startswith("#"):
+                continue
+            if len(cells) < width or any(cells[len(header) :]):
+                raise damaged(line, f"it has {len(cells)} cells under a header of {len(header)}")
+            yield {key: (line, cells[k]) for key, k in columns.items()}
+
+    return _fleet("CSV", messages(), start, [])

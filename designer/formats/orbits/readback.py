@@ -1,0 +1,90 @@
+"""Read an export of elements as its users will, and say how far it strays from the design."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from designer.ephemerides.ephemeris_set import EphemerisSet
+from designer.formats.orbits.detection import read_orbits
+from designer.formats.orbits.export_set import ExportSet, scattered_s
+from designer.formats.orbits.fitting import FittedElements
+from designer.formats.tables.rows import split_rows
+from designer_core.astro.constants import RADIUS_KM
+from designer_core.errors import DesignerError, plain_name, warn
+from designer_core.numerics.arrays import Floats
+from designer_core.numerics.threads import slices
+
+_NOTABLE_KM, FARTHEST_KM = 1.0, 100.0
+_SAMPLES, _LEAST_SAMPLES, _MOST_POSITIONS, _TIMES_AT_ONCE = 1000, 50, 2_000_000, 25
+_WAY_OUT = "Use --to sp3 or czml"
+_TRUER = "SGP4 adds the Earth's bulge, the Sun and the Moon"
+
+
+def check_clocks(export_set: ExportSet, form: str, systems: Sequence[str]) -> None:
+    """Warn if a reader, who finds these systems, would share out the clocks in another way."""
+    own, found = [member.system for member in export_set.members], [plain_name(s) for s in systems]
+    if not len(set(own)) == len(set(found)) == len(set(zip(own, found, strict=True))):
+        warn(
+            f"{form} cannot name these satellites' systems as the design does, so with --clocks "
+            "per-system its figures will differ. --to csv keeps any system."
+        )
+
+
+def _read_back(orbits: FittedElements, form: str, text: str) -> EphemerisSet:
+    export_set = orbits.export_set
+    try:
+        ephemeris_set = read_orbits(text, export_set.start, lambda: split_rows(text))
+    except DesignerError:
+        ephemeris_set = None
+    if ephemeris_set is None or len(ephemeris_set) != len(export_set):
+        axis_km, e = orbits.rows[:, :2].T
+        raise DesignerError(
+            f"{form} cannot hold an orbit this low, high or eccentric: the altitudes run from "
+            f"{(axis_km * (1 - e)).min() - RADIUS_KM:,.0f} to "
+            f"{(axis_km * (1 + e)).max() - RADIUS_KM:,.0f} km. {_WAY_OUT}."
+        )
+    return ephemeris_set
+
+
+def _worst_km(export_set: ExportSet, ephemeris_set: EphemerisSet) -> Floats:
+    """How far each satellite strays: infinitely if it is lost while the design has it."""
+    count = max(min(_SAMPLES, _MOST_POSITIONS // len(export_set)), _LEAST_SAMPLES)
+    times_s, worst_km = scattered_s(export_set.duration_s, count), np.zeros(len(export_set))
+    for part in slices(count, _TIMES_AT_ONCE):
+        ours = export_set.positions_km(times_s[part])
+        apart_km = np.linalg.norm(
+            ephemeris_set.positions_km(export_set.start, times_s[part]) - ours, axis=2
+        )
+        apart_km[np.isnan(apart_km)] = np.inf
+        apart_km[np.isnan(ours[..., 0])] = 0
+        worst_km = np.maximum(worst_km, apart_km.max(axis=0))
+    return worst_km
+
+
+def check_followed(orbits: FittedElements, form: str, text: str) -> None:
+    """Refuse elements that lose a satellite or stray too far, and tell of any lesser distance.
+
+    SGP4 strays from a two-body orbit because it is the truer of the two, so that is never refused.
+    """
+    export_set, ephemeris_set = orbits.export_set, _read_back(orbits, form, text)
+    worst_km = _worst_km(export_set, ephemeris_set)
+    hours = f"{export_set.duration_s / 3600:.4g} h"
+    if np.isinf(worst_km).any():
+        name = export_set.members[worst_km.argmax()].name
+        raise DesignerError(f"{form}'s model loses {name} within {hours}. {_WAY_OUT}.")
+    held_km = np.where(orbits.keplerian & (form == "OMM"), 0, worst_km)
+    if held_km.max() > FARTHEST_KM:
+        raise DesignerError(
+            f"{form} cannot hold {export_set.members[held_km.argmax()].name}, "
+            "which is on no two-body "
+            f"orbit: the best elements are {held_km.max():,.0f} km off within {hours}, and the "
+            f"limit is {FARTHEST_KM:g} km. {_WAY_OUT}, or fewer --hours."
+        )
+    if worst_km.max() > _NOTABLE_KM:
+        worst = worst_km.argmax()
+        cause = _TRUER if orbits.keplerian[worst] else "its elements are a fit"
+        warn(
+            f"this {form} strays up to {worst_km.max():,.0f} km from the design within {hours}, "
+            f"for {export_set.members[worst].name}: {cause}."
+        )
+    check_clocks(export_set, form, ephemeris_set.systems)

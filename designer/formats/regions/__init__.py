@@ -1,0 +1,1 @@
+"""Read regions and elevation masks: countries, GeoJSON and lists of sites."""

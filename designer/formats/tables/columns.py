@@ -1,0 +1,224 @@
+"""Find a table's header among its titles and comments, and its columns by their usual names."""
+
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+from designer.formats.tables.quantities import METRES, read_angle_deg
+from designer.formats.tables.rows import Row
+from designer_core.errors import DesignerError
+
+_MOST_LINES_ABOVE = 500
+# A spreadsheet's error, such as #N/A or #DIV/0!, is a broken row and no comment.
+_COMMENT = re.compile(r"#(?!N/A$|NV$|[A-Z/0]+[!?]$)|%|//")
+_RADIANS = {"rad", "radian", "radians"}
+_UNITS = {"deg", "degree", "degrees", "dd", "dms", "decimal", "dec", "grad", *_RADIANS, *METRES}
+_NEUTRAL = {"in", "wgs", "site", "station", "geodetic", "angle", *_UNITS}
+_SUMMARY = re.compile(r"(grand |sub)?totals?:?|sum:?|average:?|mean:?", re.IGNORECASE)
+
+
+def words_in(text: str) -> list[str]:
+    """The words of a heading, without case or accents."""
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", unicodedata.normalize("NFKD", text))
+    plain = "".join(c for c in spaced.casefold() if not unicodedata.combining(c))
+    return re.findall(r"[^\W\d_]+", plain)
+
+
+@dataclass(frozen=True)
+class Column:
+    """A quantity, and the words that head its column: each a pattern, the likeliest first."""
+
+    name: str
+    patterns: tuple[str, ...]
+    fillers: str = r"\w+"
+    """The words that may stand beside those."""
+
+    def doubt(self, heading: str) -> tuple[int, int] | None:
+        """How far a heading is from naming just this quantity, or None if it does not name it."""
+        words = words_in(heading)
+        for rank, pattern in enumerate(self.patterns):
+            rest = [word for word in words if not re.fullmatch(pattern, word)]
+            others = [word for word in rest if word not in _NEUTRAL]
+            if len(rest) < len(words) and all(re.fullmatch(self.fillers, w) for w in others):
+                return rank, bool(others)
+        return None
+
+
+@dataclass(frozen=True)
+class Table:
+    """The rows of data, and where each quantity is in them."""
+
+    rows: list[Row]
+    places: dict[str, int]
+    labels: dict[str, list[str]]
+    """The words over each quantity, from the header and any row of units."""
+    _letters: dict[int, set[str]] = field(default_factory=dict)
+
+    def cell(self, cells: list[str], name: str) -> str:
+        """A row's cell of a quantity, which is empty if there is none."""
+        place = self.places.get(name, len(cells))
+        return cells[place] if place < len(cells) else ""
+
+    def angle_deg(self, cells: list[str], name: str, letters: str = "") -> float:
+        """A row's angle, which may carry one of two hemispheres' `letters`."""
+        if (angle := read_angle_deg(self.cell(cells, name), letters)) is None:
+            raise unreadable(name, self.cell(cells, name), "a number of degrees")
+        return angle
+
+    def is_hemisphere(self, place: int, letters: str) -> bool:
+        """Whether a column holds nothing but these letters."""
+        if place not in self._letters:
+            self._letters[place] = {"".join(c[place : place + 1]).upper() for _, c in self.rows}
+        return self._letters[place] <= {"", *letters}
+
+
+def unreadable(name: str, cell: str, wanted: str) -> DesignerError:
+    """The error for a cell that does not hold its quantity."""
+    found = f"is {cell[:40]!r}" if cell else "is missing"
+    return DesignerError(f"the {name} {found}. Give {wanted}, or start the line with # to skip it.")
+
+
+def _is_comment(cells: list[str]) -> bool:
+    return bool(_COMMENT.match(cells[0]))
+
+
+def _size_deg(cell: str) -> float | None:
+    """The size of any angle in a cell."""
+    found = (read_angle_deg(cell.lstrip("-−–"), letters) for letters in ("NS", "EW"))
+    return next((angle for angle in found if angle is not None), None)
+
+
+def _is_data(cells: list[str]) -> bool:
+    return not _is_comment(cells) and sum(_size_deg(cell) is not None for cell in cells) >= 2
+
+
+def _headings(cells: list[str], width: int) -> list[str]:
+    """A row as a header. One in a comment, or typed with spaces, may need cutting again."""
+    if len(cells) == width:
+        return cells
+    line = ",".join(cells).lstrip("#%/, ")
+    again = re.findall(r"[^,;\s(\[]+(?:[,\s]?[(\[][^)\]]*[)\]])?", line)
+    return again if len(again) == width and all(cells[:width]) else cells
+
+
+def _places(headings: list[str], columns: Sequence[Column]) -> dict[str, list[int]]:
+    """For each quantity that the headings name, those that name it best."""
+    found = {}
+    for column in columns:
+        doubts = {k: d for k, cell in enumerate(headings) if (d := column.doubt(cell)) is not None}
+        if doubts:
+            found[column.name] = [k for k in doubts if doubts[k] == min(doubts.values())]
+    return found
+
+
+def _header(rows: list[Row], columns: Sequence[Column]) -> tuple[int, list[str]] | None:
+    """The row that best names the first two columns, above any data under it, and its headings."""
+    widths = Counter(len(cells) for _, cells in rows[:_MOST_LINES_ABOVE] if _is_data(cells))
+    width, best = max(widths, key=widths.__getitem__, default=0), None
+    used: list[int] = []
+    for index, (_, cells) in enumerate(rows[:_MOST_LINES_ABOVE]):
+        if _is_data([cells[k] for k in used if k < len(cells)] or [""]):
+            break
+        headings = _headings(cells, width)
+        places = _places(headings, columns[:2])
+        if len(places) == 2 and len({k for found in places.values() for k in found}) > 1:
+            doubts = [c.doubt(headings[places[c.name][0]]) for c in columns[:2]]
+            rank = doubts, _is_comment(cells), -index, headings
+            if not best or rank < best:
+                best, used = rank, [found[0] for found in places.values()]
+    return best and (-best[2], best[3])
+
+
+def _body(rows: list[Row]) -> list[Row]:
+    """Rows without comments, rules and a last row of totals."""
+    rows = [row for row in rows if "".join(row[1]).strip("-=:_")]
+    numbered = all(re.fullmatch(r"#\d+", cells[0]) for _, cells in rows)
+    rows = [row for row in rows if numbered or not _is_comment(row[1])]
+    while len(rows) > 1 and any(map(_SUMMARY.fullmatch, rows[-1][1])):
+        rows.pop()
+    return rows
+
+
+def _is_units_row(cells: list[str], table: Table, columns: Sequence[Column]) -> bool:
+    if re.search(r"\d", "".join(cells)):
+        return False
+    under = [table.cell(cells, column.name) for column in columns[:2]]
+    only_units = {*words_in(" ".join(under))} <= {*_NEUTRAL, "n", "e", "north", "east"}
+    return only_units and (any(under) or not cells[0])
+
+
+def _with_header(rows: list[Row], headings: list[str], columns: Sequence[Column]) -> Table:
+    (line, header), body = rows[0], _body(rows[1:])
+    body = [row for row in body if row[1] != header]  # files joined end to end
+    found = _places(headings, columns)
+    for name, places in found.items():
+        if len(places) > 1:
+            rivals = " and ".join(repr(headings[k]) for k in places)
+            raise DesignerError(f"line {line}: {rivals} could each be the {name}. Keep one.")
+    table = Table(body, {name: k for name, (k,) in found.items()}, {})
+    units = body.pop(0)[1] if body and _is_units_row(body[0][1], table, columns) else []
+    for name in found:
+        table.labels[name] = words_in(f"{table.cell(headings, name)} {table.cell(units, name)}")
+    for name in (column.name for column in columns[:2]):
+        if wrong := [word for word in table.labels[name] if word in _RADIANS or word in METRES]:
+            unit = "radians" if wrong[0] in _RADIANS else wrong[0]
+            raise DesignerError(f"line {line}: the {name} is in {unit}. Give degrees.")
+    for number, cells in body:
+        if any(cells[len(headings) :]):
+            raise DesignerError(
+                f"line {number} has more cells than the header on line {line}. Write decimals "
+                "with a point, and put quotes round text that has the delimiter in it."
+            )
+    return table
+
+
+def _check_unnamed(rows: list[Row], columns: Sequence[Column], advice: str) -> None:
+    """Refuse a header that names some columns but not both that are needed."""
+    for line, cells in rows:
+        named = _places(cells, columns)
+        if named and (missing := [c.name for c in columns[:2] if c.name not in named]):
+            raise DesignerError(
+                f"line {line}: no column is named as the {' or the '.join(missing)}. {advice}"
+            )
+
+
+def _without_header(rows: list[Row], columns: Sequence[Column], wide: str, advice: str) -> Table:
+    """Of two columns with no names, only one that passes 90 is surely the `wide` one."""
+    first = next((k for k, (_, cells) in enumerate(rows) if _is_data(cells)), None)
+    if first is None:
+        _check_unnamed(rows[:1], columns, advice)
+        return Table([], {}, {})
+    while first and _size_deg(rows[first - 1][1][0]) is not None:
+        first -= 1  # a broken row, and not a title
+    _check_unnamed([row for row in rows[:first][-1:] if len(row[1]) > 1], columns, advice)
+    body = _body(rows[first:])
+    greatest: dict[int, float] = {}
+    for _, cells in body:
+        for place, cell in enumerate(cells):
+            if (angle := _size_deg(cell)) is not None:
+                greatest[place] = max(greatest.get(place, 0), abs(angle))
+    past_90 = [place for place, angle in greatest.items() if angle > 90]
+    narrow = next(column.name for column in columns[:2] if column.name != wide)
+    if len(greatest) != 2 or len(past_90) != 1:
+        raise DesignerError(
+            f"cannot tell which column is the {columns[0].name} and which the {columns[1].name}, "
+            f"since no header names them. {advice}"
+        )
+    return Table(body, {wide: past_90[0], narrow: sum(greatest) - past_90[0]}, {})
+
+
+def find_table(rows: list[Row], columns: Sequence[Column], wide: str) -> Table:
+    """The table in some rows. The first two columns are required angles, and `wide` passes 90."""
+    first, second = (column.name for column in columns[:2])
+    if not rows:
+        raise DesignerError("it is empty, with no rows.")
+    if header := _header(rows, columns):
+        table = _with_header(rows[header[0] :], header[1], columns)
+    else:
+        advice = f"Put the header {first}_deg,{second}_deg above them, in their order."
+        table = _without_header(rows, columns, wide, advice)
+    if not table.rows:
+        raise DesignerError(f"it has no rows of {first} and {second}, such as 60,15.")
+    return table

@@ -1,0 +1,1 @@
+"""Results as plain, immutable data. They neither plot nor save themselves."""

@@ -1,0 +1,66 @@
+"""An evaluation's metrics at a single site, epoch by epoch."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from designer.study import models
+from designer_core.astro.span import Span
+from designer_core.numerics.arrays import Array, Floats, aligned, padded
+from designer_core.numerics.threads import slices
+from objectives.constellation import ReducedConstellation
+from objectives.kernels.accumulator import TOTAL, WEIGHT
+from objectives.kernels.normal_matrix import AVAILABLE, PDOP
+from objectives.kernels.site_blocks import SiteBlocks
+from objectives.metrics.keys import METRICS
+from objectives.models import statistics
+from objectives.models.simulation import Satellites
+from objectives.models.simulation_kernel import EpochBatch, simulate
+
+if TYPE_CHECKING:
+    from designer.api.evaluate import Evaluation
+
+_POSITIONS_AT_ONCE, _MOST_EPOCHS_AT_ONCE = 2**17, 512
+
+
+def _by_epoch(satellites: Satellites, site_blocks: SiteBlocks, span: Span) -> Floats:
+    """[epoch, metric] at the first site, and last whether it is available.
+
+    Each epoch goes to the simulation's own kernel as a design of one instant. So the values are
+    the very ones behind the figures, also for skies on the edge of the mask or of a fix.
+    """
+    count, wanted, pieces = satellites.satellites, np.arange(AVAILABLE + 1), []
+    workspace = statistics.new_workspace(satellites.clocks, len(wanted))
+    weights, no_base = np.ones((2, 1), np.float32), np.empty((0, 0, 0, 0), np.float32)
+    at_once = min(max(_POSITIONS_AT_ONCE // max(count, 1), 1), _MOST_EPOCHS_AT_ONCE)
+    for epochs in slices(len(span), at_once):
+        places = satellites.positions(span.times_s(epochs))[:, :, :count]
+        exact = aligned((1, 3, padded(len(places) * count)), np.float64)
+        exact[0, :, : len(places) * count] = places.swapaxes(0, 1).reshape(3, -1)
+        bounds = satellites.bounds + count * np.arange(len(places))[:, None]
+        scene = EpochBatch(exact.astype(np.float32), exact, bounds, weights, no_base)
+        limit = site_blocks.receiver.pdop_limit
+        accumulator = statistics.new_accumulator(wanted, limit, (len(places), 1, 1), by_site=True)
+        simulate(*site_blocks.skies(slice(1)), site_blocks.areas, scene, accumulator, workspace)
+        moments = accumulator.moments[:, 0, 0, :, :, 0]
+        pieces.append(np.where(moments[..., WEIGHT] > 0, moments[..., TOTAL], np.nan))
+    return np.concatenate(pieces)
+
+
+def dop_by_epoch(evaluation: "Evaluation") -> dict[str, Array]:
+    """Each metric, and `available`."""
+    settings, sites = evaluation.settings, evaluation._result.sites
+    whole = models.constellation_of(evaluation.design, settings)
+    site_blocks = SiteBlocks(sites, settings.receiver)
+    # Two orbit files may each have a satellite of the failed one's name.
+    cases: list[Satellites] = [
+        ReducedConstellation(whole, lost)
+        for lost, name in enumerate(whole.names)
+        if name == evaluation.failed
+    ]
+    values = max(
+        (_by_epoch(case, site_blocks, settings.span) for case in cases or [whole]),
+        key=lambda found: float(found[:, PDOP].mean()),
+    )
+    columns: dict[str, Array] = dict(zip(METRICS, values.T, strict=False))
+    return columns | {"available": values[:, -1] > 0}

@@ -1,0 +1,99 @@
+"""The outcome of a search."""
+
+import re
+from dataclasses import dataclass, field
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from designer.formats.files.paths import expanded
+from designer.formats.run_folder import check_folder
+from designer.results.frames import frame
+from designer.study.design import Design, group_table
+from optimiser.execution.checkpoint import locked
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.figure import Figure as Picture
+
+_GROUP = re.compile(r"group\d+\.")
+
+
+@dataclass(frozen=True)
+class Run:
+    """The designs that no other beats, scored on a month that the search never saw."""
+
+    designs: dict[str, Design] = field(repr=False)
+    """By the name in the front's `design` column."""
+    figures: dict[str, dict[str, float]] = field(repr=False)
+    """Each design's figures, by the same name."""
+    base_figures: dict[str, float] | None
+    """Those of the base alone, on the same sample."""
+    inputs: dict[str, Any] = field(repr=False)
+    seed: int
+    convergence: list[dict[str, float]] = field(default_factory=list, repr=False)
+    """After so many `runs`, each `rung`'s best first objective on the search's own sample."""
+    folder: Path | None = None
+    """Where it was saved."""
+
+    @property
+    def front(self) -> "pd.DataFrame":
+        """A row a design, as in front.csv."""
+        return frame(front_rows(self))
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `--format json` prints."""
+        return {
+            "folder": self.folder and str(self.folder),
+            "seed": self.seed,
+            "inputs": self.inputs,
+            "base_figures": self.base_figures,
+            "front": front_rows(self),
+        }
+
+    def plot(self) -> "Picture":
+        """The matplotlib figure that `--plot` saves."""
+        from designer.views.plots.front import front_figure
+
+        return front_figure(self)
+
+    def _repr_html_(self) -> str:
+        from designer.views.notebook import run_html
+
+        return run_html(self)
+
+    def save(
+        self, folder: str | PathLike[str], *, overwrite: bool = False, threads: int | None = None
+    ) -> "Run":
+        """Write the run folder, with a copy of each base or region file, and then its report."""
+        from designer.api.search.saving import write_folder
+
+        check_folder(path := expanded(folder), overwrite)
+        with locked(path) as checkpoint:
+            check_folder(path, overwrite)
+            saved = write_folder(self, path, threads)
+            checkpoint.discard()
+        return saved
+
+
+def front_rows(run: Run) -> list[dict[str, Any]]:
+    """The rows of front.csv."""
+    rows = []
+    for stem, design in run.designs.items():
+        parameters = {
+            f"group{number}.{key}": value
+            for number, orbit in enumerate(design.orbits, 1)
+            for key, value in group_table(orbit).items()
+        }
+        rows.append(
+            {
+                "design": stem,
+                **run.figures[stem],
+                "model": design.model,
+                "description": design.describe(),
+                **parameters,
+            }
+        )
+    keys = list(dict.fromkeys(key for row in rows for key in row))
+    keys.sort(key=lambda key: int(key.partition(".")[0][5:]) if _GROUP.match(key) else 0)
+    return [{key: row.get(key) for key in keys} for row in rows]

@@ -1,1 +1,0 @@
-"""RINEX observation files."""

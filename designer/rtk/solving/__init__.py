@@ -1,1 +1,0 @@
-"""`solve_rtk`: a baseline from two receivers' observations."""

@@ -1,1 +1,0 @@
-"""`optimise`: from its arguments to a run folder, and back from one."""

@@ -1,0 +1,1 @@
+"""Designs, studies and their settings, and the choice of a model for them."""

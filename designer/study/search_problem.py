@@ -1,0 +1,213 @@
+"""Turn a study and some flags into a problem, and its front into a run."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from designer.results.run import Run
+from designer.study.design import Base, Design, first_system
+from designer.study.design_file import read_bases
+from designer.study.document import Document, read_document
+from designer.study.objective_settings import measures_for
+from designer.study.search_request import DEFAULTS, Request
+from designer.study.settings import Settings
+from designer.study.study_file import read_constraints, read_objectives, read_search, read_slots
+from designer.study.timeline import Timeline, check_files_are_there
+from designer.study.validation import check_keys
+from designer_core.errors import DesignerError, located, plain_name, unknown, warn
+from objectives.metrics.keys import Constraint, MetricKey
+from optimiser.algorithm.effort import EFFORTS, Effort
+from optimiser.evaluation.holdout import final_span
+from optimiser.search import Front, check, check_size
+from optimiser.space.design_space import DesignSpace, groups_of
+from optimiser.space.problem import SATELLITES, Problem
+from plugins.parameters import COUNT, parameters_of
+from plugins.registry import installed
+
+DEFAULT_BASE = "bds3"
+DEFAULT_MOST_SATELLITES = 8
+DEFAULT_OBJECTIVES = ("satellites", "pdop.mean", "visible.mean")
+_KEYWORDS = [
+    *("study", "base", "types", "max_satellites", "objectives", "constraints"),
+    *DEFAULTS,
+    *Settings.model_fields,
+]
+_NEARLY_A_DAY_H = 23.0
+
+
+def _caps_satellites(constraint: Constraint) -> bool:
+    return constraint.figure == SATELLITES and constraint.sign > 0
+
+
+def _space(
+    study: Document,
+    types: str | Sequence[str] | None,
+    bases: Sequence[Base],
+    constraints: list[Constraint],
+) -> DesignSpace:
+    """The study's groups, or else free ones. Those get the default cap if there is none."""
+    system = first_system(bases)
+    if study.groups:
+        if types is not None:
+            raise DesignerError(
+                f"{study.place} names its own groups, so --types has no use. "
+                f"Leave one of the two out."
+            )
+        return DesignSpace(read_slots(study, system), fewest=0 if bases else 1)
+    if not any(map(_caps_satellites, constraints)):
+        constraints.append(Constraint(SATELLITES, 1, DEFAULT_MOST_SATELLITES))
+    most = math.floor(min(c.limit for c in constraints if _caps_satellites(c)))
+    check_size(most)
+    names = types.split(",") if isinstance(types, str) else types
+    chosen = {installed().find(name.strip()).name for name in names} if names else installed().types
+    kinds = [entry.kind for name, entry in installed().types.items() if name in chosen]
+    for kind in kinds.copy():
+        parameters = parameters_of(kind).values()
+        if stuck := [
+            p.key for p in parameters if p.field.is_required() and not p.search and p.key != COUNT
+        ]:
+            message = (
+                f"the orbit type {kind.name!r} has no default and no Search range for {stuck[0]}"
+            )
+            if names:
+                raise DesignerError(f"{message}. Give it a value in a study.")
+            warn(f"{message}, so it is left out.")
+            kinds.remove(kind)
+    return DesignSpace.free(kinds, most, system)
+
+
+def _on_final_span(
+    study: Document, bases: tuple[Base, ...], flags: Settings, constraints: Sequence[Constraint]
+) -> tuple[tuple[Base, ...], Settings]:
+    """The bases and the settings for a month, or for as long as an orbit file lasts."""
+    stated = study.settings.under(flags)
+    alone = Design(study.name, (), bases, stated)
+    check_files_are_there([alone], flags)
+    timeline = Timeline(alone, stated)
+    span = final_span(constraints, stated.hours, stated.step_s, timeline.covered_s)
+    timeline.check(span)
+    keys = ("hours", "step_s")
+    if unused := [k for k in keys if stated.stated.get(k) not in (None, getattr(span, k))]:
+        warn(
+            f"a front is scored on {span}, since less can hide an outage, "
+            f"so the stated {' and '.join(unused)} is not used."
+        )
+    if span.hours < _NEARLY_A_DAY_H:
+        warn(
+            f"the base covers only {span.hours:.3g} h, and the designs may be poor at other times "
+            "of day. An almanac or TLE file lasts longer."
+        )
+    return timeline.placed(span).bases, timeline.settings_for(span).completed()
+
+
+def _stems(front: Front) -> list[str]:
+    """Such as `n05-1`, the first of the designs of five satellites, or `density-n05-1`."""
+    counts = [int(design.figures["satellites"]) for design in front.designs]
+    mark, digits = "density-" * front.by_density, max(2, len(str(max(counts))))
+    return [
+        f"{mark}n{count:0{digits}}-{counts[: k + 1].count(count)}" for k, count in enumerate(counts)
+    ]
+
+
+@dataclass(frozen=True)
+class SearchSetup:
+    """A problem, with what its run must say of where it came from."""
+
+    problem: Problem
+    effort: Effort
+    seed: int
+    bases: tuple[Base, ...]
+    settings: Settings
+    inputs: dict[str, Any]
+    name: str
+    """The study's file, or else the region."""
+    title: str
+
+    def run_of(self, fronts: Sequence[Front]) -> Run:
+        """The search's answer, as designs that can be saved."""
+        designs, figures, bases = {}, {}, self.bases
+        for front in fronts:
+            own = self.settings
+            if front.by_density and not any(each.has_orbit_file for each in bases):
+                own = own.model_copy(update={"hours": None, "step_s": None})
+            if front.by_density:
+                own = own.model_copy(update={"pdop_limit": None})
+            for stem, found in zip(_stems(front), front.designs, strict=True):
+                groups = tuple(groups_of(found.candidate))
+                designs[stem] = Design(f"{self.title} {stem}", groups, bases, own)
+                figures[stem] = found.figures
+        return Run(designs, figures, fronts[0].base, self.inputs, self.seed, fronts[0].history)
+
+
+def _aims_and_bounds(
+    document: Document, objectives: object, constraints: object, max_satellites: int | None
+) -> tuple[list[MetricKey], list[Constraint]]:
+    aims, bounds = read_search(document)
+    aims = read_objectives(objectives) or aims or read_objectives(DEFAULT_OBJECTIVES)
+    if max_satellites is not None:
+        if not hasattr(max_satellites, "__index__"):
+            raise DesignerError(f"max_satellites = {max_satellites!r} must be a whole number.")
+        if max_satellites < 1:
+            raise DesignerError(
+                f"max_satellites = {max_satellites} leaves nothing to design. Use 1 or more."
+            )
+        bounds = [c for c in bounds if not _caps_satellites(c)]
+        bounds.append(Constraint(SATELLITES, 1, max_satellites))
+    return aims, bounds + read_constraints(constraints)
+
+
+def _warn_of_new_clocks(space: DesignSpace, bases: Sequence[Base]) -> None:
+    known = dict.fromkeys(group.system for each in bases for group in each.groups)
+    for system in dict.fromkeys(template.system for template in space.templates):
+        if known and plain_name(system) not in map(plain_name, known):
+            warn(f"the system {system!r} gets a clock of its own, beside {', '.join(known)}.")
+
+
+def setup_of(request: Request) -> SearchSetup:
+    """Read and check all that a request names."""
+    given: dict[str, Any] = DEFAULTS | request.arguments
+    check_keys(given, _KEYWORDS)
+    study, base, types, most = (
+        given.pop(key, None) for key in ("study", "base", "types", "max_satellites")
+    )
+    objectives, constraints = given.pop("objectives", ()), given.pop("constraints", ())
+    effort, seed = str(given.pop("effort")).lower(), given.pop("seed")
+    document = read_document({"base": DEFAULT_BASE} if study is None else study, request.folder)
+    if document.file:
+        raise DesignerError(
+            f"{document.place} is an orbit file, not a study. To add satellites to it, "
+            "give it after --base."
+        )
+    flags = Settings.read(given, request.folder)
+    if effort not in EFFORTS:
+        raise unknown("effort", effort, EFFORTS)
+    if not hasattr(seed, "__index__") or seed < 0:
+        raise DesignerError(f"seed = {seed!r} is negative or not whole. Use a whole number from 0.")
+    with located(f"{document.place}, base" if base is None else "base"):
+        folder = document.folder if base is None and document.path else request.folder
+        bases = read_bases(document.table.get("base", []) if base is None else base, folder)
+    aims, bounds = _aims_and_bounds(document, objectives, constraints, most)
+    bases, settings = _on_final_span(document, bases, flags, bounds)
+    space = _space(document, types, bases, bounds)
+    if settings.receiver.clocks == "per-system":
+        _warn_of_new_clocks(space, bases)
+    measures = measures_for([*aims, *(bound.figure for bound in bounds)], settings.objective or ())
+    settings = settings.model_copy(update={"objective": measures or None})
+    groups = tuple(group for each in bases for group in each.groups)
+    where = settings.area, settings.receiver, settings.limits
+    problem = Problem(space, groups, *where, tuple(aims), tuple(bounds), settings.span, measures)
+    check(problem)
+    inputs = {
+        "study": None if study is None else document.contents(),
+        "base": [Path(each.source).name for each in bases],
+        "types": sorted({template.kind.name for template in space.templates}),
+        "objectives": [figure.name for figure in aims],
+        "constraints": [str(bound) for bound in bounds],
+        "effort": effort,
+        **settings.table(),
+    }
+    title = document.name if document.path or "name" in document.table else settings.area.name
+    name = document.path.stem if document.path else settings.area.name
+    return SearchSetup(problem, EFFORTS[effort], int(seed), bases, settings, inputs, name, title)

@@ -1,0 +1,216 @@
+"""Tie a design to its orbit files' clock: its t = 0 is the run's start."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+from designer.formats.orbits.orbit_file import OrbitFile
+from designer.study.design import Base, Design, first_system
+from designer.study.settings import Settings
+from designer_core.astro.span import Span
+from designer_core.astro.time_scales import DAY_S, format_time
+from designer_core.errors import DesignerError, located, warn
+from objectives.constellation import Group
+
+if TYPE_CHECKING:
+    from designer.ephemerides.ephemeris_set import EphemerisSet
+
+CHOICE_KEYS = ("satellites", "include_unhealthy")
+FILE_KEYS = ("start", *CHOICE_KEYS)
+_MONTH_S = 30 * DAY_S
+
+
+def _walk(bases: Sequence[Base], choice: Settings) -> Iterator[tuple[Base, Settings]]:
+    """Every base, however deep, and the choice that holds for it: the nearest that is stated."""
+    for base in bases:
+        own = choice.under(base.settings.only(*CHOICE_KEYS))
+        yield base, own
+        yield from _walk(base.under, own)
+
+
+def _inheriting(groups: Sequence[Group], system: str) -> tuple[Group, ...]:
+    return tuple(replace(group, system=group.orbit.system or system) for group in groups)
+
+
+def check_files_are_there(designs: Sequence[Design], flags: Settings) -> None:
+    """Say so if a flag is for orbit files and there is none."""
+    if any(design.has_orbit_file for design in designs):
+        return
+    if flags.satellites is not None:
+        raise DesignerError(
+            f"--satellites {flags.satellites} chooses from an orbit file, and there is none. "
+            "To limit a search, use --max-satellites."
+        )
+    if unused := [key for key in FILE_KEYS if key in flags.stated]:
+        warn(f"there is no orbit file, so {' and '.join(unused)} changes no figure.")
+
+
+class Timeline:
+    """The start of a run, how long its orbit files last, and the satellites chosen from them."""
+
+    def __init__(self, design: Design, settings: Settings) -> None:
+        self.design, self.settings = design, settings
+        bases = list(_walk(design.bases, settings))
+        files = {base.file: choice for base, choice in bases if base.file}
+        if design.file:
+            files[design.file] = settings
+        stated = [s.start for s in (settings, *(base.settings for base, _ in bases))]
+        starts = [start for start in stated if start is not None]
+        self.start = starts[0] if starts else self._default_start(list(files))
+        self._notes = [
+            f"{design.name}: a base was designed for the start {format_time(start)}, and its "
+            f"satellites keep their places at t = 0, which is now {format_time(starts[0])}."
+            for start in set(starts[1:]) - set(starts[:1])
+        ]
+        self._ephemeris_sets = self._once_each(self._chosen(files))
+        self._repeated = self._repeats([base for base, _ in bases if not base.file])
+        self._overridden = [
+            key
+            for key in CHOICE_KEYS
+            if files
+            and key in settings.stated
+            and all(getattr(choice, key) != getattr(settings, key) for choice in files.values())
+        ]
+        self._notes += [
+            f"{design.name}: its base states its own {key}, so the one given here is not used. "
+            "Change it in the base's file."
+            for key in self._overridden
+        ]
+        ends = [
+            ephemeris_set.span[1]
+            for ephemeris_set in self._ephemeris_sets.values()
+            if ephemeris_set.span
+        ]
+        self.covered_s = max(min(ends) - (self.start or 0), 0) if ends else math.inf
+        """How long after the start the first of the files ends."""
+
+    @staticmethod
+    def _default_start(files: Sequence[OrbitFile]) -> float | None:
+        """The first time that all files with a span cover, or else the latest of the epochs."""
+        ephemeris_sets = [file.ephemeris_set(None) for file in files]
+        ephemeris_sets = [
+            ephemeris_set for ephemeris_set in ephemeris_sets if ephemeris_set.span
+        ] or ephemeris_sets
+        return max(
+            (
+                ephemeris_set.epoch
+                for ephemeris_set in ephemeris_sets
+                if ephemeris_set.epoch is not None
+            ),
+            default=None,
+        )
+
+    def _chosen(self, files: dict[OrbitFile, Settings]) -> dict[OrbitFile, "EphemerisSet"]:
+        whole = {file: file.ephemeris_set(self.start) for file in files}
+        matched = [file for file in files if whole[file].matches(files[file].satellites)]
+        ephemeris_sets = {}
+        for file, choice in files.items():
+            if matched and file not in matched:
+                self._notes.append(f"{file.place}: no satellite matches {choice.satellites!r}.")
+                continue
+            with located(file.place):
+                ephemeris_sets[file] = whole[file].chosen(
+                    choice.satellites, bool(choice.include_unhealthy)
+                )
+        return ephemeris_sets
+
+    def _once_each(
+        self, ephemeris_sets: dict[OrbitFile, "EphemerisSet"]
+    ) -> dict[OrbitFile, "EphemerisSet"]:
+        """Two bases may stand on the same file, whose satellites must not count twice."""
+        seen: dict[str, set[str]] = {}
+        for file, ephemeris_set in ephemeris_sets.items():
+            names = seen.setdefault(file.text, set())
+            new = [k for k, name in enumerate(ephemeris_set.names) if name not in names]
+            names.update(ephemeris_set.names)
+            if len(new) < len(ephemeris_set):
+                self._notes.append(f"{file.place} is reached twice, and its satellites count once.")
+                ephemeris_sets[file] = ephemeris_set.select(new)
+        return {
+            file: ephemeris_set
+            for file, ephemeris_set in ephemeris_sets.items()
+            if len(ephemeris_set)
+        }
+
+    def _repeats(self, bases: Sequence[Base]) -> set[int]:
+        """The identities of the presets and designs whose satellites an earlier one has."""
+        firsts: dict[tuple[str, ...], Base] = {}
+        repeated = set()
+        for base in bases:
+            key = tuple(group.orbit.spelt_out() for group in base.own)
+            if key and firsts.setdefault(key, base) is not base:
+                self._notes.append(f"{base.stem} is reached twice, and its satellites count once.")
+                repeated.add(id(base))
+        return repeated
+
+    def _groups(self, file: OrbitFile, span: Span) -> tuple[Group, ...]:
+        """A group for each system, since each may keep its own clock."""
+        from designer.ephemerides.real_orbits import RealOrbits
+
+        if (ephemeris_set := self._ephemeris_sets.get(file)) is None:
+            return ()
+        groups = []
+        for system in dict.fromkeys(ephemeris_set.systems):
+            own = ephemeris_set.select(
+                k for k, name in enumerate(ephemeris_set.systems) if name == system
+            )
+            orbit = RealOrbits(
+                ephemeris_set=own, start=self.start or 0.0, epochs=len(span), step_s=span.step_s
+            )
+            groups.append(Group(orbit, system or file.stem, file.stem, own.names, own.flown))
+        return tuple(groups)
+
+    def _placed(self, base: Base, span: Span) -> Base:
+        if base.file:
+            return replace(base, own=self._groups(base.file, span))
+        if id(base) in self._repeated:
+            base = replace(base, own=())
+        if not base.under:
+            return base
+        under = tuple(self._placed(each, span) for each in base.under)
+        system = first_system(under) or base.stem
+        return replace(base, own=_inheriting(base.own, system), under=under)
+
+    def placed(self, span: Span) -> Design:
+        """The design with its files' satellites, whose densities are taken over `span`."""
+        design = self.design
+        bases = tuple(self._placed(base, span) for base in design.bases)
+        if design.file:
+            return replace(design, groups=self._groups(design.file, span))
+        return replace(design, groups=_inheriting(design.groups, first_system(bases)), bases=bases)
+
+    def check(self, span: Span) -> None:
+        """Refuse a span that a file does not cover, and pass on what there is to know of them."""
+        notes, start = list(self._notes), self.start or 0.0
+        for file, ephemeris_set in self._ephemeris_sets.items():
+            with located(file.place):
+                # A search's own month must not make a fresh file stale.
+                found = ephemeris_set.check_covers(start, start + span.last_s, grace_s=_MONTH_S)
+            notes += [f"{file.place}: {note}" for note in (*ephemeris_set.notes, *found)]
+        for note in notes:
+            warn(note)
+
+    def settings_for(self, span: Span) -> Settings:
+        """The settings with the start stated, and the span too if it is not theirs."""
+        timing = {"hours": span.hours, "step_s": span.step_s}
+        changed = {key: v for key, v in timing.items() if v != getattr(self.settings.span, key)}
+        return self.settings.model_copy(
+            update={"start": self.start, **changed, **dict.fromkeys(self._overridden)}
+        )
+
+
+def on_one_span(
+    designs: Sequence[Design], settings: Sequence[Settings]
+) -> list[tuple[Design, Settings]]:
+    """Designs ready for a model, each from its own start, for as long as all their files last."""
+    timelines = [Timeline(*pair) for pair in zip(designs, settings, strict=True)]
+    asked = settings[0].span
+    span = asked.within(min(timeline.covered_s for timeline in timelines))
+    for timeline in timelines:
+        timeline.check(span)
+    if span != asked:
+        warn(
+            f"the run stops after {span.hours:.4g} h of {asked.hours:g}, where an orbit file ends."
+        )
+    return [(timeline.placed(span), timeline.settings_for(span)) for timeline in timelines]

@@ -1,1 +1,0 @@
-"""`determine_orbits`: how well a network of stations determines the orbits of a design."""

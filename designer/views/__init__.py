@@ -1,0 +1,1 @@
+"""Ways to show a result: words, notebook tables, plots and the report."""

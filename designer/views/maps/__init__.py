@@ -1,0 +1,1 @@
+"""The map geometry that the plots and the report share."""

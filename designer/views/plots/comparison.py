@@ -1,0 +1,93 @@
+"""The figure of a comparison."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from designer.api.compare import Comparison
+from designer.views import words
+from designer.views.plots.columns import at_sites, figures_of, is_one_site, overall, sites_of
+from designer.views.plots.maps import Atlas
+from designer.views.plots.scales import Scale, scale_for
+from designer.views.plots.sheet import WIDTH_IN, new_sheet
+from designer.views.plots.site import site_figure
+from designer_core.errors import DesignerError
+from designer_core.numerics.arrays import Floats
+from objectives.metrics import keys
+from objectives.models.result import area_mean
+
+MOST_MAPS = 48
+_COLUMNS, _MAP_IN = 2, 2.6
+
+
+class _MapGroup(NamedTuple):
+    """Maps on one scale."""
+
+    panels: list[tuple[str, Floats]]
+    scale: Scale
+    label: str
+
+    @property
+    def rows(self) -> int:
+        return math.ceil(len(self.panels) / _COLUMNS)
+
+
+def _values(comparison: Comparison, figure: keys.MetricKey) -> _MapGroup:
+    panels = [
+        (f"{words.short(each.design.name, 42)}\n{overall(each, figure)}", at_sites(each, figure))
+        for each in comparison.evaluations
+    ]
+    scale = scale_for([values for _, values in panels], figure.sign == keys.LOWER)
+    return _MapGroup(panels, scale, words.label_of(figure.name, "\n"))
+
+
+def _gains(comparison: Comparison, figure: keys.MetricKey) -> _MapGroup:
+    """Each site's own change in percent, or in the unit of a figure that may well be 0."""
+    first, *others = comparison.evaluations
+    before, panels = at_sites(first, figure), []
+    plain = {"availability": "percentage points", "longest_outage_s": "s"}.get(figure.metric)
+    kind = "Rise" if figure.sign == keys.NEITHER else "Improvement"
+    for each in others:
+        after = at_sites(each, figure)
+        gain = before - after if figure.sign == keys.LOWER else after - before
+        if not plain:
+            gain = 100 * gain / np.where(before == 0, np.nan, np.abs(before))
+        mean = f"{float(area_mean(gain, sites_of(first).weight)):,.2f}".replace("-", "−")
+        title = f"{words.short(each.design.name, 42)}\nMean {kind.lower()}: {mean}"
+        panels.append((title + (f" {plain}" if plain else "%"), gain))
+    scale = scale_for([gain for _, gain in panels], low_is_better=False, is_gain=True)
+    return _MapGroup(panels, scale, f"{kind} ({plain or '%'})\n{words.title_of(figure.name)}")
+
+
+def comparison_figure(
+    comparison: Comparison, metric: str | Sequence[str] = "pdop.mean", *, gains: bool | None = None
+) -> Figure:
+    """Each design's map on one scale, and under them each one's improvement over the first.
+
+    With several metrics the improvements are left out, unless `gains` asks for them. At a single
+    site it is the designs' time series together.
+    """
+    evaluations = comparison.evaluations
+    first, settings = evaluations[0], evaluations[0].settings
+    chosen = [figures_of(metric, each) for each in evaluations][0]  # noqa: RUF015 (checks them all)
+    title = f"Compared with {words.short(first.design.name, 100)}"
+    if len({each.settings.start for each in evaluations}) > 1:
+        settings = settings.model_copy(update={"start": None})
+    caption = words.caption(settings, words.model_words(comparison.model, settings))
+    if is_one_site(first):
+        return site_figure(title, caption, evaluations, chosen)
+    kinds = (_values, _gains) if gains or (gains is None and len(chosen) == 1) else (_values,)
+    blocks = [kind(comparison, figure) for figure in chosen for kind in kinds]
+    if (maps := sum(len(block.panels) for block in blocks)) > MOST_MAPS:
+        raise DesignerError(
+            f"{maps} maps is past the limit of {MOST_MAPS}. Draw fewer designs or metrics."
+        )
+    atlas, rows = Atlas(settings.area, sites_of(first)), [block.rows for block in blocks]
+    sheet = new_sheet(title, caption, sum(rows) * (atlas.height_in(_MAP_IN) + 0.15), WIDTH_IN)
+    pages = sheet.subfigures(len(blocks), height_ratios=rows, squeeze=False).flat
+    for page, block in zip(pages, blocks, strict=True):
+        atlas.draw(page, *block, columns=min(_COLUMNS, len(block.panels)), small=True)
+    return sheet

@@ -1,0 +1,131 @@
+"""Which design of a front to put first, and why."""
+
+import math
+from dataclasses import dataclass
+from itertools import combinations
+
+from designer.results.run import Run
+from designer.views.labels import FigureLabel
+from objectives.metrics.keys import LOWER, OF_DESIGN
+from objectives.models.names import SIMULATION
+
+_AVAILABILITIES = (1.0, 0.999, 0.99)
+_LEAST_BEND = 0.05  # of the front's extent: a front that bends less has no knee
+
+
+@dataclass(frozen=True)
+class Recommendation:
+    """A design, the two figures that it was chosen on, and the reason in words."""
+
+    stem: str
+    axes: tuple[str, str]
+    reason: str
+
+
+def _level(run: Run, stem: str, column: FigureLabel) -> float:
+    """Lower is better."""
+    return (column.sign or LOWER) * run.figures[stem].get(column.name, math.nan)
+
+
+def _pool(run: Run) -> tuple[list[str], list[str]]:
+    """The designs that may be recommended, and a sentence for each kind that may not."""
+    stems, notes = list(run.designs), []
+    simulated = [stem for stem in stems if run.designs[stem].model == SIMULATION]
+    if 0 < len(simulated) < len(stems):
+        stems = simulated
+        notes.append("Designs with density figures only are not ranked against simulated ones.")
+    # A mean can gain by giving up part of the region, which nobody wants unless they said so.
+    stated = [text.split()[0] for text in (*run.inputs["objectives"], *run.inputs["constraints"])]
+    for level in () if {"availability", "longest_outage_s"} & set(stated) else _AVAILABILITIES:
+        if serving := [s for s in stems if run.figures[s].get("availability", 0) >= level]:
+            if len(serving) < len(stems):
+                notes.append(
+                    f"Designs with an availability under {100 * level:g}% are passed over."
+                )
+            return serving, notes
+    return stems, notes
+
+
+def _axes(run: Run, stems: list[str]) -> tuple[FigureLabel, FigureLabel]:
+    """What is paid, and the first objective that it buys, as far as those have values."""
+    aims = [
+        name
+        for name in run.inputs["objectives"]
+        if any(math.isfinite(run.figures[stem].get(name, math.nan)) for stem in stems)
+    ]
+    pairs = list(combinations(aims, 2))
+    if mixed := [pair for pair in pairs if (pair[0] in OF_DESIGN) != (pair[1] in OF_DESIGN)]:
+        price, benefit = sorted(mixed[0], key=lambda name: name not in OF_DESIGN)
+    elif pairs:
+        benefit, price = pairs[0]
+    else:
+        benefit = aims[0] if aims else "pdop.mean"
+        price = "pdop.mean" if benefit in OF_DESIGN else "satellites"
+    return FigureLabel.of(price), FigureLabel.of(benefit)
+
+
+def _staircase(run: Run, stems: list[str], price: FigureLabel, benefit: FigureLabel) -> list[str]:
+    """Those that no other beats on these two figures, from the cheapest."""
+    levels = {stem: (_level(run, stem, price), _level(run, stem, benefit)) for stem in stems}
+    kept: list[str] = []
+    for stem in sorted((s for s in stems if math.isfinite(sum(levels[s]))), key=levels.__getitem__):
+        if not kept or levels[stem][1] < levels[kept[-1]][1]:
+            kept.append(stem)
+    return kept
+
+
+def _knee(run: Run, steps: list[str], price: FigureLabel, benefit: FigureLabel) -> str | None:
+    """The design farthest on the good side of the line between the two ends, each axis 0 to 1."""
+
+    def along(stem: str, column: FigureLabel) -> float:
+        first, last = (_level(run, end, column) for end in (steps[0], steps[-1]))
+        return (_level(run, stem, column) - first) / (last - first)
+
+    bends = {stem: along(stem, benefit) - along(stem, price) for stem in steps[1:-1]}
+    knee = max(bends, key=bends.__getitem__, default=None)
+    return knee if knee and bends[knee] >= _LEAST_BEND else None
+
+
+def _at_the_knee(run: Run, three: list[str], price: FigureLabel, benefit: FigureLabel) -> str:
+    paid, got = ([run.figures[stem][c.name] for stem in three] for c in (price, benefit))
+    if price.name == "satellites":
+        before, after = (abs(got[k + 1] - got[k]) / (paid[k + 1] - paid[k]) for k in (0, 1))
+        unit = {"%": " points", "": ""}.get(benefit.unit, f" {benefit.unit}")
+        trade = (
+            f"From {paid[0]:,.0f} to {paid[1]:,.0f} satellites, each one improves {benefit.title} "
+            f"by {before * benefit.scale:,.3g}{unit} on average; from there to {paid[2]:,.0f}, "
+            f"by {after * benefit.scale:,.3g}{unit}."
+        )
+    else:
+        trade = (
+            f"It gives {(got[1] - got[0]) / (got[2] - got[0]):.0%} of the front's range in "
+            f"{benefit.title} for {(paid[1] - paid[0]) / (paid[2] - paid[0]):.0%} of its range in "
+            f"{price.title}."
+        )
+    return (
+        f"It is the knee of the front of {benefit.title} against {price.title}. {trade} "
+        "The knee depends on where the front ends, and knows neither your budget nor your "
+        "requirement: if you have one, choose by that."
+    )
+
+
+def recommend(run: Run) -> Recommendation:
+    """The knee of the front if it has one, or else the best on the first objective."""
+    stems, notes = _pool(run)
+    price, benefit = _axes(run, stems)
+    steps = _staircase(run, stems, price, benefit) or stems[:1]
+    stem, best = steps[-1], f"the best in {benefit.title}"
+    if len(stems) == 1:
+        reason = (
+            "It is the only one that remains." if notes else "It is the only design on the front."
+        )
+    elif len(steps) == 1 or price.name not in run.inputs["objectives"]:
+        reason = f"It is {best}."
+    elif knee := _knee(run, steps, price, benefit):
+        stem, reason = knee, _at_the_knee(run, [steps[0], knee, steps[-1]], price, benefit)
+    else:
+        reason = (
+            f"The front of {benefit.title} against {price.title} has no knee at which to stop, "
+            f"so this is {best}. Choose another if you would give some of that up."
+        )
+    return Recommendation(stem, (price.name, benefit.name), " ".join([*notes, reason]))

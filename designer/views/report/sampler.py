@@ -1,0 +1,96 @@
+"""Run the models on the page's own sample. A base is placed once, and serves every design."""
+
+from collections.abc import Sequence
+from functools import cache
+
+import numpy as np
+
+from designer.study.design import Design
+from designer.study.models import constellation_of
+from designer_core.astro.span import Span
+from designer_core.numerics.arrays import Floats, aligned, padded
+from designer_core.numerics.threads import Threads, slices
+from objectives.constellation import Constellation, Group
+from objectives.kernels.site_blocks import SiteBlocks
+from objectives.metrics.keys import METRICS
+from objectives.models.density import PackedDensities, solve
+from objectives.models.simulation import Simulation
+from plugins.calls import density_of
+
+_BLOCKS_A_TASK = 16
+
+
+class TabulatedPositions:
+    """A design's satellites at some times, which a simulation takes for evenly spaced."""
+
+    def __init__(self, whole: Constellation, parts: Sequence[Floats], step_s: float) -> None:
+        self.clocks, self.satellites, self.bounds = whole.clocks, whole.satellites, whole.bounds
+        self.groups, self._step_s = whole.groups, step_s
+        self.places_km = aligned((len(parts[0]), 3, padded(self.satellites)), np.float64)
+        for first, part in zip(whole.firsts, parts, strict=False):
+            self.places_km[:, :, first : first + part.shape[2]] = part
+        self.span = Span(len(self.places_km) * step_s / 3600, step_s)
+
+    def positions(self, times_s: Floats) -> Floats:
+        """Earth-fixed km as [epoch, axis, satellite], at a run of the epochs of `span`."""
+        first = round(times_s[0] / self._step_s)
+        return self.places_km[first : first + len(times_s)]
+
+
+class Sampler:
+    """For designs that share a base and settings."""
+
+    def __init__(self, design: Design, threads: Threads) -> None:
+        self._settings, self._threads = design.settings, threads
+        self._base = {id(group.orbit): group for group in design.base_groups}
+        self._base_places = cache(
+            lambda key, times: self._places(self._base[key], np.frombuffer(times).copy())
+        )
+        self._base_sums = cache(lambda key, *rest: self._sums(self._base[key], *rest))
+
+    @staticmethod
+    def _places(group: Group, times_s: Floats) -> Floats:
+        return Constellation([group]).positions(times_s)[:, :, : group.orbit.satellites]
+
+    def placed(self, design: Design, times_s: Floats, step_s: float) -> TabulatedPositions:
+        """A design with its base, each time standing for `step_s`."""
+        whole = constellation_of(design, self._settings)
+        parts = [
+            self._base_places(id(group.orbit), times_s.tobytes())
+            if id(group.orbit) in self._base
+            else self._places(group, times_s)
+            for group in whole.groups
+        ]
+        return TabulatedPositions(whole, parts, step_s)
+
+    def simulation(self, placed: TabulatedPositions, site_blocks: SiteBlocks) -> Simulation:
+        """Of placed satellites."""
+        return Simulation(placed, site_blocks, placed.span, self._threads)
+
+    def _sums(
+        self, group: Group, clock: int, clocks: int, site_blocks: SiteBlocks, exact: bool
+    ) -> Floats:
+        packed = PackedDensities([[(clock, density_of(group.orbit))]], clocks, site_blocks)
+        tasks = slices(site_blocks.blocks, _BLOCKS_A_TASK)
+        return np.concatenate(self._threads.map(lambda b: packed.sums(b, exact), tasks), axis=1)
+
+    def density(self, design: Design, site_blocks: SiteBlocks) -> dict[str, Floats]:
+        """Each site's metrics by the density model, whose normal matrices add group by group."""
+        whole = constellation_of(design, self._settings)
+        for exact in (False, True):
+            parts = [
+                self._base_sums(id(group.orbit), clock, whole.clocks, site_blocks, exact)
+                if id(group.orbit) in self._base
+                else self._sums(group, clock, whole.clocks, site_blocks, exact)
+                for clock, group in zip(whole.clock_of, whole.groups, strict=True)
+                if group.orbit.satellites
+            ]
+            sums = np.sum(
+                parts or [PackedDensities([[]], whole.clocks, site_blocks).sums()], axis=0
+            )
+            values, hard = solve(sums, np.arange(len(METRICS)), site_blocks)
+            if not hard:
+                break
+        return dict(
+            zip((f"{m}.mean" for m in METRICS), site_blocks.by_site(values[0]), strict=True)
+        )

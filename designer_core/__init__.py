@@ -1,0 +1,1 @@
+"""What every layer needs. It knows nothing of plugins or files."""

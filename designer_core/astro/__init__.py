@@ -1,0 +1,1 @@
+"""Constants, time scales, frames, look angles and orbit propagation."""

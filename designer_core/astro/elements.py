@@ -1,0 +1,54 @@
+"""Keplerian elements."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from designer_core.astro.constants import GM_KM3_S2, ROTATION_RAD_S
+from designer_core.numerics.arrays import Floats
+
+
+class Elements(NamedTuple):
+    """One satellite's orbit at t = 0, when the inertial and Earth-fixed axes coincide."""
+
+    semi_major_axis_km: float
+    eccentricity: float
+    inclination_deg: float
+    raan_deg: float
+    perigee_argument_deg: float
+    mean_anomaly_deg: float
+
+
+def _from_state(x: float, y: float, z: float, vx: float, vy: float, vz: float) -> Elements:
+    radius, speed_squared = math.hypot(x, y, z), vx * vx + vy * vy + vz * vz
+    hx, hy, hz = y * vz - z * vy, z * vx - x * vz, x * vy - y * vx
+    momentum, tilt = math.hypot(hx, hy, hz), math.hypot(hx, hy)
+    semi_latus = momentum * momentum / GM_KM3_S2
+    if semi_latus <= 1e-6 * radius or speed_squared * radius >= 2 * GM_KM3_S2:
+        return Elements(max(radius, 1.0) / 2, 1 - 1e-6, 90.0, 0.0, 0.0, 180.0)
+    raan = math.atan2(hx, -hy) if tilt > 1e-9 * momentum else 0.0
+    cos, sin = math.cos(raan), math.sin(raan)
+    past_node = (hz * (y * cos - x * sin) + z * tilt) / momentum
+    e_cos = semi_latus / radius - 1
+    e_sin = momentum * (x * vx + y * vy + z * vz) / (GM_KM3_S2 * radius)
+    e, true = math.hypot(e_cos, e_sin), math.atan2(e_sin, e_cos)
+    eccentric = math.atan2(math.sqrt(1 - e * e) * math.sin(true), e + math.cos(true))
+    perigee = math.atan2(past_node, x * cos + y * sin) - true
+    angles = math.atan2(tilt, hz), raan, perigee, eccentric - e * math.sin(eccentric)
+    return Elements(1 / (2 / radius - speed_squared / GM_KM3_S2), e, *map(math.degrees, angles))
+
+
+def osculating(positions_km: Floats, step_s: float) -> list[Elements]:
+    """The elements at the second of three Earth-fixed positions, given as [time, satellite, axis].
+
+    A satellite on no closed orbit gets those of a straight fall, which no flyable limit passes.
+    One that is absent is left out.
+    """
+    velocities = (positions_km[2] - positions_km[0]) / (2 * step_s)
+    states = np.hstack([positions_km[1], velocities]).tolist()
+    return [
+        _from_state(x, y, z, vx - ROTATION_RAD_S * y, vy + ROTATION_RAD_S * x, vz)
+        for x, y, z, vx, vy, vz in states
+        if not math.isnan(x + vx)
+    ]

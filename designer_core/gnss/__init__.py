@@ -1,0 +1,1 @@
+"""The navigation systems, their signals, and the troposphere's delay."""

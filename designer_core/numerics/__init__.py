@@ -1,0 +1,1 @@
+"""Array types, kernel compilation, the SIMD type and the thread pool."""

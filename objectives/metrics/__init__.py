@@ -1,0 +1,1 @@
+"""The built-in metrics, the names of their statistics, and constraints on them."""

@@ -1,0 +1,1 @@
+"""The simulation and density models, which turn a constellation into metrics."""

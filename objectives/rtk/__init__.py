@@ -1,1 +1,0 @@
-"""Real-time kinematic positioning: what a design would give, and what observations do."""

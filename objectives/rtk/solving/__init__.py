@@ -1,1 +1,0 @@
-"""Solve RTK on observations: plain arrays in, results out."""

@@ -1,1 +1,0 @@
-"""The compiled force model and integrator."""

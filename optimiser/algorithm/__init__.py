@@ -1,0 +1,1 @@
+"""The three stages of the search: exploration, refinement and final scoring."""

@@ -1,1 +1,0 @@
-"""Work on a dask.distributed cluster. Only `--scheduler` imports it."""

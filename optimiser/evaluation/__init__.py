@@ -1,0 +1,1 @@
+"""Evaluate candidate designs on samples, and verify their constraints."""

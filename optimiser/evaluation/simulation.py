@@ -1,0 +1,168 @@
+"""Simulate a batch of candidates on one sample."""
+
+from collections.abc import Sequence
+from itertools import pairwise
+
+import numpy as np
+
+from designer_core.astro.kepler import propagate
+from designer_core.numerics.arrays import WIDTH, Array, Floats, aligned, padded
+from objectives.kernels.normal_matrix import CLOCK_ROWS, SHARED_ROWS
+from objectives.kernels.site_blocks import SiteBlocks
+from objectives.models import statistics
+from objectives.models.plugin_metrics import MeasureInputs, kernel_figures
+from objectives.models.simulation import result_of
+from objectives.models.simulation_kernel import EpochBatch, fill_sums, simulate
+from optimiser.evaluation.batch import Batch
+from optimiser.evaluation.density import DensityEvaluator
+from optimiser.evaluation.python_lock import passed_on
+from optimiser.evaluation.samples import Sample
+from optimiser.space.design_space import Candidate
+from optimiser.space.problem import Problem
+from plugins.calls import PluginError
+
+_POSITIONS_AT_ONCE, _POSITIONS_WORTH_A_PASS = 2**18, 2**16
+
+
+class SimulationEvaluator:
+    """Simulates candidates on one sample. The base's normal matrices are computed once."""
+
+    def __init__(self, problem: Problem, sample: Sample, margin_deg: float = 0.0) -> None:
+        self.problem, self.sample = problem, sample
+        self.site_blocks = SiteBlocks(sample.sites, problem.receiver.with_margin(margin_deg))
+        self._measured = [figure for figure in problem.figures if figure.in_kernel]
+        self._wanted = statistics.channels(self._measured)
+        self._all = statistics.channels(kernel_figures([], problem.regional_measures))
+        self._losses = any(figure.after_loss for figure in self._measured)
+        self._epochs = sample.epochs.astype(np.float32)
+        self._brackets = None
+        if any(figure.statistic == "p95" for figure in self._measured):
+            self._brackets = np.tile(statistics.WHOLE_RANGE, (len(self._wanted), 1))
+
+        base = problem.base_constellation
+        self._base_positions = base.positions(sample.times_s).astype(np.float32)
+        self._base_bounds = np.pad(base.bounds, (0, problem.clocks - base.clocks), mode="edge")
+        blocks = self.site_blocks.blocks if base.satellites and not self._losses else 0
+        rows, count = SHARED_ROWS + CLOCK_ROWS * problem.clocks, len(sample.times_s)
+        self._base = aligned((blocks, count, rows, WIDTH), np.float32)
+        if blocks:
+            near = np.empty(count, np.int64)
+            fill_sums(
+                self.site_blocks.sky, self._base_positions, self._base_bounds, near, self._base
+            )
+
+    def _with_base(self, positions: Array, bounds: Array) -> tuple[Array, Array]:
+        """Give each candidate its own copy of the base, whose satellites it can lose too."""
+        base, offset = self._base_bounds, positions.shape[2]
+        picks, joined = [], bounds + base + base[-1] * np.arange(len(bounds))[:, None]
+        for own in bounds:
+            for clock in range(len(base) - 1):
+                picks += [
+                    offset + np.arange(*base[clock : clock + 2]),
+                    np.arange(*own[clock : clock + 2]),
+                ]
+        order = np.concatenate(picks)
+        order = np.pad(order, (0, padded(len(order)) - len(order)))
+        return np.concatenate([positions, self._base_positions], axis=2).take(order, axis=2), joined
+
+    def _simulate(self, batch: Batch) -> Floats:
+        problem, times = self.problem, self.sample.times_s
+        with passed_on(len(batch.orbits) * len(times) > _POSITIONS_WORTH_A_PASS):
+            positions, bounds = propagate(batch.orbits, times, np.float32), batch.bounds
+        failed = self._place_own_motion(batch, positions) if problem.space.has_own_motion else []
+        own = positions
+        if self._losses:
+            positions, bounds = self._with_base(positions, bounds)
+        sizes = bounds[:, -1] - bounds[:, 0]
+        shape = len(bounds), 1 + self._losses * int(sizes.max()), self.site_blocks.blocks
+        accumulator = statistics.new_accumulator(
+            self._wanted, problem.receiver.pdop_limit, shape, self._brackets
+        )
+        scene = EpochBatch(positions, np.empty((0, 0, 0)), bounds, self._epochs, self._base)
+        workspace = statistics.new_workspace(problem.clocks, len(self._wanted))
+        with passed_on():
+            simulate(
+                self.site_blocks.sky,
+                self.site_blocks.exact_sky,
+                self.site_blocks.areas,
+                scene,
+                accumulator,
+                workspace,
+            )
+
+        values = batch.values()
+        for figure in self._measured:
+            cases = statistics.read(accumulator, figure)
+            if figure.after_loss:
+                real = np.arange(shape[1]) <= sizes[:, None]
+                real[:, 0] = sizes == 0
+                cases = figure.sign * np.where(real, figure.sign * cases, -np.inf).max(
+                    axis=1, keepdims=True
+                )
+            values[:, problem.column(figure)] = cases[:, 0]
+        if problem.regional_measures:
+            self._measure(batch, own, scene, values)
+        values[failed] = np.nan
+        return values
+
+    def _place_own_motion(self, batch: Batch, positions: Array) -> list[int]:
+        """Put in the positions that types compute themselves, and list the candidates that fail."""
+        failed, first = [], 0
+        for index, parts in enumerate(batch.parts):
+            for part in parts:
+                try:
+                    if part.template.own_motion:
+                        own = part.positions_km(self.sample.times_s)
+                        positions[:, :, first : first + part.count] = own.transpose(0, 2, 1)
+                except PluginError as error:
+                    self.problem.space.faults.note(error)
+                    failed.append(index)
+                first += part.count
+        return failed
+
+    def _measure(self, batch: Batch, positions: Array, scene: EpochBatch, values: Floats) -> None:
+        """Fill in the plugins' measures, a candidate at a time, on the epochs that have weight."""
+        problem, site_blocks = self.problem, self.site_blocks
+        shape = len(values), 1, site_blocks.blocks
+        accumulator = statistics.new_accumulator(
+            self._all, problem.receiver.pdop_limit, shape, by_site=True
+        )
+        if len(self._all):
+            workspace = statistics.new_workspace(problem.clocks, len(self._all))
+            simulate(
+                site_blocks.sky,
+                site_blocks.exact_sky,
+                site_blocks.areas,
+                scene,
+                accumulator,
+                workspace,
+            )
+        epochs = np.count_nonzero(self._epochs[0])
+        base = self._base_positions[:epochs, :, : self._base_bounds[-1]]
+        for index, (first, end) in enumerate(pairwise(batch.firsts)):
+
+            def locate(own: Array = positions[:epochs, :, first:end]) -> Floats:
+                return np.concatenate([base, own], axis=2).transpose(0, 2, 1)
+
+            results = result_of(accumulator, site_blocks, index).by_site if len(self._all) else {}
+            times_s = self.sample.times_s[:epochs]
+            inputs = MeasureInputs(
+                batch.design(index), site_blocks, batch.systems(index), results, times_s, locate
+            )
+            problem.measure_into(values[index], problem.regional_measures, inputs)
+
+    def of_batch(self, batch: Batch) -> Floats:
+        """The problem's figures as [candidate, figure]."""
+        largest = batch.sizes.max() + self._losses * self._base_bounds[-1]
+        step = max(1, int(_POSITIONS_AT_ONCE / (len(self.sample.times_s) * max(largest, 1))))
+        if step >= len(batch.parts):
+            return self._simulate(batch)
+        pieces = np.split(np.arange(len(batch.parts)), range(step, len(batch.parts), step))
+        return np.concatenate([self._simulate(batch.only(piece)) for piece in pieces])
+
+    def values(self, candidates: Sequence[Candidate]) -> Floats:
+        """The same, of candidates as they are."""
+        return self.of_batch(Batch.of(self.problem, candidates))
+
+
+Evaluator = SimulationEvaluator | DensityEvaluator

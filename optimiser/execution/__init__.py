@@ -1,0 +1,1 @@
+"""Where a search runs, and how it reports progress and survives being stopped."""

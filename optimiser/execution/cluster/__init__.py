@@ -1,0 +1,1 @@
+"""Work on a dask.distributed cluster. Only `--scheduler` imports this package."""

@@ -1,0 +1,1 @@
+"""The search problem: its decision variables, their encoding, and random moves."""

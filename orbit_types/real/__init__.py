@@ -1,1 +1,0 @@
-"""Real satellites, read from orbit files. `formats.read_orbits` is the way in."""

@@ -1,1 +1,0 @@
-"""The compiled core under both orbit types and objectives. Importing it loads numba."""

@@ -1,0 +1,78 @@
+from datetime import date, datetime, timedelta, timezone
+from pathlib import Path
+
+import numpy as np
+import pytest
+from orbit_texts import WEEK, gps
+
+from designer_core.astro.time_scales import format_time, parse_time
+from designer_core.errors import DesignerError
+
+NEW_YEAR = 2347 * WEEK + 3 * 86400  # 2025-01-01 was the Wednesday of GPS week 2347
+
+
+@pytest.mark.parametrize(
+    ("written", "after_s"),
+    [
+        ("2025-01-01T00:00:00 GPS", 0),
+        ("2025-01-01 gpst", 0),
+        ("2025-01-01T00:00:00GAL", 0),
+        ("2025-01-01T00:00:00 BDT", 14),
+        ("2025-01-01T00:00:00 TAI", -19),
+        ("2025-01-01T00:00:00 TT", -51.184),
+        ("2025-01-01T03:00:00 GLONASST", 18),
+        ("2025-01-01", 18),
+        ("2025/1/1 0:00", 18),
+        ("20250101T000000Z", 18),
+        ("2025-001T00:00:00.25", 18.25),
+        ("2024-12-31T24:00:00Z", 18),
+        ("2025-01-01T08:00+08:00", 18),
+        ("2025-01-01 00:00:00 UTC", 18),
+        (date(2025, 1, 1), 18),
+        (datetime(2024, 12, 31, 19, tzinfo=timezone(timedelta(hours=-5))), 18),
+    ],
+)
+def test_a_time_is_utc_unless_it_says_otherwise(written, after_s):
+    assert parse_time(written) - NEW_YEAR == pytest.approx(after_s, abs=1e-6)
+
+
+def test_a_leap_second_is_one_more_second():
+    texts = ["2016-12-31T23:59:59Z", "2016-12-31T23:59:60Z", "2017-01-01T00:00:00Z"]
+    instants = [parse_time(text) for text in texts]
+    assert [at - gps(datetime(2017, 1, 1)) for at in instants] == [16, 17, 18]
+    assert [format_time(at) for at in instants] == texts
+
+
+def test_leap_seconds_agree_with_the_time_zone_database():
+    path = Path("/usr/share/zoneinfo/leap-seconds.list")
+    if not path.exists():
+        pytest.skip("this system has no list of leap seconds")
+    rows = [line.split()[:2] for line in path.read_text().splitlines() if line[:1].isdigit()]
+    assert len(rows) >= 28
+    for seconds, tai_less_utc in rows[1:]:
+        moment = datetime(1900, 1, 1) + timedelta(seconds=int(seconds))
+        before = moment - timedelta(seconds=1)
+        assert parse_time(moment) - gps(moment) == int(tai_less_utc) - 19
+        assert parse_time(before) - gps(before) == int(tai_less_utc) - 20
+
+
+def test_a_formatted_time_reads_back():
+    for instant in np.random.default_rng(1).uniform(-5e8, 2e9, 300):
+        assert parse_time(format_time(instant)) == pytest.approx(instant, abs=1e-6, rel=0)
+
+
+@pytest.mark.parametrize(
+    ("written", "cause"),
+    [
+        ("yesterday", "not an ISO 8601 time"),
+        ("01/02/2025", "not an ISO 8601 time"),
+        ("2025-02-30", "not an ISO 8601 time"),
+        ("2025-366", "not an ISO 8601 time"),
+        ("2025-01-01T00:00 CET", "unknown time scale 'CET'"),
+        ("2025-01-01T00:00+01:00 GPS", "both an offset and a time scale"),
+        ("0025-01-01", "between the years"),
+    ],
+)
+def test_a_bad_time_names_its_cause(written, cause):
+    with pytest.raises(DesignerError, match=cause):
+        parse_time(written)
