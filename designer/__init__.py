@@ -37,6 +37,7 @@ if TYPE_CHECKING:
     from designer.study.design_file import load_design
     from designer.study.schema import schema
     from designer_core.astro.elements import Elements
+    from designer_core.astro.propagator import Propagator
     from designer_core.astro.sites import Sites
     from designer_core.errors import DesignerError, DesignerWarning
     from plugins.density import Density
@@ -72,6 +73,7 @@ _HOMES = {
     "designer.analyses.zones.simulation": ("ZoneSimulation", "simulate_zones"),
     "designer_core.astro.sites": ("Sites",),
     "plugins.density": ("Density",),
+    "designer_core.astro.propagator": ("Propagator",),
     "designer_core.astro.elements": ("Elements",),
     "designer_core.errors": ("DesignerError", "DesignerWarning"),
     "plugins.hooks": ("hookimpl",),
@@ -94,6 +96,7 @@ __all__ = [
     "Objective",
     "OrbitDetermination",
     "OrbitType",
+    "Propagator",
     "RtkPrediction",
     "RtkSolution",
     "Run",

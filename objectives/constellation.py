@@ -6,11 +6,12 @@ from functools import cached_property
 
 import numpy as np
 
+from designer_core.astro.propagator import CombinedPropagator, KernelPropagator, Propagator
 from designer_core.errors import DesignerError, plain_name
-from designer_core.numerics.arrays import Floats, Integers, aligned, padded
+from designer_core.numerics.arrays import Array, Floats, Integers, aligned, padded
 from objectives.receiver import Clocks
-from plugins.calls import elements_of, positions_of
-from plugins.orbit_type import OrbitType, defines
+from plugins.calls import orbits_of, propagator_of
+from plugins.orbit_type import OrbitType
 from plugins.parameters import MOST_SATELLITES
 
 MOST_SYSTEMS = 16
@@ -34,12 +35,6 @@ class Group:
         return self.names[satellite] if self.names else f"{self.label} satellite {satellite + 1}"
 
 
-def orbits_of(orbit: OrbitType) -> Floats | None:
-    """A group's elements, a row a satellite, if it has them."""
-    elements = elements_of(orbit)
-    return None if elements is None else np.array(elements, float).reshape(-1, 6)
-
-
 def clock_numbers(systems: Sequence[str], clocks: Clocks) -> dict[str, int]:
     """Which clock each system keeps, counted in their order of appearance."""
     if clocks == "single":
@@ -50,8 +45,18 @@ def clock_numbers(systems: Sequence[str], clocks: Clocks) -> dict[str, int]:
     return {system: names.index(plain_name(system)) for system in systems}
 
 
-class Constellation:
-    """Groups in the order of their clocks, which is how the kernels take them."""
+class ClockedSatellites(KernelPropagator):
+    """Satellites in the order of their clocks, which is how the kernels take them."""
+
+    clocks: int
+    bounds: Integers
+    """Where each clock's satellites start, and where those of the last clock end."""
+    systems: list[str]
+    """Each satellite's system."""
+
+
+class Constellation(ClockedSatellites):
+    """The satellites of some groups, with the groups sorted by their clocks."""
 
     def __init__(self, groups: Sequence[Group], clocks: Clocks = "single") -> None:
         number = clock_numbers([group.system for group in groups], clocks)
@@ -65,7 +70,8 @@ class Constellation:
                 f"{self.satellites:,} satellites is past the limit of {MOST_SATELLITES:,}."
             )
         self.firsts = np.cumsum([0, *sizes])
-        self.bounds: Integers = self.firsts[np.searchsorted(self.clock_of, range(self.clocks + 1))]
+        self.bounds = self.firsts[np.searchsorted(self.clock_of, range(self.clocks + 1))]
+        self.systems = [g.system for g in self.groups for _ in range(g.orbit.satellites)]
 
     @cached_property
     def _orbits(self) -> list[Floats | None]:
@@ -86,44 +92,31 @@ class Constellation:
         )
 
     @property
-    def systems(self) -> list[str]:
-        """Each satellite's system."""
-        return [group.system for group in self.groups for _ in range(group.orbit.satellites)]
-
-    @property
     def names(self) -> list[str]:
         """A name for each satellite."""
         return [group.name_of(k) for group in self.groups for k in range(group.orbit.satellites)]
 
-    def positions(self, times_s: Floats) -> Floats:
-        """Earth-fixed km as [epoch, axis, satellite], padded for the kernels. NaN if absent."""
-        from designer_core.astro.kepler import propagate
+    @cached_property
+    def _propagator(self) -> Propagator:
+        return CombinedPropagator([propagator_of(group.orbit) for group in self.groups])
 
-        positions = propagate(self.orbits, times_s)
-        if len(self.orbits) < self.satellites:
-            planned = np.repeat([not group.flown for group in self.groups], np.diff(self.firsts))
-            some = positions[:, :, : len(self.orbits)]
-            positions = aligned((len(times_s), 3, padded(self.satellites)), np.float64)
-            positions[:, :, np.flatnonzero(planned)] = some
-        for group, first in zip(self.groups, self.firsts, strict=False):
-            if (count := group.orbit.satellites) and defines(type(group.orbit), "positions_km"):
-                own = positions_of(group.orbit, times_s)
-                positions[:, :, first : first + count] = own.transpose(0, 2, 1)
-        return positions
+    def kernel_positions(self, times_s: Floats, dtype: type = np.float64) -> Array:
+        """Earth-fixed km as [time, axis, satellite], with the last axis padded for kernels."""
+        return self._propagator.kernel_positions(times_s, dtype)
 
 
-class ReducedConstellation:
+class ReducedConstellation(ClockedSatellites):
     """A constellation that has lost one satellite."""
 
-    def __init__(self, whole: Constellation, lost: int) -> None:
+    def __init__(self, whole: ClockedSatellites, lost: int) -> None:
         self._whole, self._lost = whole, lost
         self.clocks, self.satellites = whole.clocks, whole.satellites - 1
         self.systems = whole.systems[:lost] + whole.systems[lost + 1 :]
-        self.bounds: Integers = whole.bounds - (whole.bounds > lost)
+        self.bounds = whole.bounds - (whole.bounds > lost)
 
-    def positions(self, times_s: Floats) -> Floats:
-        """As the whole constellation's, with the gap closed."""
-        kept = np.delete(self._whole.positions(times_s), self._lost, axis=2)
-        positions = aligned((len(times_s), 3, padded(self.satellites)), np.float64)
+    def kernel_positions(self, times_s: Floats, dtype: type = np.float64) -> Array:
+        """The whole constellation's positions, without those of the lost satellite."""
+        kept = np.delete(self._whole.kernel_positions(times_s), self._lost, axis=2)
+        positions = aligned((len(times_s), 3, padded(self.satellites)), dtype)
         positions[:, :, : self.satellites] = kept[:, :, : self.satellites]
         return positions

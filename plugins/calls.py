@@ -8,11 +8,19 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from designer_core.astro.propagator import Propagator, TwoBody
 from designer_core.errors import DesignerError
 from designer_core.numerics.arrays import Floats
 from plugins.density import Density
 from plugins.objective import Objective
-from plugins.orbit_type import OrbitType, defines, sampled_density
+from plugins.orbit_type import (
+    InvalidOutput,
+    OrbitType,
+    checked_positions,
+    defines,
+    is_two_body,
+    sampled_density,
+)
 from plugins.registry import installed
 
 Answer = TypeVar("Answer")
@@ -35,10 +43,6 @@ def cause_of(method: str, error: Exception) -> str:
     if isinstance(error, PluginError):
         return error.cause
     return str(error) if isinstance(error, InvalidOutput) else f"{method}() raised {error!r}."
-
-
-class InvalidOutput(Exception):
-    """An answer that cannot be right. The message says what to change."""
 
 
 def _blamed(orbit: OrbitType, method: str, call: Callable[[], Answer]) -> Answer:
@@ -72,22 +76,33 @@ def elements_of(orbit: OrbitType) -> Sequence[float] | None:
     return _blamed(orbit, "elements", lambda: _flat_elements(orbit)) if orbit.satellites else []
 
 
+def orbits_of(orbit: OrbitType) -> Floats | None:
+    """A group's elements with a row for each satellite, or None if it has a density only."""
+    elements = elements_of(orbit)
+    return None if elements is None else np.array(elements, float).reshape(-1, 6)
+
+
 def positions_of(orbit: OrbitType, times_s: Floats) -> Floats:
     """Earth-fixed km as [time, satellite, axis]."""
     return _blamed(orbit, "positions_km", lambda: checked_positions(orbit, times_s))
 
 
-def checked_positions(orbit: OrbitType, times_s: Floats) -> Floats:
-    """The positions, or `InvalidOutput`."""
-    positions = np.asarray(orbit.positions_km(times_s.copy()), float)
-    if positions.shape != (shape := (len(times_s), orbit.satellites, 3)):
-        raise InvalidOutput(
-            f"positions_km() gave the shape {positions.shape}. "
-            f"Give [time, satellite, axis], which here is {shape}."
-        )
-    if not (orbit.may_be_absent or math.isfinite(positions.sum())):
-        raise InvalidOutput("positions_km() gave NaN or infinity. Give a place at every time.")
-    return positions
+class PluginPositions(Propagator):
+    """The positions that a group computes for itself, as a plugin or an orbit file may."""
+
+    def __init__(self, orbit: OrbitType) -> None:
+        self.orbit, self.satellites = orbit, orbit.satellites
+
+    def positions_km(self, times_s: Floats) -> Floats:
+        """Earth-fixed positions as [time, satellite, axis], which have been checked."""
+        return positions_of(self.orbit, times_s)
+
+
+def propagator_of(orbit: OrbitType) -> Propagator:
+    """What moves a group's satellites. The group must have positions."""
+    if is_two_body(type(orbit)) and (rows := orbits_of(orbit)) is not None:
+        return TwoBody(rows)
+    return PluginPositions(orbit)
 
 
 def _checked_density(orbit: OrbitType, density: Any) -> Density:

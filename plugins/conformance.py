@@ -5,18 +5,12 @@ from collections.abc import Callable
 import numpy as np
 
 from designer_core.astro.constants import FARTHEST_KM, GROUND_KM, RADIUS_KM
+from designer_core.astro.propagator import TwoBody
 from designer_core.numerics.arrays import GOLDEN, Floats
-from plugins.calls import (
-    InvalidOutput,
-    PluginError,
-    cause_of,
-    density_of,
-    elements_of,
-    positions_of,
-)
+from plugins.calls import PluginError, cause_of, density_of, elements_of, positions_of
 from plugins.conformance_cases import cases, made
 from plugins.density import Density, radii_km
-from plugins.orbit_type import OrbitType, defines, spread_times_s
+from plugins.orbit_type import InvalidOutput, OrbitType, defines, spread_times_s
 
 Trip = Callable[[OrbitType], OrbitType]
 """Writes a group to a design file, and reads it back."""
@@ -105,13 +99,11 @@ def _signature(density: Density) -> Floats:
 
 def _check_elements_follow(orbit: OrbitType) -> None:
     """The flyable limits are judged on the elements, so they must be those of the positions."""
-    from designer_core.astro.kepler import propagate
-
     rows, times_s = np.reshape(elements_of(orbit) or [], (-1, 6)), np.array([0.0, 900.0])
     if len(rows) != orbit.satellites:
         return
-    theirs, own = propagate(rows, times_s)[:, :, : len(rows)], positions_of(orbit, times_s)
-    apart = np.linalg.norm(theirs.transpose(0, 2, 1) - own, axis=2)
+    theirs, own = TwoBody(rows).positions_km(times_s), positions_of(orbit, times_s)
+    apart = np.linalg.norm(theirs - own, axis=2)
     if (apart > _AGREEMENT * np.linalg.norm(own, axis=2)).any():
         raise InvalidOutput(
             f"elements() and positions_km() put a satellite {apart.max():,.0f} km apart near "

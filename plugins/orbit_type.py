@@ -1,6 +1,7 @@
 """The class that every orbit type extends."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Callable, Sequence
 from typing import Annotated, ClassVar
 
 import numpy as np
@@ -9,12 +10,17 @@ from pydantic import BaseModel, ConfigDict, Field
 
 from designer_core.astro.constants import SIDEREAL_DAY_S
 from designer_core.astro.elements import Elements, osculating
+from designer_core.astro.propagator import Propagator, TwoBody
 from designer_core.numerics.arrays import GOLDEN, Floats
 from plugins.density import Density
 from plugins.parameters import COUNT, list_parameter
 
 _POINTS, _EPOCHS, _MOST_POINTS = 65_536, 2048, 1_000_000
 _LEAST_EPOCHS = 16
+
+
+class InvalidOutput(Exception):
+    """A plugin gave an answer that cannot be right. The message says what to change."""
 
 
 def spread_times_s(count: int, days: int = 30, shift: float = 0.5) -> Floats:
@@ -40,6 +46,8 @@ class OrbitType(BaseModel):
     name: ClassVar[str]
     may_be_absent: ClassVar[bool] = False
     """A position may be NaN, for a satellite that is not in service then."""
+    propagator_class: ClassVar[Callable[[Floats], Propagator]] = TwoBody
+    """What moves the satellites. It is called with their elements, a row for each satellite."""
 
     unit_cost: Annotated[float, Field(ge=0, description="Cost of one satellite.")] = 1.0
     system: Annotated[
@@ -60,22 +68,17 @@ class OrbitType(BaseModel):
 
     def elements(self) -> Sequence[Elements] | None:
         """Each satellite's orbit at t = 0: by default, the one that its positions follow then."""
-        from plugins.calls import checked_positions
-
         if not defines(type(self), "positions_km"):
             return None
         return osculating(checked_positions(self, np.array([-0.5, 0.0, 0.5])), 0.5)
 
     def positions_km(self, times_s: ArrayLike) -> Floats | None:
         """Earth-fixed positions as [time, satellite, axis]: by default, from `elements`."""
-        from designer_core.astro.kepler import propagate
-
         elements = self.elements()
         if elements is None:
             return None
-        rows = np.array(elements, float).reshape(-1, 6)
-        places = propagate(rows, np.array(times_s, float).ravel())
-        return places[:, :, : len(rows)].transpose(0, 2, 1).copy()
+        propagator = type(self).propagator_class(np.array(elements, float).reshape(-1, 6))
+        return np.ascontiguousarray(propagator.positions_km(np.array(times_s, float).ravel()))
 
     def paper_density(self) -> Density | None:
         """The weights that Wang (2019) and Meng (2020) give such an orbit, if they treat it."""
@@ -101,10 +104,26 @@ def defines(kind: type[OrbitType], method: str) -> bool:
     return getattr(kind, method) is not getattr(OrbitType, method)
 
 
+def is_two_body(kind: type[OrbitType]) -> bool:
+    """Whether a type's satellites follow their elements by Kepler's laws alone."""
+    return kind.propagator_class is TwoBody and not defines(kind, "positions_km")
+
+
+def checked_positions(orbit: OrbitType, times_s: Floats) -> Floats:
+    """A group's positions. `InvalidOutput` is raised if they cannot be right."""
+    positions = np.asarray(orbit.positions_km(times_s.copy()), float)
+    if positions.shape != (shape := (len(times_s), orbit.satellites, 3)):
+        raise InvalidOutput(
+            f"positions_km() gave the shape {positions.shape}. "
+            f"Give [time, satellite, axis], which here is {shape}."
+        )
+    if not (orbit.may_be_absent or math.isfinite(positions.sum())):
+        raise InvalidOutput("positions_km() gave NaN or infinity. Give a place at every time.")
+    return positions
+
+
 def sampled_density(orbit: OrbitType, points: int) -> Density:
     """Where a group's satellites are over a month, from about so many positions."""
-    from plugins.calls import checked_positions
-
     times_s = spread_times_s(max(points // max(orbit.satellites, 1), _LEAST_EPOCHS))
     places = checked_positions(orbit, times_s).reshape(-1, 3)
     return Density(places, np.full(len(places), 1 / len(times_s)))

@@ -8,13 +8,12 @@ from designer.study import models
 from designer_core.astro.span import Span
 from designer_core.numerics.arrays import Array, Floats, aligned, padded
 from designer_core.numerics.threads import slices
-from objectives.constellation import ReducedConstellation
+from objectives.constellation import ClockedSatellites, ReducedConstellation
 from objectives.kernels.accumulator import TOTAL, WEIGHT
 from objectives.kernels.normal_matrix import AVAILABLE, PDOP
 from objectives.kernels.site_blocks import SiteBlocks
 from objectives.metrics.keys import METRICS
 from objectives.models import statistics
-from objectives.models.simulation import Satellites
 from objectives.models.simulation_kernel import EpochBatch, simulate
 
 if TYPE_CHECKING:
@@ -23,7 +22,7 @@ if TYPE_CHECKING:
 _POSITIONS_AT_ONCE, _MOST_EPOCHS_AT_ONCE = 2**17, 512
 
 
-def _by_epoch(satellites: Satellites, site_blocks: SiteBlocks, span: Span) -> Floats:
+def _by_epoch(satellites: ClockedSatellites, site_blocks: SiteBlocks, span: Span) -> Floats:
     """[epoch, metric] at the first site, and last whether it is available.
 
     Each epoch goes to the simulation's own kernel as a design of one instant. So the values are
@@ -34,7 +33,7 @@ def _by_epoch(satellites: Satellites, site_blocks: SiteBlocks, span: Span) -> Fl
     weights, no_base = np.ones((2, 1), np.float32), np.empty((0, 0, 0, 0), np.float32)
     at_once = min(max(_POSITIONS_AT_ONCE // max(count, 1), 1), _MOST_EPOCHS_AT_ONCE)
     for epochs in slices(len(span), at_once):
-        places = satellites.positions(span.times_s(epochs))[:, :, :count]
+        places = satellites.kernel_positions(span.times_s(epochs))[:, :, :count]
         exact = aligned((1, 3, padded(len(places) * count)), np.float64)
         exact[0, :, : len(places) * count] = places.swapaxes(0, 1).reshape(3, -1)
         bounds = satellites.bounds + count * np.arange(len(places))[:, None]
@@ -53,7 +52,7 @@ def dop_by_epoch(evaluation: "Evaluation") -> dict[str, Array]:
     whole = models.constellation_of(evaluation.design, settings)
     site_blocks = SiteBlocks(sites, settings.receiver)
     # Two orbit files may each have a satellite of the failed one's name.
-    cases: list[Satellites] = [
+    cases: list[ClockedSatellites] = [
         ReducedConstellation(whole, lost)
         for lost, name in enumerate(whole.names)
         if name == evaluation.failed

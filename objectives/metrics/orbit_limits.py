@@ -7,8 +7,8 @@ import numpy as np
 
 from designer_core.astro.constants import LOWEST_PERIGEE_KM, RADIUS_KM
 from designer_core.numerics.arrays import Floats, Integers
-from objectives.constellation import Constellation, Group, orbits_of
-from plugins.calls import density_of
+from objectives.constellation import Constellation, Group
+from plugins.calls import density_of, orbits_of
 from plugins.density import radii_km
 
 ROUNDING_KM = 1e-6

@@ -16,8 +16,9 @@ from objectives.constellation import Constellation, Group, ReducedConstellation
 from objectives.kernels.site_blocks import SiteBlocks
 from objectives.metrics.keys import METRICS, SERVICE, MetricKey
 from objectives.models.result import ModelResult, area_mean
-from plugins.calls import InvalidOutput, PluginError, cause_of
+from plugins.calls import PluginError, cause_of
 from plugins.objective import Groups, Objective, asked_by
+from plugins.orbit_type import InvalidOutput
 
 MOST_POSITIONS = 20_000_000
 _SIGHTS_AT_ONCE = 2_000_000  # epochs × sites × satellites
@@ -84,7 +85,7 @@ class MeasureInputs:
                     f"an objective is given at most {MOST_POSITIONS:,} positions. "
                     "Use fewer hours or a longer step."
                 )
-            return whole.positions(span.times_s())[:, :, : whole.satellites].transpose(0, 2, 1)
+            return whole.positions_km(span.times_s())
 
         return cls(design, site_blocks, systems, result.by_site, span.times_s(), locate)
 

@@ -5,13 +5,14 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from operator import call
-from typing import Any, Protocol
+from typing import Any
 
 import numpy as np
 
 from designer_core.astro.span import Span
 from designer_core.numerics.arrays import GOLDEN, WIDTH, Floats, Integers, padded
 from designer_core.numerics.threads import Threads, in_order, slices
+from objectives.constellation import ClockedSatellites
 from objectives.kernels.accumulator import ABOVE, BINS, HIGHEST, LOWEST, TOTAL, WEIGHT, Accumulator
 from objectives.kernels.normal_matrix import AVAILABLE, CLOCK_ROWS, SHARED_ROWS, VISIBLE
 from objectives.kernels.site_blocks import SiteBlocks
@@ -31,22 +32,11 @@ _P95_RESOLUTION = 5e-4  # the widest bin, relative to its value
 _P95_PASSES = 3
 
 
-class Satellites(Protocol):
-    """What a simulation needs to know of a constellation."""
-
-    clocks: int
-    satellites: int
-    bounds: Integers
-
-    def positions(self, times_s: Floats) -> Floats:
-        """Earth-fixed km as [epoch, axis, satellite], padded for the kernels."""
-
-
 @dataclass(frozen=True)
 class Simulation:
     """Some satellites over some ground for a span. Memory does not grow with the span."""
 
-    satellites: Satellites
+    satellites: ClockedSatellites
     site_blocks: SiteBlocks
     span: Span
     threads: Threads
@@ -60,7 +50,7 @@ class Simulation:
     def adder(self, times_s: Floats) -> Callable[[slice, Accumulator], None]:
         """What adds some epochs to the tally of a run of blocks. It holds their positions."""
         site_blocks, satellites = self.site_blocks, self.satellites
-        exact = satellites.positions(times_s)
+        exact = satellites.kernel_positions(times_s)
         # An outage is counted in steps, which is exact at any length.
         ones, no_base = np.ones((2, len(exact)), np.float32), np.empty((0, 0, 0, 0), np.float32)
         scene = EpochBatch(exact.astype(np.float32), exact, satellites.bounds[None], ones, no_base)
@@ -165,7 +155,7 @@ class Simulation:
         site_blocks, satellites = self.site_blocks, self.satellites
         rows, pieces = SHARED_ROWS + CLOCK_ROWS * satellites.clocks, []
         for epochs in slices(len(self.span), self.epochs_at_once):
-            positions = satellites.positions(self.span.times_s(epochs)).astype(np.float32)
+            positions = satellites.kernel_positions(self.span.times_s(epochs)).astype(np.float32)
             sums = np.zeros((site_blocks.blocks, len(positions), rows, WIDTH), np.float32)
             fill_sums(
                 site_blocks.sky,

@@ -5,7 +5,7 @@ from random import Random
 
 import numpy as np
 
-from designer_core.astro.kepler import propagate
+from designer_core.astro.propagator import TwoBody
 from designer_core.errors import warn
 from objectives.constellation import Constellation
 from optimiser.evaluation.batch import Batch
@@ -37,11 +37,11 @@ def sharing_slots(problem: Problem) -> Problem:
     planned = Constellation(
         [g for g in base.groups if not g.flown and g not in base.without_positions]
     )
-    theirs = propagate(planned.orbits, _TIMES_S)[:, :, : len(planned.orbits)]
-    ours = propagate(np.array(sorted(stated)), _TIMES_S)
+    theirs = TwoBody(planned.orbits).positions_km(_TIMES_S)
+    ours = TwoBody(np.array(sorted(stated))).positions_km(_TIMES_S)
     shared: set[int] = set()
     for k in range(len(stated)):
-        farthest_km = np.linalg.norm(theirs - ours[:, :, k, None], axis=1).max(axis=0)
+        farthest_km = np.linalg.norm(theirs - ours[:, k, None], axis=2).max(axis=0)
         shared.update(np.flatnonzero(farthest_km < problem.limits.min_separation_km).tolist())
     for row in sorted(shared):
         warn(

@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from designer_core.astro.kepler import propagate
+from designer_core.astro.propagator import TwoBody
 from designer_core.numerics.arrays import WIDTH, Array, Floats, aligned, padded
 from objectives.kernels.normal_matrix import CLOCK_ROWS, SHARED_ROWS
 from objectives.kernels.site_blocks import SiteBlocks
@@ -40,7 +40,7 @@ class SimulationEvaluator:
             self._brackets = np.tile(statistics.WHOLE_RANGE, (len(self._wanted), 1))
 
         base = problem.base_constellation
-        self._base_positions = base.positions(sample.times_s).astype(np.float32)
+        self._base_positions = base.kernel_positions(sample.times_s).astype(np.float32)
         self._base_bounds = np.pad(base.bounds, (0, problem.clocks - base.clocks), mode="edge")
         blocks = self.site_blocks.blocks if base.satellites and not self._losses else 0
         rows, count = SHARED_ROWS + CLOCK_ROWS * problem.clocks, len(sample.times_s)
@@ -68,7 +68,10 @@ class SimulationEvaluator:
     def _simulate(self, batch: Batch) -> Floats:
         problem, times = self.problem, self.sample.times_s
         with passed_on(len(batch.orbits) * len(times) > _POSITIONS_WORTH_A_PASS):
-            positions, bounds = propagate(batch.orbits, times, np.float32), batch.bounds
+            positions, bounds = (
+                TwoBody(batch.orbits).kernel_positions(times, np.float32),
+                batch.bounds,
+            )
         failed = self._place_own_motion(batch, positions) if problem.space.has_own_motion else []
         own = positions
         if self._losses:

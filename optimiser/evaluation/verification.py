@@ -7,10 +7,10 @@ import numpy as np
 from designer_core.astro.span import Span
 from designer_core.numerics.arrays import Floats
 from designer_core.numerics.threads import SERIAL
-from objectives.constellation import ReducedConstellation
+from objectives.constellation import ClockedSatellites, ReducedConstellation
 from objectives.kernels.site_blocks import SiteBlocks
 from objectives.metrics.keys import MetricKey
-from objectives.models.simulation import Satellites, Simulation
+from objectives.models.simulation import Simulation
 from optimiser.evaluation.batch import Batch
 from optimiser.evaluation.full_model import FullModelEvaluator
 from optimiser.evaluation.samples import Sample
@@ -38,7 +38,7 @@ class Findings:
     """A design's audited figures, and the satellites that gave each."""
 
     values: Floats
-    satellites: dict[MetricKey, Satellites]
+    satellites: dict[MetricKey, ClockedSatellites]
 
 
 class ConstraintVerifier:
@@ -67,7 +67,7 @@ class ConstraintVerifier:
         except PluginError as error:
             problem.space.faults.note(error)
             return Findings(values, {})
-        satellites: dict[MetricKey, Satellites] = {}
+        satellites: dict[MetricKey, ClockedSatellites] = {}
         for figure in self.figures:
             values[problem.column(figure)] = verdict.result.figures.get(figure.name, np.nan)
             loss = verdict.losses.get(figure)
@@ -81,7 +81,7 @@ class ConstraintVerifier:
         return figure.is_extreme and figure.in_kernel and not self.problem.by_density
 
     def watch(
-        self, sample: Sample, figure: MetricKey, satellites: Satellites, seen: float
+        self, sample: Sample, figure: MetricKey, satellites: ClockedSatellites, seen: float
     ) -> Sample:
         """Add to a sample some of the sites and epochs at which an extreme is worse than `seen`."""
         intact = replace(figure, after_loss=False)

@@ -9,12 +9,13 @@ from typing import Any
 import numpy as np
 from pydantic import ValidationError
 
+from designer_core.astro.propagator import TwoBody
 from designer_core.numerics.arrays import Floats
 from optimiser.space.domains import Choices, Dependent, Domain, Interval
 from optimiser.space.plugin_failures import PluginFailures
 from plugins.calls import PluginError, cause_of, density_of, elements_of, positions_of
 from plugins.density import Density
-from plugins.orbit_type import OrbitType, defines, spread_times_s
+from plugins.orbit_type import OrbitType, defines, is_two_body, spread_times_s
 from plugins.parameters import COUNT, Parameter, list_parameter, parameters_of
 
 _REPAIRS = 30
@@ -57,8 +58,8 @@ class GroupSpace:
     def __init__(
         self, kind: type[OrbitType], stated: Mapping[str, Any], system: str, open_all: bool = False
     ) -> None:
-        self.kind, self.system, self.own_motion = kind, system, defines(kind, "positions_km")
-        self.density_only = not (self.own_motion or defines(kind, "elements"))
+        self.kind, self.system, self.own_motion = kind, system, not is_two_body(kind)
+        self.density_only = not (defines(kind, "positions_km") or defines(kind, "elements"))
         self.faults = PluginFailures()
         """A space gives all its templates the same."""
         self.fixed: dict[str, Any] = {}
@@ -95,7 +96,7 @@ class GroupSpace:
         self.optioned = [k for k, g in enumerate(self.genes) if not isinstance(g.domain, Interval)]
         self.rates: dict[str, Floats | None] = {}
         """What `slopes` has found, for each choice of options."""
-        if self.own_motion and self.counts:
+        if defines(kind, "positions_km") and self.counts:
             self.own_motion = not self._follows_kepler()
 
     def _follows_kepler(self) -> bool:
@@ -103,15 +104,12 @@ class GroupSpace:
 
         The search can then move it in the kernel. Audits and the last stage use its own positions.
         """
-        from designer_core.astro.kepler import propagate
-
         random, times_s = Random(0), spread_times_s(12)
         parts = [self.part(self.drawn(random.choice(self.counts), random)) for _ in range(_PROBES)]
         try:
             for part in filter(None, parts):
-                moved = propagate(np.frombuffer(part.elements).reshape(-1, 6), times_s)
-                own = positions_of(part.orbit, times_s).transpose(0, 2, 1)
-                if not np.abs(moved[:, :, : part.count] - own).max() < _SAME_PLACE_KM:
+                moved = TwoBody(np.frombuffer(part.elements).reshape(-1, 6)).positions_km(times_s)
+                if not np.abs(moved - positions_of(part.orbit, times_s)).max() < _SAME_PLACE_KM:
                     return False
         except PluginError:
             return False

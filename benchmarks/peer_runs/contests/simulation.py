@@ -9,7 +9,7 @@ from designer_core.astro.sites import Sites
 from designer_core.astro.span import Span
 from designer_core.numerics.arrays import Array, Floats, Integers
 from designer_core.numerics.threads import SERIAL
-from objectives.constellation import Constellation, orbits_of
+from objectives.constellation import Constellation
 from objectives.kernels.site_blocks import SiteBlocks
 from objectives.metrics.keys import METRICS, MetricKey
 from objectives.models.simulation import Simulation
@@ -19,6 +19,7 @@ from peer_runs.environments import Environment
 from peer_runs.exchange import Job, MissingPeerError
 from peer_runs.timing import seconds
 from peer_runs.vectorised_numpy import local_axes, numpy_pdop
+from plugins.calls import orbits_of
 
 _WALKER = {"type": "meo", "count": 24, "planes": 3, "phasing": 1}
 _REFERENCE_SITE, _REFERENCE_PDOP = Sites.of(70, 20, 0), 1.900557
@@ -44,8 +45,8 @@ class _Given:
     def __getattr__(self, name: str) -> object:
         return getattr(self.like, name)
 
-    def positions(self, times_s: Floats) -> Floats:
-        padded = self.like.positions(times_s)
+    def kernel_positions(self, times_s: Floats) -> Floats:
+        padded = self.like.kernel_positions(times_s)
         padded[:, :, : self.like.satellites] = self.positions_km
         return padded
 
@@ -58,7 +59,9 @@ class _Walker:
         self.satellites, self.elements = Constellation(groups), orbits_of(groups[0].orbit)
         self.sites, self.times_s = _REFERENCE_SITE + NAMED[0].sample(count), span.times_s()
         self.run = Simulation(self.satellites, SiteBlocks(self.sites, RECEIVER), span, SERIAL)
-        self.positions_km = self.satellites.positions(self.times_s)[:, :, : _WALKER["count"]].copy()
+        self.positions_km = self.satellites.kernel_positions(self.times_s)[
+            :, :, : _WALKER["count"]
+        ].copy()
         self.size = len(self.sites) * len(span)
         self.name = f"PDOP, {len(self.sites):,} sites"
 

@@ -13,23 +13,21 @@ from designer.formats.orbits.repeats import CatalogueEntry, distinct, one_each
 from designer_core.astro import frames, time_scales
 from designer_core.astro.constants import GM_KM3_S2
 from designer_core.astro.elements import Elements
+from designer_core.astro.propagator import TwoBody
 from designer_core.errors import DesignerError, located
 from designer_core.numerics.arrays import Floats, Integers
 
 
 @dataclass(frozen=True)
-class TwoBody:
+class TableOrbits:
     """The motion of rows of `Elements` that hold at `epoch`, or at any start if there is none."""
 
     elements: Floats
     epoch: float | None
 
     def positions_km(self, start: float, times_s: Floats, columns: Integers) -> Floats:
-        from designer_core.astro.kepler import propagate
-
         ages_s = times_s + (0.0 if self.epoch is None else start - self.epoch)
-        padded = propagate(self.elements[columns], ages_s)
-        return padded[:, :, : len(columns)].transpose(0, 2, 1).copy()
+        return TwoBody(self.elements[columns]).positions_km(ages_s).copy()
 
 
 def _at_one_epoch(elements: Floats, epochs: Floats, epoch: float) -> Floats:
@@ -135,7 +133,7 @@ def read(rows: Rows, start: float | None) -> EphemerisSet:
         satellites=tuple(
             one._replace(name=name) for one, name in zip(satellites, names, strict=True)
         ),
-        motion=TwoBody(elements, latest),
+        motion=TableOrbits(elements, latest),
         epoch=latest,
         notes=tuple(notes),
     )

@@ -6,9 +6,10 @@ import numpy as np
 
 from designer.formats.orbits.export_set import ExportSet
 from designer_core.astro.constants import GM_KM3_S2
+from designer_core.astro.propagator import TwoBody
 from designer_core.errors import DesignerError, warn
 from designer_core.numerics.arrays import Floats
-from objectives.constellation import orbits_of
+from plugins.calls import orbits_of
 
 NODES = 10
 MOST_POSITIONS = 4_000_000  # an SP3 file of these is just under the 256 MB that can be read
@@ -37,16 +38,14 @@ def _probes(export_set: ExportSet) -> Floats:
 
 def _miss_km(probes: Floats, step_s: float) -> float:
     """The most by which ten-point interpolation misses such orbits, even at a file's ends."""
-    from designer_core.astro.kepler import propagate
-
     if not len(probes):
         return 0.0
     if step_s * _perigee_rates_rad_s(probes).max() > math.pi:
         return math.inf  # at a step near its period, an orbit would seem to stand still
     times_s = np.linspace(-NODES * step_s, NODES * step_s, 4 * NODES + 1, dtype=float)
-    places = propagate(probes, times_s)[:, :, : len(probes)]
+    places = TwoBody(probes).positions_km(times_s)
     differences = [np.diff(places[half::2], NODES, axis=0) for half in (0, 1)]
-    return _END_SHARE * float(np.linalg.norm(np.concatenate(differences), axis=1).max())
+    return _END_SHARE * float(np.linalg.norm(np.concatenate(differences), axis=2).max())
 
 
 def _chosen_step_s(export_set: ExportSet, asked_s: float | None) -> float:

@@ -113,7 +113,7 @@ class ExportSet:
 
     def positions_km(self, times_s: Floats) -> Floats:
         """Earth-fixed [time, satellite, axis], with NaN where one is absent."""
-        return self._constellation.positions(times_s)[:, :, : len(self)].transpose(0, 2, 1)
+        return self._constellation.positions_km(times_s)
 
     def check_size(self, form: str, most: int) -> None:
         """Refuse more satellites than a format can number."""

@@ -13,11 +13,12 @@ from designer.formats.orbits.export_set import ExportSet, scattered_s
 from designer_core.astro.constants import GM_KM3_S2, ROTATION_RAD_S
 from designer_core.astro.elements import osculating
 from designer_core.astro.frames import turned
+from designer_core.astro.propagator import TwoBody
 from designer_core.astro.time_scales import DAY_S
 from designer_core.errors import DesignerError
 from designer_core.numerics.arrays import Array, Floats
-from objectives.constellation import orbits_of
-from plugins.orbit_type import defines
+from plugins.calls import orbits_of
+from plugins.orbit_type import is_two_body
 
 Model = Callable[[Floats, Floats], Floats]
 """From rows of elements and times to Earth-fixed [time, satellite, axis]."""
@@ -38,11 +39,9 @@ def mean_motion_rad_s(axis_km: float) -> float:
 
 def two_body(rows: Floats, times_s: Floats) -> Floats:
     """Kepler's motion, about a node that drifts if the rows say so."""
-    from designer_core.astro.kepler import propagate
-
-    places = propagate(np.ascontiguousarray(rows[:, :6]), times_s)[:, :, : len(rows)]
+    places = TwoBody(rows[:, :6]).positions_km(times_s)
     drift_rad = np.radians(rows[:, 6:].sum(axis=1)) * (times_s[:, None] / DAY_S)
-    return turned(places.transpose(0, 2, 1), -drift_rad)
+    return turned(places, -drift_rad)
 
 
 def _smooth(rows: Floats) -> Floats:
@@ -101,7 +100,7 @@ class FittedElements:
             own, rows = slice(first, first + group.orbit.satellites), orbits_of(group.orbit)
             if rows is not None and len(rows) == group.orbit.satellites:
                 self.rows[own] = rows
-            self.keplerian[own] = not defines(type(group.orbit), "positions_km")
+            self.keplerian[own] = is_two_body(type(group.orbit))
             first = own.stop
         if not self.keplerian.all():
             self._osculate()

@@ -15,9 +15,10 @@ from designer.views.report.panels import Panels
 from designer.views.report.reproduction import STUDY, Reproduction
 from designer_core.astro.constants import GM_KM3_S2
 from designer_core.numerics.threads import Threads
-from objectives.constellation import Group, orbits_of
+from objectives.constellation import Group
 from objectives.metrics.orbit_limits import apogees_km, breaches, perigees_km, upkeeps_m_s
 from optimiser.evaluation.holdout import GAIN
+from plugins.calls import orbits_of
 
 _ATTACHED_BYTES = 600_000
 _MOST_GROUPS, _MOST_ITEMS, _MOST_WORDS = 24, 24, 600

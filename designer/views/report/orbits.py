@@ -12,12 +12,12 @@ from designer.views.report.budget import Budget
 from designer.views.report.lines import end_to_end, packed_columns, simplified, spread
 from designer.views.report.region_map import RegionMap
 from designer_core.astro.constants import GM_KM3_S2, SIDEREAL_DAY_S
-from designer_core.astro.kepler import propagate
+from designer_core.astro.propagator import TwoBody
 from designer_core.astro.time_scales import DAY_S
 from designer_core.numerics.arrays import Floats
-from objectives.constellation import Group, orbits_of
-from plugins.calls import positions_of
-from plugins.orbit_type import defines
+from objectives.constellation import Group
+from plugins.calls import orbits_of, positions_of
+from plugins.orbit_type import is_two_body
 
 _TRACK_POINTS = 481
 _TRACK_REVOLUTIONS = 2
@@ -57,9 +57,9 @@ class SatelliteSubset:
 
     def positions_km(self, times_s: Floats) -> Floats:
         """Earth-fixed, as [time, satellite, axis]."""
-        if defines(type(self._orbit), "positions_km"):
-            return positions_of(self._orbit, times_s)[:, self._chosen]
-        return propagate(self.elements, times_s)[:, :, : len(self)].transpose(0, 2, 1)
+        if is_two_body(type(self._orbit)):
+            return TwoBody(self.elements).positions_km(times_s)
+        return positions_of(self._orbit, times_s)[:, self._chosen]
 
 
 def subsets_of(groups: Sequence[Group], most: int) -> list[SatelliteSubset]:

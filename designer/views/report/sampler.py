@@ -8,9 +8,9 @@ import numpy as np
 from designer.study.design import Design
 from designer.study.models import constellation_of
 from designer_core.astro.span import Span
-from designer_core.numerics.arrays import Floats, aligned, padded
+from designer_core.numerics.arrays import Array, Floats, aligned, padded
 from designer_core.numerics.threads import Threads, slices
-from objectives.constellation import Constellation, Group
+from objectives.constellation import ClockedSatellites, Constellation, Group
 from objectives.kernels.site_blocks import SiteBlocks
 from objectives.metrics.keys import METRICS
 from objectives.models.density import PackedDensities, solve
@@ -20,21 +20,21 @@ from plugins.calls import density_of
 _BLOCKS_A_TASK = 16
 
 
-class TabulatedPositions:
+class TabulatedPositions(ClockedSatellites):
     """A design's satellites at some times, which a simulation takes for evenly spaced."""
 
     def __init__(self, whole: Constellation, parts: Sequence[Floats], step_s: float) -> None:
         self.clocks, self.satellites, self.bounds = whole.clocks, whole.satellites, whole.bounds
-        self.groups, self._step_s = whole.groups, step_s
+        self.groups, self.systems, self._step_s = whole.groups, whole.systems, step_s
         self.places_km = aligned((len(parts[0]), 3, padded(self.satellites)), np.float64)
         for first, part in zip(whole.firsts, parts, strict=False):
             self.places_km[:, :, first : first + part.shape[2]] = part
         self.span = Span(len(self.places_km) * step_s / 3600, step_s)
 
-    def positions(self, times_s: Floats) -> Floats:
+    def kernel_positions(self, times_s: Floats, dtype: type = np.float64) -> Array:
         """Earth-fixed km as [epoch, axis, satellite], at a run of the epochs of `span`."""
         first = round(times_s[0] / self._step_s)
-        return self.places_km[first : first + len(times_s)]
+        return self.places_km[first : first + len(times_s)].astype(dtype, copy=False)
 
 
 class Sampler:
@@ -50,7 +50,7 @@ class Sampler:
 
     @staticmethod
     def _places(group: Group, times_s: Floats) -> Floats:
-        return Constellation([group]).positions(times_s)[:, :, : group.orbit.satellites]
+        return Constellation([group]).kernel_positions(times_s)[:, :, : group.orbit.satellites]
 
     def placed(self, design: Design, times_s: Floats, step_s: float) -> TabulatedPositions:
         """A design with its base, each time standing for `step_s`."""

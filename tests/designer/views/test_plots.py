@@ -195,9 +195,9 @@ def test_a_figure_is_saved_by_its_ending_and_a_bad_path_is_refused(tmp_path):
 
 def test_matplotlib_is_loaded_only_to_draw_and_pyplot_never():
     script = (
-        "import sys, designer, designer.views.notebook, designer.plots as plots\n"
-        "plots.check_plot_path; assert 'matplotlib' not in sys.modules\n"
-        "plots.evaluation_figure(designer.evaluate('bds3', region='0,0', hours=0))._repr_png_()\n"
+        "import sys, designer, designer.views.notebook, designer.views.plots.files\n"
+        "designer.evaluate, designer.optimise; assert 'matplotlib' not in sys.modules\n"
+        "designer.evaluate('bds3', region='0,0', hours=0).plot()._repr_png_()\n"
         "assert 'matplotlib.pyplot' not in sys.modules"
     )
     assert subprocess.run([sys.executable, "-c", script], check=False).returncode == 0

@@ -64,7 +64,7 @@ def covariances(simulation: RtkSimulation, senders: Senders) -> Iterator[Floats 
     """The ambiguities' covariance at the first site, epoch by epoch. It is None with no fix."""
     site_blocks, span, baseline = simulation.site_blocks, simulation.span, simulation.baseline
     for epochs in slices(len(span), _EPOCHS_AT_ONCE):
-        positions_km = simulation.satellites.positions(span.times_s(epochs))
+        positions_km = simulation.satellites.kernel_positions(span.times_s(epochs))
         fixes = baseline.values(site_blocks, positions_km, np.array([AVAILABLE], np.int64))[:, 0, 0]
         sights = _sights(site_blocks, positions_km[:, :, baseline.order])
         for sky, fix in zip(sights, fixes, strict=True):

@@ -37,7 +37,7 @@ class RtkSimulation(Simulation):
     def adder(self, times_s: Floats) -> Callable[[slice, Accumulator], None]:
         """What adds some epochs' scaled metrics to the tally of a run of blocks."""
         site_blocks, model = self.site_blocks, self.baseline.model
-        positions = self.baseline.laid_out(self.satellites.positions(times_s))
+        positions = self.baseline.laid_out(self.satellites.kernel_positions(times_s))
         ones = np.ones((2, len(times_s)), np.float32)
 
         def add(blocks: slice, accumulator: Accumulator) -> None:
@@ -81,6 +81,6 @@ class RtkSimulation(Simulation):
         """Each metric at the first site, epoch by epoch."""
         channels, pieces = channels_of(list(METRICS)), []
         for epochs in slices(len(self.span), self.epochs_at_once):
-            positions_km = self.satellites.positions(self.span.times_s(epochs))
+            positions_km = self.satellites.kernel_positions(self.span.times_s(epochs))
             pieces.append(self.baseline.values(self.site_blocks, positions_km, channels)[:, :, 0])
         return dict(zip(METRICS, np.concatenate(pieces).T, strict=True))
