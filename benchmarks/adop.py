@@ -11,6 +11,7 @@ import numpy as np
 import designer
 from designer.analyses.rtk.lambda_method import resolve
 from designer.analyses.rtk.prediction.bootstrapping import BOOTSTRAPPED, covariances
+from designer.analyses.rtk.prediction.result import senders_behind, simulation_behind
 from designer.analyses.rtk.prediction.simulation import RtkSimulation
 from designer_core.numerics.threads import SERIAL
 from objectives.kernels.site_blocks import SiteBlocks
@@ -26,7 +27,7 @@ TRIALS_AN_EPOCH = 100
 
 def rates(name: str, design: dict[str, object], mask_deg: float) -> None:
     """A design over the globe for a day, with both kernels under the same mask."""
-    one_site = designer.predict_rtk(design, region=WUHAN, mask_deg=mask_deg)._simulation
+    one_site = simulation_behind(designer.predict_rtk(design, region=WUHAN, mask_deg=mask_deg))
     site_blocks = SiteBlocks(NAMED[0].sample(10_000), one_site.site_blocks.receiver)
     scene = one_site.satellites, site_blocks, one_site.span, SERIAL
     dop, rtk = Simulation(*scene), RtkSimulation(*scene, one_site.baseline)
@@ -48,7 +49,7 @@ def success(design: str, signals: str, mask_deg: float | Path) -> None:
     """A day at Wuhan: how often LAMBDA is right on floats drawn from each epoch's covariance."""
     prediction = designer.predict_rtk(design, region=WUHAN, signals=signals, mask_deg=mask_deg)
     random, right = np.random.default_rng(0), 0
-    for covariance in covariances(prediction._simulation, prediction._senders):
+    for covariance in covariances(simulation_behind(prediction), senders_behind(prediction)):
         if covariance is not None:
             draws = random.normal(size=(TRIALS_AN_EPOCH, len(covariance)))
             floats = draws @ np.linalg.cholesky(covariance).T

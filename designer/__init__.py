@@ -31,8 +31,8 @@ if TYPE_CHECKING:
     from designer.api.report import report
     from designer.api.search.loading import load_run
     from designer.api.search.optimise import optimise
+    from designer.api.search.run import Run
     from designer.api.validate import Validation, validate
-    from designer.results.run import Run
     from designer.study.design import Design
     from designer.study.design_file import load_design
     from designer.study.schema import schema
@@ -63,7 +63,7 @@ _HOMES = {
     "designer.analyses.rtk.solution.solve": ("solve_rtk",),
     "designer.analyses.rtk.solution.result": ("RtkSolution",),
     "designer.api.search.optimise": ("optimise",),
-    "designer.results.run": ("Run",),
+    "designer.api.search.run": ("Run",),
     "designer.api.search.loading": ("load_run",),
     "designer.analyses.tracking.determination": ("OrbitDetermination", "determine_orbits"),
     "designer.analyses.zones.coefficients": ("ZoneCoefficients", "zone_coefficients"),

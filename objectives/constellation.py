@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from designer_core.astro.propagator import CombinedPropagator, KernelPropagator, Propagator
+from designer_core.astro.span import Span
 from designer_core.errors import DesignerError, plain_name
 from designer_core.numerics.arrays import Array, Floats, Integers, aligned, padded
 from objectives.receiver import Clocks
@@ -120,3 +121,25 @@ class ReducedConstellation(ClockedSatellites):
         positions = aligned((len(times_s), 3, padded(self.satellites)), dtype)
         positions[:, :, : self.satellites] = kept[:, :, : self.satellites]
         return positions
+
+
+class TabulatedSatellites(ClockedSatellites):
+    """Satellites at given positions, which a simulation takes as the epochs of `span`."""
+
+    def __init__(
+        self, positions_km: Floats, systems: Sequence[str], clocks: Clocks, step_s: float
+    ) -> None:
+        number = clock_numbers(systems, clocks)
+        clock_of = np.array([number[system] for system in systems], np.int64)
+        order = np.argsort(clock_of, kind="stable")
+        self.satellites, self.systems = len(systems), [systems[k] for k in order]
+        self.clocks = int(clock_of.max(initial=0)) + 1
+        self.bounds = np.searchsorted(clock_of[order], np.arange(self.clocks + 1))
+        self.span = Span(len(positions_km) * step_s / 3600, step_s)
+        self._positions = aligned((len(positions_km), 3, padded(self.satellites)), np.float64)
+        self._positions[:, :, : self.satellites] = positions_km[:, order].transpose(0, 2, 1)
+
+    def kernel_positions(self, times_s: Floats, dtype: type = np.float64) -> Array:
+        """The positions at a run of consecutive epochs of `span`."""
+        first = round(times_s[0] / self.span.step_s)
+        return self._positions[first : first + len(times_s)].astype(dtype, copy=False)

@@ -4,6 +4,7 @@ import re
 from typing import Any
 
 from designer_core.errors import DesignerError, unknown
+from plugins.metric_spec import MetricSpec
 from plugins.objective import INPUTS, TIMED_INPUTS, Objective, asked_by
 from plugins.orbit_type import OrbitType, defines
 from plugins.parameters import COUNT, list_parameter, parameters_of
@@ -35,9 +36,11 @@ def _check_type(kind: type[OrbitType]) -> None:
             )
 
 
-def _check_objective(kind: type[Objective]) -> None:
+def _check_metric(kind: type[MetricSpec]) -> None:
     if getattr(kind, "better", "") not in ("lower", "higher", None):
         raise DesignerError(f'{kind.__name__} must set better = "lower", "higher" or None.')
+    if not issubclass(kind, Objective):  # a built-in kind, with a computation of its own
+        return
     if not callable(getattr(kind, "measure", None)):
         raise DesignerError(f"{kind.__name__} must define a method measure.")
     for name in asked_by(kind):
@@ -56,7 +59,7 @@ def _check_objective(kind: type[Objective]) -> None:
 
 def check_declared(kind: Any) -> None:
     """Refuse a class that could not work, before anything tries to use it."""
-    if not issubclass(kind, OrbitType | Objective):
+    if not issubclass(kind, OrbitType | MetricSpec):
         raise DesignerError(f"{kind.__name__} must extend OrbitType or Objective.")
     is_type, name = issubclass(kind, OrbitType), getattr(kind, "name", None)
     if not (isinstance(name, str) and (TYPE_NAME if is_type else _OBJECTIVE_NAME).fullmatch(name)):
@@ -67,4 +70,4 @@ def check_declared(kind: Any) -> None:
     if is_type:
         _check_type(kind)
     else:
-        _check_objective(kind)
+        _check_metric(kind)

@@ -11,10 +11,11 @@ import pluggy
 
 from designer_core.errors import DesignerError, unknown
 from plugins import hooks
+from plugins.metric_spec import MetricSpec
 from plugins.objective import Objective
 from plugins.orbit_type import OrbitType
 
-HOOKS = {"designer_orbit_types": OrbitType, "designer_objectives": Objective}
+HOOKS = {"designer_orbit_types": OrbitType, "designer_objectives": MetricSpec}
 
 
 def _extends(kind: object, *parents: type) -> bool:
@@ -36,7 +37,8 @@ def hooked_classes(plugin: object) -> list[Any]:
     for name, parent in HOOKS.items():
         for found in getattr(manager.hook, name)():
             if not (isinstance(found, list | tuple) and all(_extends(k, parent) for k in found)):
-                raise DesignerError(f"{name} must return a list of {parent.__name__} classes.")
+                wanted = OrbitType if parent is OrbitType else Objective
+                raise DesignerError(f"{name} must return a list of {wanted.__name__} classes.")
             classes += found
     return classes
 

@@ -4,11 +4,11 @@ import functools
 import inspect
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import ClassVar, Literal
+from typing import ClassVar
 
 from numpy.typing import ArrayLike
-from pydantic import BaseModel, ConfigDict
 
+from plugins.metric_spec import MetricSpec
 from plugins.orbit_type import OrbitType
 
 # What `measure` may ask for, by the names of its arguments.
@@ -25,25 +25,14 @@ class Groups:
     base_orbits: tuple[OrbitType, ...]
 
 
-class Objective(BaseModel):
-    """A measure of a design. Its fields are its settings, from a file's [objective.NAME] table.
+class Objective(MetricSpec):
+    """A metric that a plugin adds. Its fields are its settings, from a file's [objective.NAME].
 
-    An objective sets `name` and `better`, and defines `measure`. That method's arguments say what
-    it needs, and it is given just those.
+    An objective sets `name` and `better`, and defines `measure`. The names of that method's
+    arguments say which inputs it needs. With `per_site`, it returns [site] or [time, site], and it
+    may be called for a part of the sites at a time.
     """
 
-    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
-
-    name: ClassVar[str]
-    better: ClassVar[Literal["lower", "higher"] | None]
-    """With None it can be a constraint, and not an objective."""
-    per_site: ClassVar[bool] = False
-    """`measure` returns [site] or [time, site], and its figures are NAME.mean, .min and .max.
-
-    It may then be called for a part of the sites at a time.
-    """
-    on_request: ClassVar[bool] = False
-    """It is computed only where it is named: as an objective, in a constraint, or by its table."""
     measure: ClassVar[Callable[..., ArrayLike]]
 
 
@@ -56,6 +45,11 @@ def asked_by(objective: Objective | type[Objective]) -> tuple[str, ...]:
     """The names of the arguments of its `measure`."""
     kind = objective if isinstance(objective, type) else type(objective)
     return _arguments(kind.measure)
+
+
+def sees_a_loss(objective: Objective | type[Objective]) -> bool:
+    """Whether it asks for an input that changes when one satellite is lost."""
+    return bool({"results", "positions_km", "elevations_deg"} & set(asked_by(objective)))
 
 
 def is_timed(objective: Objective | type[Objective]) -> bool:

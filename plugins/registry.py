@@ -11,12 +11,12 @@ from designer_core.errors import DesignerError, plain_name, unknown, warn
 from plugins import hooks
 from plugins.declarations import check_declared
 from plugins.loading import HOOKS, classes_in, hooked_classes, load_failure
-from plugins.objective import Objective
+from plugins.metric_spec import MetricSpec
 from plugins.orbit_type import OrbitType
 
 OWN_PACKAGE = "constellation-designer"
 
-Kind = TypeVar("Kind", OrbitType, Objective)
+Kind = TypeVar("Kind", OrbitType, MetricSpec)
 
 
 @dataclass(frozen=True)
@@ -49,7 +49,7 @@ class Registry:
 
     def __init__(self, points: Iterable[EntryPoint]) -> None:
         self.types: dict[str, Registered[OrbitType]] = {}
-        self.objectives: dict[str, Registered[Objective]] = {}
+        self.objectives: dict[str, Registered[MetricSpec]] = {}
         # Sorted, because a seed must give the same search in whatever order files are found.
         # Ours go first, so that a clash of names costs the newcomer its place.
         found = [
@@ -118,7 +118,7 @@ class Registry:
             return entry.kind
         raise unknown_plugin("orbit type", name, self.types)
 
-    def origin_of(self, kind: type[OrbitType] | type[Objective]) -> Origin:
+    def origin_of(self, kind: type[OrbitType] | type[MetricSpec]) -> Origin:
         """What brought a class. One that was never registered is known by its module."""
         entry = (self.types if issubclass(kind, OrbitType) else self.objectives).get(kind.name)
         return entry.origin if entry and entry.kind is kind else Origin(kind.__module__)

@@ -1,11 +1,10 @@
 """`compare`: the improvement of some designs over a first one, site by site."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, Unpack
+from typing import TYPE_CHECKING, Unpack
 
-from designer.api.evaluate import Evaluation
-from designer.results.frames import frame, nested
+from designer.api.evaluate import Evaluation, evaluation_of
+from designer.results.comparison import ComparisonData
 from designer.study import models
 from designer.study.design import Design
 from designer.study.design_file import read_design
@@ -17,39 +16,13 @@ from objectives.models.result import ModelResult, improvement_percent, over_area
 from optimiser.execution.workers import workers
 
 if TYPE_CHECKING:
-    import pandas as pd
     from matplotlib.figure import Figure as Picture
 
 
-@dataclass(frozen=True)
-class Comparison:
+class Comparison(ComparisonData):
     """Designs evaluated alike, and each later one's improvement over the first."""
 
     evaluations: list[Evaluation]
-    _rates: list[dict[str, float]] = field(repr=False)
-    """For each later design, in percent: `pdop.mean` is the mean of the sites' changes."""
-
-    @property
-    def model(self) -> str:
-        """The model that gave every figure."""
-        return self.evaluations[0].model
-
-    @property
-    def figures(self) -> "pd.DataFrame":
-        """A row a design, with every figure."""
-        names = [evaluation.design.name for evaluation in self.evaluations]
-        rows = [evaluation.figures for evaluation in self.evaluations]
-        return frame(rows, index=names).rename_axis("design")
-
-    @property
-    def improvement_percent(self) -> "pd.DataFrame":
-        """A row for each later design and metric: the mean, min and max of the sites' changes."""
-        rows = [
-            {"design": evaluation.design.name, "metric": metric, **statistics}
-            for evaluation, rates in zip(self.evaluations[1:], self._rates, strict=True)
-            for metric, statistics in nested(rates).items()
-        ]
-        return frame(rows).set_index(["design", "metric"])
 
     def plot(self, metric: str | Sequence[str] = "pdop.mean") -> "Picture":
         """The matplotlib figure that `--plot` saves."""
@@ -61,15 +34,6 @@ class Comparison:
         from designer.views.notebook import comparison_html
 
         return comparison_html(self)
-
-    def to_dict(self) -> dict[str, Any]:
-        """What `--format json` prints."""
-        designs = [evaluation.to_dict() for evaluation in self.evaluations]
-        for design, rates in zip(designs[1:], self._rates, strict=True):
-            design["improvement_percent"] = nested(rates)
-        first = self.evaluations[0]
-        conditions = models.conditions(self.model, first.settings, first.design)
-        return {"model": self.model, **conditions, "designs": designs}
 
 
 def _shared_settings(designs: list[Design], flags: Settings) -> Settings:
@@ -139,5 +103,5 @@ def compare(
     for (design, settings), result in zip(ready, results, strict=True):
         models.warn_if_unflyable(design, settings)
         models.warn_of_lone_clocks(design, settings)
-        evaluations.append(Evaluation(design, model, settings, result))
+        evaluations.append(evaluation_of(design, model, settings, result))
     return Comparison(evaluations, _rates(results))

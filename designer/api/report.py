@@ -6,12 +6,12 @@ from pathlib import Path
 from typing import Unpack
 
 from designer.api.search.loading import load_run, read_record
+from designer.api.search.run import Run
 from designer.api.single_design import file_stem, run_of_one
 from designer.formats.files.paths import expanded
 from designer.formats.files.target import check_target, write_whole
 from designer.formats.files.text import is_file
 from designer.formats.run_folder import FRONT, RECORD, REPORT
-from designer.results.run import Run
 from designer.study.design import Design
 from designer.study.design_file import read_design
 from designer.study.document import Source, preset_names

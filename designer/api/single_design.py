@@ -5,13 +5,14 @@ from dataclasses import replace
 from typing import Unpack
 
 from designer.api.evaluate import evaluate
-from designer.results.run import Run
+from designer.api.search.run import Run
 from designer.study import models
 from designer.study.design import Design
 from designer.study.document import Source
 from designer.study.settings import Options
 from designer_core.numerics.threads import Threads
-from objectives.metrics.keys import METRICS, OF_DESIGN
+from objectives.metrics.design import OF_DESIGN
+from objectives.metrics.geometry import METRICS
 from objectives.models.names import SIMULATION
 from objectives.models.result import ModelResult, area_mean, improvement_percent
 from optimiser.evaluation.holdout import GAIN

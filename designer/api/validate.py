@@ -1,11 +1,10 @@
 """`validate`: density beside simulation, by latitude (Meng 2020, Figure 3 and Table 2)."""
 
-from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, Unpack
+from typing import TYPE_CHECKING, Unpack
 
 import numpy as np
 
-from designer.results.frames import frame
+from designer.results.validation import DOPS, ValidationData
 from designer.study import models
 from designer.study.design import Design
 from designer.study.design_file import read_design
@@ -15,52 +14,19 @@ from designer.study.timeline import FILE_KEYS, check_files_are_there, on_one_spa
 from designer_core.errors import warn
 from designer_core.numerics.arrays import Floats
 from objectives.kernels.site_blocks import SiteBlocks
-from objectives.metrics.keys import METRICS
 from objectives.models.names import DENSITY, SIMULATION
 from objectives.models.result import ModelResult
 from optimiser.execution.workers import workers
 
 if TYPE_CHECKING:
-    import pandas as pd
     from matplotlib.figure import Figure as Picture
 
-DOPS = [metric for metric in METRICS if metric.endswith("dop")]
 _STEP_DEG = 5.0
 _LEAST_ROWS = 8
 
 
-@dataclass(frozen=True)
-class Validation:
+class Validation(ValidationData):
     """Both models' means along each parallel of a region. Every parallel counts the same."""
-
-    design: Design
-    settings: Settings
-    _columns: dict[str, Floats] = field(repr=False)
-    against: Design | None = None
-    """What was simulated, if not the design itself."""
-
-    @property
-    def visible_rms(self) -> float:
-        """The RMS over latitudes of the difference in visible satellites."""
-        difference = self._columns["visible.density"] - self._columns["visible.simulation"]
-        return float(np.sqrt(np.mean(difference**2)))
-
-    def _rates(self) -> dict[str, dict[str, float]]:
-        rates = {dop: self._columns[f"{dop}.underestimate_percent"] for dop in DOPS}
-        return {
-            dop: {"mean": float(r.mean()), "min": float(r.min()), "max": float(r.max())}
-            for dop, r in rates.items()
-        }
-
-    @property
-    def underestimate_percent(self) -> "pd.DataFrame":
-        """A row a DOP: the mean, min and max over latitudes of 1 − density / simulation."""
-        return frame(self._rates()).T.rename_axis("metric")
-
-    @property
-    def by_latitude(self) -> "pd.DataFrame":
-        """A row a latitude, with each metric from both models."""
-        return frame(self._columns).set_index("latitude_deg")
 
     def plot(self) -> "Picture":
         """The matplotlib figure that `--plot` saves."""
@@ -72,23 +38,6 @@ class Validation:
         from designer.views.notebook import validation_html
 
         return validation_html(self)
-
-    def to_dict(self) -> dict[str, Any]:
-        """What `--format json` prints."""
-        other = self.against
-        rows = np.column_stack(list(self._columns.values())).tolist()
-        against = (
-            {"against": other.name, "against_satellites": other.all_satellites} if other else {}
-        )
-        return {
-            "name": self.design.name,
-            "satellites": self.design.all_satellites,
-            **against,
-            **models.conditions(SIMULATION, self.settings, other or self.design),
-            "visible_rms": self.visible_rms,
-            "underestimate_percent": self._rates(),
-            "by_latitude": [dict(zip(self._columns, row, strict=True)) for row in rows],
-        }
 
 
 def _by_latitude(results: dict[str, ModelResult]) -> dict[str, Floats]:

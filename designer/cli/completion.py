@@ -51,11 +51,14 @@ def orbit_types(incomplete: str) -> list[str]:
 
 def figures(incomplete: str) -> list[str]:
     """A figure that a search can aim at."""
+    from plugins.metric_spec import STATISTICS
     from plugins.registry import installed
 
     names = [
         name + ending
         for name, entry in installed().objectives.items()
-        for ending in ((".mean", ".min", ".max") if entry.kind.per_site else ("",))
+        for ending in (
+            [f".{statistic}" for statistic in STATISTICS] if entry.kind.per_site else ("",)
+        )
     ]
     return words(*names)(incomplete)

@@ -78,7 +78,7 @@ def conditions(settings: "Settings", model: str) -> str:
 
 def added_figures(metrics: Mapping[str, Any]) -> list[str]:
     """The plugins' measures that are one number each."""
-    from objectives.metrics.keys import SERVICE
+    from objectives.metrics.geometry import SERVICE
 
     return [k for k, value in metrics.items() if not isinstance(value, dict) and k not in SERVICE]
 

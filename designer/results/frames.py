@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Any
 
 from designer_core.astro.sites import Sites
 from designer_core.numerics.arrays import Floats
-from objectives.metrics.keys import STATISTICS
+from plugins.metric_spec import STATISTICS
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -1,26 +1,22 @@
-"""The outcome of a search."""
+"""The outcome of a search, as plain data."""
 
 import re
 from dataclasses import dataclass, field
-from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from designer.formats.files.paths import expanded
-from designer.formats.run_folder import check_folder
 from designer.results.frames import frame
 from designer.study.design import Design, group_table
-from optimiser.execution.checkpoint import locked
 
 if TYPE_CHECKING:
     import pandas as pd
-    from matplotlib.figure import Figure as Picture
+
 
 _GROUP = re.compile(r"group\d+\.")
 
 
 @dataclass(frozen=True)
-class Run:
+class RunData:
     """The designs that no other beats, scored on a month that the search never saw."""
 
     designs: dict[str, Design] = field(repr=False)
@@ -51,32 +47,8 @@ class Run:
             "front": front_rows(self),
         }
 
-    def plot(self) -> "Picture":
-        """The matplotlib figure that `--plot` saves."""
-        from designer.views.plots.front import front_figure
 
-        return front_figure(self)
-
-    def _repr_html_(self) -> str:
-        from designer.views.notebook import run_html
-
-        return run_html(self)
-
-    def save(
-        self, folder: str | PathLike[str], *, overwrite: bool = False, threads: int | None = None
-    ) -> "Run":
-        """Write the run folder, with a copy of each base or region file, and then its report."""
-        from designer.api.search.saving import write_folder
-
-        check_folder(path := expanded(folder), overwrite)
-        with locked(path) as checkpoint:
-            check_folder(path, overwrite)
-            saved = write_folder(self, path, threads)
-            checkpoint.discard()
-        return saved
-
-
-def front_rows(run: Run) -> list[dict[str, Any]]:
+def front_rows(run: RunData) -> list[dict[str, Any]]:
     """The rows of front.csv."""
     rows = []
     for stem, design in run.designs.items():

@@ -9,6 +9,7 @@ from typing import Any
 import tomli_w
 
 from designer.formats.format_version import FORMAT_VERSION
+from designer.formats.html_tables import html_table, titled
 from designer.formats.orbits.orbit_file import OrbitFile
 from designer.study.settings import Settings
 from objectives.constellation import UNNAMED_SYSTEM, Constellation, Group
@@ -119,9 +120,12 @@ class Design:
         return f"<Design {self.name!r}: {self.describe()}{bases}>"
 
     def _repr_html_(self) -> str:
-        from designer.views.notebook import design_html
-
-        return design_html(self)
+        rows = [
+            [whose, group.orbit.satellites, group.system or None, group.orbit.describe()]
+            for whose, groups in (("own", self.groups), ("base", self.base_groups))
+            for group in groups
+        ]
+        return titled(self.name, html_table(["group", "satellites", "system", "orbits"], rows))
 
     def to_toml(self) -> str:
         """The text of its design file. An orbit file becomes the base of an empty design."""

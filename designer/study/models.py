@@ -5,22 +5,17 @@ from collections.abc import Sequence
 
 from designer.study.design import Design
 from designer.study.objective_settings import with_measures
-from designer.study.settings import Settings
+from designer.study.settings import TIMING_KEYS, Settings
 from designer_core.errors import DesignerError, plain_name, unknown, warn
 from designer_core.numerics.threads import Threads
 from objectives.constellation import Constellation, ReducedConstellation
 from objectives.kernels.site_blocks import SiteBlocks
 from objectives.metrics.orbit_limits import breaches
 from objectives.models.density import density_result
-from objectives.models.names import DENSITY as DENSITY
-from objectives.models.names import MODELS
-from objectives.models.names import PAPER as PAPER
-from objectives.models.names import SIMULATION as SIMULATION
+from objectives.models.names import DENSITY, MODELS, PAPER, SIMULATION
 from objectives.models.plugin_metrics import MeasureInputs, groups_for
 from objectives.models.result import ModelResult
 from objectives.models.simulation import Simulation
-
-_SIMULATION_ONLY = ("hours", "step_s", "pdop_limit")
 
 
 def constellation_of(design: Design, settings: Settings) -> Constellation:
@@ -30,7 +25,7 @@ def constellation_of(design: Design, settings: Settings) -> Constellation:
 
 def _keys(model: str, has_orbit_file: bool) -> list[str]:
     """The settings that a model rests on. A file's density is taken over the span."""
-    timing = _SIMULATION_ONLY if model == SIMULATION else _SIMULATION_ONLY[:2] * has_orbit_file
+    timing = TIMING_KEYS if model == SIMULATION else TIMING_KEYS[:2] * has_orbit_file
     return ["region", "mask_deg", "clocks", *timing]
 
 
@@ -52,7 +47,7 @@ def choose_model(model: str | None, designs: Sequence[Design], settings: Setting
     if lacking and model is None:
         warn(f"{lacking[0]}. These are density figures, whose DOP is too hopeful.")
     used = _keys(chosen, any(design.has_orbit_file for design in designs))
-    if unused := [key for key in _SIMULATION_ONLY if key in settings.stated and key not in used]:
+    if unused := [key for key in TIMING_KEYS if key in settings.stated and key not in used]:
         warn(f"the {chosen} model has no epochs, so it cannot honour {' or '.join(unused)}.")
     return chosen
 
@@ -120,16 +115,11 @@ def inputs_for(
 
 
 def with_plugins(
-    model: str,
-    design: Design,
-    settings: Settings,
-    site_blocks: SiteBlocks,
-    result: ModelResult,
-    lost: int | None = None,
+    model: str, design: Design, settings: Settings, site_blocks: SiteBlocks, result: ModelResult
 ) -> ModelResult:
     """A model's result with the plugins' measures."""
-    inputs = inputs_for(model, design, settings, site_blocks, result, lost)
-    return with_measures(result, inputs, settings.objective or ())
+    inputs = inputs_for(model, design, settings, site_blocks, result)
+    return with_measures(result, inputs, settings.objective or ())[0]
 
 
 def conditions(model: str, settings: Settings, design: Design) -> dict[str, object]:

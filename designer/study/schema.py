@@ -8,8 +8,9 @@ from designer.formats.format_version import FORMAT_VERSION
 from designer.study.document import preset_names
 from designer.study.settings import LIMIT_KEYS, Settings
 from designer_core.errors import DesignerError, warn
-from objectives.metrics.keys import AFTER_LOSS, STATISTICS, parse_objective
+from objectives.metrics.keys import AFTER_LOSS, parse_objective
 from objectives.regions import NAMED
+from plugins.metric_spec import STATISTICS
 from plugins.orbit_type import OrbitType
 from plugins.parameters import COUNT
 from plugins.registry import installed

@@ -1,4 +1,4 @@
-"""Turn a study and some flags into a problem, and its front into a run."""
+"""Turn a study and some flags into a search problem."""
 
 import math
 from collections.abc import Sequence
@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from designer.results.run import Run
 from designer.study.design import Base, Design, first_system
 from designer.study.design_file import read_bases
 from designer.study.document import Document, read_document
@@ -17,11 +16,12 @@ from designer.study.study_file import read_constraints, read_objectives, read_se
 from designer.study.timeline import Timeline, check_files_are_there
 from designer.study.validation import check_keys
 from designer_core.errors import DesignerError, located, plain_name, unknown, warn
-from objectives.metrics.keys import Constraint, MetricKey
+from objectives.metrics.constraints import Constraint
+from objectives.metrics.keys import MetricKey
 from optimiser.algorithm.effort import EFFORTS, Effort
 from optimiser.evaluation.holdout import final_span
-from optimiser.search import Front, check, check_size
-from optimiser.space.design_space import DesignSpace, groups_of
+from optimiser.search import check, check_size
+from optimiser.space.design_space import DesignSpace
 from optimiser.space.problem import SATELLITES, Problem
 from plugins.parameters import COUNT, parameters_of
 from plugins.registry import installed
@@ -102,15 +102,6 @@ def _on_final_span(
     return timeline.placed(span).bases, timeline.settings_for(span).completed()
 
 
-def _stems(front: Front) -> list[str]:
-    """Such as `n05-1`, the first of the designs of five satellites, or `density-n05-1`."""
-    counts = [int(design.figures["satellites"]) for design in front.designs]
-    mark, digits = "density-" * front.by_density, max(2, len(str(max(counts))))
-    return [
-        f"{mark}n{count:0{digits}}-{counts[: k + 1].count(count)}" for k, count in enumerate(counts)
-    ]
-
-
 @dataclass(frozen=True)
 class SearchSetup:
     """A problem, with what its run must say of where it came from."""
@@ -124,21 +115,6 @@ class SearchSetup:
     name: str
     """The study's file, or else the region."""
     title: str
-
-    def run_of(self, fronts: Sequence[Front]) -> Run:
-        """The search's answer, as designs that can be saved."""
-        designs, figures, bases = {}, {}, self.bases
-        for front in fronts:
-            own = self.settings
-            if front.by_density and not any(each.has_orbit_file for each in bases):
-                own = own.model_copy(update={"hours": None, "step_s": None})
-            if front.by_density:
-                own = own.model_copy(update={"pdop_limit": None})
-            for stem, found in zip(_stems(front), front.designs, strict=True):
-                groups = tuple(groups_of(found.candidate))
-                designs[stem] = Design(f"{self.title} {stem}", groups, bases, own)
-                figures[stem] = found.figures
-        return Run(designs, figures, fronts[0].base, self.inputs, self.seed, fronts[0].history)
 
 
 def _aims_and_bounds(

@@ -24,6 +24,8 @@ from objectives.receiver import Clocks, Mask, Receiver
 from objectives.regions import NAMED, Region
 from plugins.objective import Objective
 
+TIMING_KEYS = ("hours", "step_s", "pdop_limit")
+"""The settings that a design with a density only does without."""
 LIMIT_KEYS = tuple(field.name for field in fields(Limits))
 
 

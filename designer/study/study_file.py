@@ -18,7 +18,8 @@ from designer.study.validation import (
     table_of,
 )
 from designer_core.errors import DesignerError, located
-from objectives.metrics.keys import Constraint, MetricKey, parse_constraints, parse_objective
+from objectives.metrics.constraints import Constraint, parse_constraints
+from objectives.metrics.keys import MetricKey, parse_objective
 from optimiser.space.domains import Choices, Domain, Interval
 from optimiser.space.group_space import GroupSpace
 from plugins.orbit_type import OrbitType

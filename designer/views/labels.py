@@ -5,42 +5,12 @@ from dataclasses import asdict, dataclass
 from typing import Any
 
 from designer_core.errors import DesignerError
-from objectives.metrics.keys import (
-    AFTER_LOSS,
-    HIGHER,
-    LOWER,
-    METRICS,
-    NEITHER,
-    SHARES,
-    parse_key,
-)
+from objectives.metrics.geometry import METRICS
+from objectives.metrics.keys import AFTER_LOSS, HIGHER, LOWER, NEITHER, parse_key
 from optimiser.evaluation.holdout import GAIN
+from plugins.metric_spec import SHARE, presentation
 
-_PLAIN = {
-    "satellites": ("satellites", "", 0),
-    "planes": ("orbital planes", "", 0),
-    "cost": ("cost", "cost units", None),
-    "upkeep_m_s": ("greatest upkeep", "m/s a year", 1),
-    "apogee_km": ("highest apogee", "km", 0),
-    "availability": ("availability", "%", 3),
-    "longest_outage_s": ("longest outage", "s", 0),
-    "depth_of_coverage": ("depth of coverage", "stations", 2),
-    GAIN: ("PDOP gain", "%", 1),
-}
-_METRICS = {
-    "visible": "satellites in view",
-    "height_clock_correlation": "height–clock correlation",
-    "north_east_ratio": "NDOP/EDOP",
-}
-_OF_RTK = {"adop": ("ADOP", "cycles", 4), "success_rate": ("success rate", "%", 3)}
 _STATISTICS = {"mean": "mean", "min": "least", "max": "greatest", "p95": "95th-percentile"}
-
-
-def _sign(name: str) -> int:
-    try:
-        return HIGHER if name == GAIN else parse_key(name).sign
-    except DesignerError:
-        return NEITHER
 
 
 def _word(statistic: str, sign: int) -> str:
@@ -49,38 +19,36 @@ def _word(statistic: str, sign: int) -> str:
 
 @dataclass(frozen=True)
 class FigureLabel:
-    """A figure of any name. One that is not known keeps its name as its title."""
+    """A figure of any name. One whose metric has no label keeps its name as its title."""
 
     name: str
     title: str
     unit: str
     digits: int | None
     sign: int
+    scale: int = 1
+    """What a value is multiplied by to be in `unit`."""
+    has_label: bool = True
 
     @classmethod
     def of(cls, name: str) -> "FigureLabel":
-        """From a name such as `pdop.mean`."""
-        plain, sign = name.removeprefix(AFTER_LOSS), _sign(name)
-        metric, _, statistic = plain.partition(".")
-        if plain in _PLAIN:
-            title, unit, digits = _PLAIN[plain]
-        elif metric in METRICS and not statistic:  # as in a time series
-            title, unit = _METRICS.get(metric, metric.upper()), ""
-            digits = 0 if metric == "visible" else 3
-        elif metric in _OF_RTK and statistic in _STATISTICS:
-            title, unit, digits = _OF_RTK[metric]
-            title = f"{_word(statistic, sign)} {title}"
-        elif metric in METRICS and statistic in _STATISTICS:
-            title, unit = f"{_word(statistic, sign)} {_METRICS.get(metric, metric.upper())}", ""
-            digits = 3 if metric != "visible" else 2 if statistic == "mean" else 0
-        else:
-            return cls(name, name, "", None, sign)
-        return cls(name, title + " after a loss" * (plain != name), unit, digits, sign)
-
-    @property
-    def scale(self) -> int:
-        """What a value is multiplied by to be in `unit`."""
-        return 100 if self.name.removeprefix(AFTER_LOSS).partition(".")[0] in SHARES else 1
+        """From a name such as `pdop.mean`. A metric alone means its value at one epoch."""
+        if name == GAIN:
+            return cls(name, "PDOP gain", "%", 1, HIGHER)
+        try:
+            key = parse_key(name)
+        except DesignerError:  # a stored run may have the figure of a plugin that is not loaded
+            return cls(name, name, "", None, NEITHER, has_label=False)
+        label, unit, digits = presentation(key.spec)
+        title, is_statistic = label or name, "." in name.removeprefix(AFTER_LOSS)
+        if label and is_statistic:
+            title = f"{_word(key.statistic, key.sign)} {label}"
+        if label and key.after_loss:
+            title += " after a loss"
+        if key.metric in METRICS and METRICS[key.metric].whole:
+            digits = digits if is_statistic and key.statistic == "mean" else 0
+        unit, scale = ("%", 100) if unit == SHARE else (unit, 1)
+        return cls(name, title, unit, digits, key.sign, scale, label is not None)
 
     def text(self, value: float | None) -> str:
         """A value without its unit. A share reads 100 only if it is."""
@@ -97,17 +65,13 @@ class FigureLabel:
     @property
     def label(self) -> str:
         """The title at the start of a line. A plugin's figure keeps its name as it is."""
-        return self.title[0].upper() + self.title[1:] if self._is_known else self.name
-
-    @property
-    def _is_known(self) -> bool:
-        return self.title != self.name or self.name in _PLAIN
+        return self.title[0].upper() + self.title[1:] if self.has_label else self.name
 
     @property
     def axis_unit(self) -> str:
         """What an axis says of the unit. A plugin's is in its name, if anywhere."""
         counted = "satellites" in self.title or self.digits == 0
-        return self.unit or ("" if not self._is_known else "count" if counted else "no unit")
+        return self.unit or ("" if not self.has_label else "count" if counted else "no unit")
 
     def axis(self, between: str = " ") -> str:
         """The label with the unit."""
@@ -115,4 +79,4 @@ class FigureLabel:
 
     def data(self) -> dict[str, Any]:
         """For the report's scripts."""
-        return asdict(self) | {"label": self.label, "axis": self.axis(), "scale": self.scale}
+        return asdict(self) | {"label": self.label, "axis": self.axis()}

@@ -4,9 +4,10 @@ import math
 from dataclasses import dataclass
 from itertools import combinations
 
-from designer.results.run import Run
+from designer.results.run import RunData
 from designer.views.labels import FigureLabel
-from objectives.metrics.keys import LOWER, OF_DESIGN
+from objectives.metrics.design import OF_DESIGN
+from objectives.metrics.keys import LOWER
 from objectives.models.names import SIMULATION
 
 _AVAILABILITIES = (1.0, 0.999, 0.99)
@@ -22,12 +23,12 @@ class Recommendation:
     reason: str
 
 
-def _level(run: Run, stem: str, column: FigureLabel) -> float:
+def _level(run: RunData, stem: str, column: FigureLabel) -> float:
     """Lower is better."""
     return (column.sign or LOWER) * run.figures[stem].get(column.name, math.nan)
 
 
-def _pool(run: Run) -> tuple[list[str], list[str]]:
+def _pool(run: RunData) -> tuple[list[str], list[str]]:
     """The designs that may be recommended, and a sentence for each kind that may not."""
     stems, notes = list(run.designs), []
     simulated = [stem for stem in stems if run.designs[stem].model == SIMULATION]
@@ -46,7 +47,7 @@ def _pool(run: Run) -> tuple[list[str], list[str]]:
     return stems, notes
 
 
-def _axes(run: Run, stems: list[str]) -> tuple[FigureLabel, FigureLabel]:
+def _axes(run: RunData, stems: list[str]) -> tuple[FigureLabel, FigureLabel]:
     """What is paid, and the first objective that it buys, as far as those have values."""
     aims = [
         name
@@ -64,7 +65,9 @@ def _axes(run: Run, stems: list[str]) -> tuple[FigureLabel, FigureLabel]:
     return FigureLabel.of(price), FigureLabel.of(benefit)
 
 
-def _staircase(run: Run, stems: list[str], price: FigureLabel, benefit: FigureLabel) -> list[str]:
+def _staircase(
+    run: RunData, stems: list[str], price: FigureLabel, benefit: FigureLabel
+) -> list[str]:
     """Those that no other beats on these two figures, from the cheapest."""
     levels = {stem: (_level(run, stem, price), _level(run, stem, benefit)) for stem in stems}
     kept: list[str] = []
@@ -74,7 +77,7 @@ def _staircase(run: Run, stems: list[str], price: FigureLabel, benefit: FigureLa
     return kept
 
 
-def _knee(run: Run, steps: list[str], price: FigureLabel, benefit: FigureLabel) -> str | None:
+def _knee(run: RunData, steps: list[str], price: FigureLabel, benefit: FigureLabel) -> str | None:
     """The design farthest on the good side of the line between the two ends, each axis 0 to 1."""
 
     def along(stem: str, column: FigureLabel) -> float:
@@ -86,7 +89,7 @@ def _knee(run: Run, steps: list[str], price: FigureLabel, benefit: FigureLabel) 
     return knee if knee and bends[knee] >= _LEAST_BEND else None
 
 
-def _at_the_knee(run: Run, three: list[str], price: FigureLabel, benefit: FigureLabel) -> str:
+def _at_the_knee(run: RunData, three: list[str], price: FigureLabel, benefit: FigureLabel) -> str:
     paid, got = ([run.figures[stem][c.name] for stem in three] for c in (price, benefit))
     if price.name == "satellites":
         before, after = (abs(got[k + 1] - got[k]) / (paid[k + 1] - paid[k]) for k in (0, 1))
@@ -109,7 +112,7 @@ def _at_the_knee(run: Run, three: list[str], price: FigureLabel, benefit: Figure
     )
 
 
-def recommend(run: Run) -> Recommendation:
+def recommend(run: RunData) -> Recommendation:
     """The knee of the front if it has one, or else the best on the first objective."""
     stems, notes = _pool(run)
     price, benefit = _axes(run, stems)

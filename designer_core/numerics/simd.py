@@ -5,6 +5,7 @@ Arithmetic and comparisons read as for scalars, and a scalar operand takes the l
 so one source serves both precisions. The functions here work inside kernels only.
 """
 
+import math
 import operator
 from collections.abc import Callable
 from typing import Any, TypeAlias
@@ -12,7 +13,13 @@ from typing import Any, TypeAlias
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils, codegen, config
-from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
+from numba.extending import (
+    intrinsic,
+    lower_builtin,
+    models,
+    register_model,
+    type_callable,
+)
 
 from designer_core.numerics.arrays import WIDTH
 
@@ -258,3 +265,12 @@ bits = intrinsic(_bits)
 lowest_bit = intrinsic(_lowest_bit)
 lane = intrinsic(_lane)
 look_up = intrinsic(_look_up)
+
+
+def _lower_sqrt(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    return _call(builder, "sqrt", signature.args[0], values[0])
+
+
+# `math.sqrt` takes lanes too, so that a metric's formula can be written without this module.
+type_callable(math.sqrt)(lambda context: lambda value: _widest(value))
+lower_builtin(math.sqrt, _LanesType)(_lower_sqrt)

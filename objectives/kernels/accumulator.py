@@ -6,19 +6,20 @@ from typing import NamedTuple
 import numpy as np
 
 from designer_core.numerics.arrays import WIDTH, Array, Floats, Integers
-from designer_core.numerics.compilation import helper
+from designer_core.numerics.compilation import helper, kernel
 from designer_core.numerics.simd import Lanes, bits, like, load, lowest_bit, store, where
-from objectives.kernels.normal_matrix import AVAILABLE
 
 TOTAL, WEIGHT, LOWEST, HIGHEST, ABOVE = range(5)
 BINS = 1024
+AVAILABLE = 1000
+"""The channel that is 1 where there is service, and else 0. Its outages are followed too."""
 
 
 class Accumulator(NamedTuple):
     """What a simulation adds to. A case is a whole design, or that design less one satellite."""
 
     wanted: Integers
-    """The metrics to follow."""
+    """The channels to follow. A channel is the number by which a kernel knows a metric."""
     pdop_limit: float
     moments: Floats
     """[design, case, slot, metric, TOTAL…ABOVE, lane]. Blocks share one slot, unless `by_site`."""
@@ -57,7 +58,8 @@ def add_histogram(
     area = load(areas, (0,))
     above, weighted = like(area, 0.0), bits(area > 0.0)
     low, high = (2 * bracket[0] / (1 - abs(bracket[0]))), (2 * bracket[1] / (1 - abs(bracket[1])))
-    start, scale = np.float32(bracket[0]), np.float32(BINS / (bracket[1] - bracket[0]))
+    real = values.dtype.type
+    start, scale = real(bracket[0]), real(BINS / (bracket[1] - bracket[0]))
     # Four epochs share a word of bits, since it is leaving the loop over them that takes time.
     for first in range(0, len(weights), 4):
         inside = 0
@@ -71,7 +73,7 @@ def add_histogram(
             inside &= inside - 1
             row, site = np.uint64(first + (bit >> 4)), np.uint64(bit & 15)
             number = values[row, metric, site]
-            place = int((number / (abs(number) + np.float32(2)) - start) * scale)
+            place = int((number / (abs(number) + real(2)) - start) * scale)
             slot = np.uint64(min(max(place, 0), BINS - 1))
             bins[slot, 0] += areas[site] * weights[row]
             bins[slot, 1] = max(bins[slot, 1], number)
@@ -113,3 +115,10 @@ def add_epochs(
                 values, epochs[0], areas, accumulator.brackets[metric], bins, metric
             )
             store(moments, (ABOVE,), load(moments, (ABOVE,)) + above)
+
+
+@kernel
+def add_values(accumulator: Accumulator, values: Floats, epochs: Floats, areas: Floats) -> None:
+    """Add `values[block, epoch, metric, lane]` that were computed outside the kernels."""
+    for block in range(len(values)):
+        add_epochs(accumulator, (0, 0, block), values[block], epochs, areas[block])

@@ -9,7 +9,9 @@ from designer_core.astro.constants import FLATTENING, RADIUS_KM
 from designer_core.astro.sites import Sites, in_meridian
 from designer_core.numerics.arrays import WIDTH, Array, Floats, Integers, aligned
 from objectives.kernels.neighbours import sort_into_blocks
-from objectives.kernels.normal_matrix import SiteFrames
+from objectives.kernels.normal_matrix import row_count
+from objectives.kernels.visibility import SiteFrames
+from objectives.range_errors import EQUAL_WEIGHTS, RangeErrorModel
 from objectives.receiver import Receiver
 
 # Covers the 0.19° between a site's normal and its radius twice over, and float32's rounding.
@@ -44,11 +46,40 @@ def _as(values: Floats, dtype: type) -> Array:
     return copy
 
 
-class SiteBlocks:
+def _in_precision(frames: SiteFrames, dtype: type) -> SiteFrames:
+    weights = None if frames.weights is None else _as(frames.weights, dtype)
+    axes, cones, sines = (_as(part, dtype) for part in (frames.axes, frames.cones, frames.sines))
+    return SiteFrames(axes, cones, sines, weights)
+
+
+class SiteLayout:
+    """Where each site lies among blocks of 16 lanes. A lane that no site takes has no weight."""
+
+    def __init__(self, sites: Sites, lanes: Integers, dtype: type) -> None:
+        self.sites, self.lanes = sites, lanes
+        """`lanes` gives each site's lane, counted through all the blocks."""
+        self.areas = aligned((int(lanes.max()) // WIDTH + 1, WIDTH), dtype)
+        """Each lane's share of the region's weight."""
+        self.areas.reshape(-1)[lanes] = sites.weight / sites.weight.sum()
+
+    @property
+    def blocks(self) -> int:
+        """The number of blocks."""
+        return len(self.areas)
+
+    def by_site(self, values: Array) -> Floats:
+        """Turn [..., block, metric, lane] into [..., metric, site], in the sites' own order."""
+        lined = np.swapaxes(values, -3, -2)
+        return np.asarray(lined.reshape(*lined.shape[:-2], -1).take(self.lanes, -1), float)
+
+
+class SiteBlocks(SiteLayout):
     """The receivers of a region. A last, short block is filled with repeats of no weight."""
 
-    def __init__(self, sites: Sites, receiver: Receiver) -> None:
-        self.sites, self.receiver = sites, receiver
+    def __init__(
+        self, sites: Sites, receiver: Receiver, range_errors: RangeErrorModel = EQUAL_WEIGHTS
+    ) -> None:
+        self.receiver = receiver
         meridian = in_meridian(sites)
         cos_lat, sin_lat, across, height = meridian.T
         cos_lon, sin_lon = (
@@ -57,8 +88,9 @@ class SiteBlocks:
         )
         up = np.column_stack([cos_lat * cos_lon, cos_lat * sin_lon, sin_lat])
         order = _neighbours(up)
-        self._places = np.empty_like(order)
-        self._places[order] = np.arange(len(order))
+        lanes = np.empty_like(order)
+        lanes[order] = np.arange(len(order))
+        super().__init__(sites, lanes, np.float32)
         repeats = np.full(-len(order) % WIDTH, order[-1])
         self.members = members = np.concatenate([order, repeats]).reshape(-1, WIDTH)
         """The site in each lane of each block."""
@@ -66,14 +98,11 @@ class SiteBlocks:
         north = [-sin_lat * cos_lon, -sin_lat * sin_lon, cos_lat]
         offsets = [height * cos_lat - across * sin_lat, across * cos_lat + height * sin_lat]
         rows = np.array([-sin_lon, cos_lon, *north, *up.T, *offsets])
-        frames = rows.take(members, axis=1).swapaxes(0, 1)
+        axes = rows.take(members, axis=1).swapaxes(0, 1)
         cones = _cones(up[members], receiver.mask.lowest_deg, sites.height_m.min() / 1000)
-        parts = frames, cones, receiver.mask.sines()
-        self.sky = SiteFrames(*(_as(part, np.float32) for part in parts))
-        self.exact_sky = SiteFrames(*(_as(part, np.float64) for part in parts))
-
-        self.areas = aligned(members.shape, np.float32)
-        self.areas.reshape(-1)[self._places] = sites.weight / sites.weight.sum()
+        frames = SiteFrames(axes, cones, receiver.mask.sines(), range_errors.weight_table())
+        self.frames = _in_precision(frames, np.float32)
+        self.exact_frames = _in_precision(frames, np.float64)
         circles = sites.latitude_deg  # sites on one see a shell alike
         if sites.height_m.any():
             circles = circles + 1j * sites.height_m
@@ -84,25 +113,17 @@ class SiteBlocks:
     def __setstate__(self, state: dict[str, Any]) -> None:
         """Unpickled arrays need not start on a cache line."""
         vars(self).update(state)
-        self.sky, self.exact_sky = (
-            SiteFrames(*(_as(part, part.dtype.type) for part in sky))
-            for sky in (self.sky, self.exact_sky)
-        )
+        self.frames = _in_precision(self.frames, np.float32)
+        self.exact_frames = _in_precision(self.exact_frames, np.float64)
 
-    @property
-    def blocks(self) -> int:
-        """The number of blocks."""
-        return len(self.areas)
-
-    def skies(self, blocks: slice) -> tuple[SiteFrames, SiteFrames]:
-        """Some of the blocks, in float32 and in float64."""
+    def frames_of(self, blocks: slice) -> tuple[SiteFrames, SiteFrames]:
+        """The frames of some of the blocks, in float32 and in float64."""
         low, high = (
-            SiteFrames(s.frames[blocks], s.cones[blocks], s.sines)
-            for s in (self.sky, self.exact_sky)
+            SiteFrames(own.axes[blocks], own.cones[blocks], own.sines, own.weights)
+            for own in (self.frames, self.exact_frames)
         )
         return low, high
 
-    def by_site(self, values: Array) -> Floats:
-        """Turn [..., block, metric, lane] into [..., metric, site], in the sites' own order."""
-        lined = np.swapaxes(values, -3, -2)
-        return np.asarray(lined.reshape(*lined.shape[:-2], -1).take(self._places, -1), float)
+    def rows(self, clocks: int) -> int:
+        """The number of rows of a normal matrix with so many clocks."""
+        return row_count(clocks, self.frames.weights)

@@ -1,4 +1,4 @@
-"""The limits that an orbit must keep, and the figures of a design that need no region."""
+"""The limits on perigee, upkeep and separation that make an orbit flyable."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -53,31 +53,6 @@ def closest_approaches(orbits: Floats, bounds: Integers, far_km: float) -> Float
     out = np.zeros((len(bounds) - 1, 3))
     fill_closest(orbits, bounds, float(far_km), np.empty((len(orbits), 12)), np.empty(128), out)
     return out
-
-
-def count_planes(orbits: Floats) -> int:
-    """The number of distinct orbital planes. All equatorial orbits share one."""
-    tilts = orbits[:, 2].round(4)
-    nodes = np.where(tilts % 180 == 0, 0, (orbits[:, 3] % 360).round(4) % 360)
-    return len(set(zip(tilts.tolist(), nodes.tolist(), strict=True)))
-
-
-def design_figures(groups: Sequence[Group]) -> dict[str, float]:
-    """Satellites, planes, cost, upkeep and apogee. What a density cannot tell is NaN.
-
-    So are the planes of real satellites, no two of which share one exactly.
-    """
-    whole = Constellation(groups)
-    unknown, flown = whole.without_positions, [orbits_of(g.orbit) for g in groups if g.flown]
-    orbits = np.concatenate([whole.orbits, *(rows for rows in flown if rows is not None)])
-    heights = [radii_km(density_of(group.orbit)).max() - RADIUS_KM for group in unknown]
-    return {
-        "satellites": whole.satellites,
-        "planes": np.nan if unknown or flown else count_planes(orbits),
-        "cost": float(sum(group.orbit.unit_cost * group.orbit.satellites for group in groups)),
-        "upkeep_m_s": np.nan if unknown else float(upkeeps_m_s(orbits).max(initial=0)),
-        "apogee_km": float(max([*apogees_km(orbits), *heights], default=0)),
-    }
 
 
 def breaches(groups: Sequence[Group], limits: Limits, base: Sequence[Group] = ()) -> list[str]:

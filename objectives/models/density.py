@@ -8,9 +8,8 @@ from designer_core.errors import DesignerError
 from designer_core.numerics.arrays import WIDTH, Array, Floats, Integers, aligned, padded
 from designer_core.numerics.threads import SERIAL, Threads, slices
 from objectives.constellation import Constellation, Group
-from objectives.kernels.normal_matrix import CLOCK_ROWS, SHARED_ROWS
 from objectives.kernels.site_blocks import SiteBlocks
-from objectives.metrics.keys import METRICS
+from objectives.metrics.geometry import METRICS
 from objectives.models import density_kernel as kernels
 from objectives.models.result import ModelResult, over_area
 from plugins.calls import density_of
@@ -43,7 +42,7 @@ class PackedDensities:
         site_blocks: SiteBlocks,
         threads: Threads = SERIAL,
     ) -> None:
-        self.site_blocks, self.rows = site_blocks, SHARED_ROWS + CLOCK_ROWS * clocks
+        self.site_blocks, self.rows = site_blocks, site_blocks.rows(clocks)
         flat = site_blocks.receiver.mask.is_flat
         sizes = np.zeros((2, len(designs) * clocks + 1), np.int64)
         parts = []
@@ -76,26 +75,30 @@ class PackedDensities:
 
     def _ring_sums(self, parallels: Floats) -> Floats:
         """As [design, parallel, row]."""
-        sines = self.site_blocks.exact_sky.sines
+        frames = self.site_blocks.exact_frames
         sums = np.zeros((len(self.ring_bounds), len(parallels), self.rows))
-        kernels.add_rings(parallels, sines, sines.min(), self.rings, self.ring_bounds, sums)
+        kernels.add_rings(parallels, frames, frames.sines.min(), self.rings, self.ring_bounds, sums)
         return sums
 
     def sums(self, blocks: slice = slice(None), exact: bool = False) -> Floats:
         """Normal matrices as [design, block, row, lane]."""
-        sky = self.site_blocks.skies(blocks)[exact]
-        shape = len(self.point_bounds), len(sky.frames), self.rows, WIDTH
+        frames = self.site_blocks.frames_of(blocks)[exact]
+        shape = len(self.point_bounds), len(frames.axes), self.rows, WIDTH
         sums = aligned(shape, np.float64, zeroed=not len(self.rings))
         if len(self.rings):
             kernels.copy_rings(self._by_parallel, self.site_blocks.parallel_of[blocks], sums)
-        kernels.add_points(sky, self.points if exact else self._single, self.point_bounds, sums)
+        kernels.add_points(frames, self.points if exact else self._single, self.point_bounds, sums)
         return sums
 
 
 def solve(sums: Floats, wanted: Integers, site_blocks: SiteBlocks) -> tuple[Array, bool]:
     """Metrics as [design, block, metric, lane], and whether some site needs float64 sums."""
     values = np.empty((*sums.shape[:2], len(wanted), WIDTH))
-    return values, bool(kernels.solve_all(sums, wanted, site_blocks.receiver.pdop_limit, values))
+    return values, bool(
+        kernels.solve_all(
+            sums, site_blocks.exact_frames.weights, wanted, site_blocks.receiver.pdop_limit, values
+        )
+    )
 
 
 def _metrics(packed: PackedDensities, blocks: slice) -> Array:
@@ -118,7 +121,7 @@ def _paper_density(group: Group) -> Density:
 def density_result(
     constellation: Constellation, site_blocks: SiteBlocks, threads: Threads, paper: bool = False
 ) -> ModelResult:
-    """All ten metrics of the exact densities, or of the papers' own."""
+    """Every geometry metric of the exact densities, or of the papers' own."""
     parts = [
         (clock, _paper_density(group) if paper else density_of(group.orbit))
         for clock, group in zip(constellation.clock_of, constellation.groups, strict=True)

@@ -9,17 +9,20 @@ from designer_core.numerics.compilation import helper, kernel
 from designer_core.numerics.simd import Lanes, fabs, lane, load, lowest_bit, sqrt, where
 from designer_core.numerics.trigonometry import sin_cos
 from objectives.kernels.normal_matrix import (
-    SiteFrames,
+    SHARED_ROWS,
     add_to_rows,
+    clock_rows,
+    no_sums,
+    with_sight,
+)
+from objectives.kernels.visibility import (
+    SiteFrames,
     frame_of,
     line_of_sight,
     mask_sine,
-    no_sums,
-    row_of,
-    solve,
-    with_sight,
     within_reach,
 )
+from objectives.models.metric_kernel import solve
 
 # Rows of the points' array. A step is the stretch of track that a point stands for.
 X, Y, Z, WEIGHT, STEP_X, STEP_Y, STEP_Z, STEP_DOT_POINT, STEP_LENGTH = range(9)
@@ -32,32 +35,32 @@ _RINGS_ACROSS_SKY = 64
 
 
 @kernel
-def add_points(sky: SiteFrames, points: Array, bounds: Integers, sums: Floats) -> None:
+def add_points(frames: SiteFrames, points: Array, bounds: Integers, sums: Floats) -> None:
     """Add points to `sums[design, block]`. Clock c has those from `bounds[design, c]` on."""
     for design in range(len(bounds)):
-        for block in range(len(sky.frames)):
+        for block in range(len(frames.axes)):
             for clock in range(bounds.shape[1] - 1):
                 end = bounds[design, clock + 1]
                 for start in range(bounds[design, clock], end, _BATCH):
-                    total = _sum_points(sky, block, points, start, min(start + _BATCH, end))
-                    add_to_rows(sums[design, block], 0, clock, total, 1.0)
+                    total = _sum_points(frames, block, points, start, min(start + _BATCH, end))
+                    add_to_rows(sums[design, block], 0, clock, total, 1.0, frames.weights)
 
 
 @helper
 def _sum_points(
-    sky: SiteFrames, block: int, points: Array, start: int, end: int
+    frames: SiteFrames, block: int, points: Array, start: int, end: int
 ) -> tuple[Lanes, ...]:
-    f = frame_of(sky, block)
+    f = frame_of(frames, block)
     site_x, site_y = f[8] * f[2] + f[9] * f[5], f[8] * f[3] + f[9] * f[6]
     site_z = f[8] * f[4] + f[9] * f[7]
     total = no_sums(site_z)
     for first in range(start, end, WIDTH):
-        near = within_reach(sky, block, points, first, end, load(points, (STEP_LENGTH, first)))
+        near = within_reach(frames, block, points, first, end, load(points, (STEP_LENGTH, first)))
         while near:
             k = first + lowest_bit(near)
             near &= near - 1
             e, n, u, inverse = line_of_sight(f, points[X, k], points[Y, k], points[Z, k])
-            sine = mask_sine(sky.sines, e, n)
+            sine = mask_sine(frames.sines, e, n)
             # Height over the mask changes almost linearly along a step, which gives its share.
             dx, dy, dz = points[STEP_X, k], points[STEP_Y, k], points[STEP_Z, k]
             receding = (
@@ -65,7 +68,7 @@ def _sum_points(
             ) * inverse
             rising = (f[5] * dx + f[6] * dy + f[7] * dz - u * receding) * inverse
             share = min(max(0.5 + (u - sine) / (fabs(rising) + 1e-12), 0.0), 1.0)
-            total = with_sight(total, share * points[WEIGHT, k], e, n, u)
+            total = with_sight(total, share * points[WEIGHT, k], e, n, u, frames.weights)
     return total
 
 
@@ -99,12 +102,16 @@ def _half_arc(site: Floats, sine: float, across: float, height: float) -> float:
 
 @helper
 def _with_ring(
-    total: tuple[Lanes, ...], site: Floats, sines: Floats, lowest: float, ring: tuple[float, ...]
+    total: tuple[Lanes, ...],
+    site: Floats,
+    frames: SiteFrames,
+    lowest: float,
+    ring: tuple[float, ...],
 ) -> tuple[Lanes, ...]:
     latitude, radius, weight = ring
     across, height = radius * math.cos(latitude), radius * math.sin(latitude)
     half = _half_arc(site, lowest, across, height)
-    flat = len(sines) == 1
+    flat = len(frames.sines) == 1
     panels = 1 if flat else _TERRAIN_PANELS
     rule = _GAUSS if flat else _MIDPOINTS
     nodes, weights = load(rule, (0,)), load(rule, (1,)) * (weight * half / (math.tau * panels))
@@ -118,13 +125,13 @@ def _with_ring(
         )
         inverse = 1.0 / sqrt(e * e + n * n + u * u)
         e, n, u = e * inverse, n * inverse, u * inverse
-        seen = weights if flat else where(u >= mask_sine(sines, e, n), weights, 0.0)
-        total = with_sight(total, seen, e, n, u)
+        seen = weights if flat else where(u >= mask_sine(frames.sines, e, n), weights, 0.0)
+        total = with_sight(total, seen, e, n, u, frames.weights)
     return total
 
 
 @helper
-def _sum_rings(site: Floats, sines: Floats, lowest: float, rings: Floats) -> tuple[Lanes, ...]:
+def _sum_rings(site: Floats, frames: SiteFrames, lowest: float, rings: Floats) -> tuple[Lanes, ...]:
     total = no_sums(load(_GAUSS, (0,)))
     radius, south, north = 0.0, 0.0, 0.0
     for ring in rings:
@@ -143,33 +150,37 @@ def _sum_rings(site: Floats, sines: Floats, lowest: float, rings: Floats) -> tup
             if start < cut < stop:
                 stop = cut
             part = 0.5 * (start + stop), radius, ring[3] * (stop - start) / (high - low)
-            total = _with_ring(total, site, sines, lowest, part)
+            total = _with_ring(total, site, frames, lowest, part)
             start = stop
     return total
 
 
 @kernel
 def add_rings(
-    sites: Floats, sines: Floats, lowest: float, rings: Floats, bounds: Integers, sums: Floats
+    sites: Floats, frames: SiteFrames, lowest: float, rings: Floats, bounds: Integers, sums: Floats
 ) -> None:
     """Add rings to `sums[design, site, row]`, for sites given as cos and sin of latitude, x, z."""
+    own_rows = clock_rows(frames.weights)
     for design in range(len(bounds)):
         for clock in range(bounds.shape[1] - 1):
             own = rings[bounds[design, clock] : bounds[design, clock + 1]]
             for site in range(len(sites) if len(own) else 0):
-                total = _sum_rings(sites[site], sines, lowest, own)
-                for term in range(len(total)):
+                total = _sum_rings(sites[site], frames, lowest, own)
+                for term in range(SHARED_ROWS + own_rows):
+                    row = term if term < SHARED_ROWS else term + own_rows * clock
                     for k in range(WIDTH):
-                        sums[design, site, row_of(term, clock)] += lane(total[term], k)
+                        sums[design, site, row] += lane(total[term], k)
 
 
 @kernel
-def solve_all(sums: Floats, wanted: Integers, pdop_limit: float, out: Floats) -> int:
+def solve_all(
+    sums: Floats, weights: Array | None, wanted: Integers, pdop_limit: float, out: Floats
+) -> int:
     """Fill `out[design, block]` with metrics. Not 0 if float32 sums were too coarse for a site."""
     hard = 0
     for design in range(len(sums)):
         for block in range(sums.shape[1]):
-            hard |= solve(sums[design, block], wanted, pdop_limit, out[design, block])
+            hard |= solve(sums[design, block], weights, wanted, pdop_limit, out[design, block])
     return hard
 
 

@@ -1,11 +1,12 @@
 """What is left after one satellite fails."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from designer_core.errors import DesignerError
+from designer_core.numerics.arrays import Floats
 from objectives.constellation import Constellation, ReducedConstellation
 from objectives.metrics.keys import MetricKey
 from objectives.models import statistics
@@ -21,6 +22,12 @@ class Loss:
     satellite: int
     value: float
 
+    @classmethod
+    def worst(cls, figure: MetricKey, values: Floats) -> "Loss":
+        """The worst of a figure's values, given one for the loss of each satellite."""
+        worst = int(np.argmax(figure.sign * values))  # NaN, for no fix at all, is worst
+        return cls(worst, float(values[worst]))
+
 
 def check_can_lose(satellites: int) -> None:
     """Refuse a constellation with nothing to lose, or with too many cases to try."""
@@ -31,14 +38,27 @@ def check_can_lose(satellites: int) -> None:
         )
 
 
+def loss_figures(metrics: Iterable[str]) -> list[MetricKey]:
+    """The `fail1.` figures of some metrics, apart from the p95, which takes a run for each loss."""
+    return [
+        MetricKey(metric, statistic, after_loss=True)
+        for metric in metrics
+        if (key := MetricKey(metric)).has_worst_loss
+        for statistic in (("mean", "min", "max") if key.spec.per_site else ("",))
+    ]
+
+
 def worst_losses(
     constellation: Constellation, simulation: Simulation, figures: Sequence[MetricKey]
 ) -> dict[MetricKey, Loss]:
     """For each figure, the worst of all single losses, the base's satellites included."""
     count = constellation.satellites
     check_can_lose(count)
-    wanted, limit = statistics.channels(figures), simulation.site_blocks.receiver.pdop_limit
-    accumulator = simulation.accumulator(
+    wanted, limit = (
+        statistics.numbers_of(statistics.channels_of(figures)),
+        simulation.site_blocks.receiver.pdop_limit,
+    )
+    accumulator = simulation.accumulate(
         lambda blocks: statistics.new_accumulator(wanted, limit, (1, count + 1, blocks))
     )
     losses = {}
@@ -52,6 +72,5 @@ def worst_losses(
             values = np.array([case.result([intact]).figures[intact.name] for case in cases])
         else:
             values = statistics.read(accumulator, figure)[0, 1:]
-        worst = int(np.argmax(figure.sign * values))  # NaN, for no fix at all, is worst
-        losses[figure] = Loss(worst, float(values[worst]))
+        losses[figure] = Loss.worst(figure, values)
     return losses

@@ -1,7 +1,8 @@
 """Give a plugin's objective what it asks for, and turn its answer into figures."""
 
+import functools
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -10,18 +11,30 @@ import numpy as np
 from designer_core.astro.sites import Sites, columns_of
 from designer_core.astro.span import Span
 from designer_core.errors import DesignerError
-from designer_core.numerics.arrays import Floats
-from designer_core.numerics.threads import slices
-from objectives.constellation import Constellation, Group, ReducedConstellation
-from objectives.kernels.site_blocks import SiteBlocks
-from objectives.metrics.keys import METRICS, SERVICE, MetricKey
-from objectives.models.result import ModelResult, area_mean
+from designer_core.numerics.arrays import WIDTH, Floats, Integers
+from designer_core.numerics.threads import SERIAL, slices
+from objectives.constellation import (
+    ClockedSatellites,
+    Group,
+    TabulatedSatellites,
+)
+from objectives.kernels.accumulator import Accumulator, add_values
+from objectives.kernels.site_blocks import SiteBlocks, SiteLayout
+from objectives.metrics.geometry import METRICS, SERVICE
+from objectives.metrics.keys import MetricKey
+from objectives.models import statistics
+from objectives.models.losses import Loss
+from objectives.models.result import ModelResult
+from objectives.models.simulation import Simulation
 from plugins.calls import PluginError, cause_of
 from plugins.objective import Groups, Objective, asked_by
 from plugins.orbit_type import InvalidOutput
 
 MOST_POSITIONS = 20_000_000
 _SIGHTS_AT_ONCE = 2_000_000  # epochs × sites × satellites
+_MOST_VALUES_KEPT = 2**23  # with more, each pass in search of a p95 calls the measure again
+_P95_TOLERANCE = (1e-15, 1e-6)
+_NO_SITES = Sites.of([], [], [])
 EVERY_METRIC = (*(MetricKey(metric, "mean") for metric in METRICS), *map(MetricKey, SERVICE))
 
 
@@ -69,12 +82,12 @@ class MeasureInputs:
     def of(
         cls,
         design: Groups,
-        whole: Constellation | ReducedConstellation,
+        whole: ClockedSatellites,
         site_blocks: SiteBlocks,
         result: ModelResult,
         span: Span | None,
     ) -> "MeasureInputs":
-        """Those of a design that a model has been run on. A density has no span."""
+        """The inputs for a design that a model has been run on. A density has no span."""
         systems = whole.systems
         if span is None:
             return cls(design, site_blocks, systems, result.by_site)
@@ -93,6 +106,19 @@ class MeasureInputs:
     def _positions(self) -> Floats:
         assert self.locate is not None
         return _frozen(np.ascontiguousarray(self.locate(), float))
+
+    def without(self, lost: int, with_results: bool) -> "MeasureInputs":
+        """The inputs after the loss of one satellite. The design still holds all its groups."""
+        assert self.site_blocks is not None
+        systems = [*self.systems[:lost], *self.systems[lost + 1 :]]
+        positions_km, results = np.delete(self._positions, lost, axis=1), {}
+        if with_results:
+            step_s = abs(float(self.times_s[min(1, len(self.times_s) - 1)] - self.times_s[0]))
+            clocks = self.site_blocks.receiver.clocks
+            left = TabulatedSatellites(positions_km, systems, clocks, step_s or 1.0)
+            span = left.span if step_s else Span(hours=0)
+            results = Simulation(left, self.site_blocks, span, SERIAL).result(EVERY_METRIC).by_site
+        return replace(self, systems=systems, results=results, locate=lambda: positions_km)
 
     def given(self, name: str, part: slice) -> Any:
         """One argument, for a part of the sites."""
@@ -134,20 +160,81 @@ def _answer(measure: Objective, inputs: MeasureInputs, part: slice) -> Floats:
     return values
 
 
-def measured(
-    measure: Objective, inputs: MeasureInputs
-) -> tuple[dict[str, float], dict[str, Floats]]:
-    """A measure's figures of the region, and each site's own if it has them."""
-    name = measure.name
+@functools.lru_cache(8)
+def _layout(site_blocks: SiteBlocks, part_size: int) -> SiteLayout:
+    """The sites in their own order, with each part starting a new block."""
+    part, place = np.divmod(np.arange(len(site_blocks.sites)), part_size)
+    lanes = part * -(-part_size // WIDTH) * WIDTH + place
+    return SiteLayout(site_blocks.sites, lanes, np.float64)
+
+
+def _in_blocks(values: Floats) -> Floats:
+    """Turn [site] or [time, site] into [block, epoch, 1, lane]. A spare lane holds NaN."""
+    epochs, sites = np.atleast_2d(values).shape
+    lanes = np.full((epochs, -(-sites // WIDTH) * WIDTH), np.nan)
+    lanes[:, :sites] = values
+    return lanes.reshape(epochs, -1, 1, WIDTH).swapaxes(0, 1).copy()
+
+
+def measured(measure: Objective, inputs: MeasureInputs, with_p95: bool = False) -> ModelResult:
+    """A measure's figures for the region, and for each site if it is `per_site`."""
     if not measure.per_site:
-        return {name: float(_answer(measure, inputs, slice(None)))}, {}
+        return ModelResult(
+            {measure.name: float(_answer(measure, inputs, slice(None)))}, _NO_SITES, {}
+        )
     assert inputs.site_blocks is not None
-    weight, size = inputs.site_blocks.sites.weight, len(inputs.times_s) * len(inputs.systems)
-    rows = []
-    for part in slices(len(weight), max(_SIGHTS_AT_ONCE // max(size, 1), 1)):
-        values = np.atleast_2d(_answer(measure, inputs, part))
-        rows.append([values.mean(axis=0), values.min(axis=0), values.max(axis=0)])
-    mean, lowest, highest = np.concatenate(rows, axis=1)
-    by_site = {f"{name}.mean": mean, f"{name}.min": lowest, f"{name}.max": highest}
-    over_all = area_mean(mean, weight), lowest.min(), highest.max()
-    return dict(zip(by_site, map(float, over_all), strict=True)), by_site
+    sites, epochs = len(inputs.site_blocks.sites), len(inputs.times_s)
+    part_size = min(max(_SIGHTS_AT_ONCE // max(epochs * len(inputs.systems), 1), 1), sites)
+    layout = _layout(inputs.site_blocks, part_size)
+    kept: dict[int, Floats] = {}
+
+    def fill(wanted: Integers, brackets: Floats | None) -> Accumulator:
+        parts, first = [], 0
+        for k, part in enumerate(slices(sites, part_size)):
+            values = kept[k] if k in kept else _in_blocks(_answer(measure, inputs, part))
+            if with_p95 and sites * epochs <= _MOST_VALUES_KEPT:
+                kept[k] = values
+            blocks = len(values)
+            parts.append(
+                statistics.new_accumulator(wanted, 0, (1, 1, blocks), brackets, by_site=True)
+            )
+            add_values(
+                parts[-1],
+                values,
+                np.ones((2, values.shape[1])),
+                layout.areas[first : first + blocks],
+            )
+            first += blocks
+        return statistics.merged(parts)
+
+    channel = statistics.Channel(measure.name, 0, tolerance=_P95_TOLERANCE, bracket=(-1.0, 1.0))
+    brackets = np.array([channel.bracket]) if with_p95 else None
+    return statistics.summarise(fill, [channel], layout, brackets)
+
+
+def measured_after_loss(
+    measure: Objective, inputs: MeasureInputs, figures: Iterable[MetricKey]
+) -> dict[MetricKey, Loss]:
+    """The worst single loss for each of the measure's `fail1.` figures among `figures`."""
+    own = [figure for figure in figures if figure.after_loss and figure.metric == measure.name]
+    if not own or not inputs.systems:
+        return {}
+    with_p95, with_results = any(f.statistic == "p95" for f in own), "results" in asked_by(measure)
+    cases = [
+        measured(measure, inputs.without(lost, with_results), with_p95).figures
+        for lost in range(len(inputs.systems))
+    ]
+    names = {figure: replace(figure, after_loss=False).name for figure in own}
+    return {f: Loss.worst(f, np.array([case[name] for case in cases])) for f, name in names.items()}
+
+
+def measured_figures(
+    measure: Objective, inputs: MeasureInputs, figures: Sequence[MetricKey]
+) -> ModelResult:
+    """A measure's figures, with those p95 and `fail1.` figures that are among `figures`."""
+    with_p95 = MetricKey(measure.name, "p95") in figures
+    losses = measured_after_loss(measure, inputs, figures)
+    result = measured(measure, inputs, with_p95)
+    return replace(
+        result, figures=result.figures | {f.name: loss.value for f, loss in losses.items()}
+    )

@@ -17,9 +17,9 @@ class ModelResult:
     sites: Sites
     by_site: dict[str, Floats]
 
-    def adding(self, figures: dict[str, float], by_site: dict[str, Floats]) -> "ModelResult":
-        """The result with more figures."""
-        return ModelResult(self.figures | figures, self.sites, self.by_site | by_site)
+    def __or__(self, other: "ModelResult") -> "ModelResult":
+        """This result with the figures of another one for the same sites."""
+        return ModelResult(self.figures | other.figures, self.sites, self.by_site | other.by_site)
 
 
 def area_mean(values: Floats, weight: Floats) -> Floats:

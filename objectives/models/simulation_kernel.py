@@ -1,24 +1,22 @@
-"""Metrics epoch by epoch, added to a tally as they come."""
+"""Metrics epoch by epoch, added to an accumulator as they come."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from designer_core.numerics.arrays import WIDTH, Array, Floats, Integers
+from designer_core.numerics.arrays import WIDTH, Array, Floats, Integers, aligned
 from designer_core.numerics.compilation import helper, kernel, routine
-from designer_core.numerics.simd import PART, like, load, lowest_bit, store, where
+from designer_core.numerics.simd import PART, load, lowest_bit, store
 from objectives.kernels.accumulator import Accumulator, add_epochs
-from objectives.kernels.normal_matrix import (
+from objectives.kernels.normal_matrix import add_to_rows, no_sums, with_satellite
+from objectives.kernels.visibility import (
     SiteFrames,
-    add_to_rows,
     line_of_sight,
     mask_sine,
-    no_sums,
     part_of_frame,
-    solve,
-    with_products,
     within_reach,
 )
+from objectives.models.metric_kernel import solve
 
 CHUNK = 32  # epochs at a time, so that their matrices stay in the first-level cache
 
@@ -51,9 +49,19 @@ class Workspace(NamedTuple):
     """[CHUNK]: a bit for each satellite within a block's reach."""
 
 
+def new_workspace(rows: int, metrics: int) -> Workspace:
+    """Working space for one call of the kernel, for normal matrices of so many rows."""
+    return Workspace(
+        aligned((2, CHUNK, rows, WIDTH), np.float32),
+        aligned((1, rows, WIDTH), np.float64),
+        aligned((CHUNK, metrics, WIDTH), np.float32),
+        np.empty(CHUNK, np.int64),
+    )
+
+
 @helper
 def _add_near(
-    sky: SiteFrames,
+    frames: SiteFrames,
     block: int,
     places: Array,
     first: int,
@@ -63,23 +71,21 @@ def _add_near(
     sums: Array,
 ) -> None:
     for site in range(0, WIDTH, PART):
-        frame = part_of_frame(sky, block, site)
-        one = like(frame[0], 1.0)
+        frame = part_of_frame(frames, block, site)
         for epoch in range(len(places)):
-            total, now, left = no_sums(one), places[epoch], near[epoch]
+            total, now, left = no_sums(frame[0]), places[epoch], near[epoch]
             while left:
                 k = np.uint64(first + lowest_bit(left))
                 left &= left - 1
                 e, n, u, _ = line_of_sight(frame, now[0, k], now[1, k], now[2, k])
-                seen = u >= mask_sine(sky.sines, e, n)
-                e, n, u = where(seen, e, 0.0), where(seen, n, 0.0), where(seen, u, 0.0)
-                total = with_products(total, (e, n, u, where(seen, one, 0.0)), e, n, u)
-            add_to_rows(sums[epoch], site, clock, total, sign)
+                seen = u >= mask_sine(frames.sines, e, n)
+                total = with_satellite(total, seen, e, n, u, frames.weights)
+            add_to_rows(sums[epoch], site, clock, total, sign, frames.weights)
 
 
 @routine
 def _add_satellites(
-    sky: SiteFrames,
+    frames: SiteFrames,
     block: int,
     sight: tuple[Array, Integers, Integers],
     span: tuple[int, int],
@@ -97,23 +103,27 @@ def _add_satellites(
             for epoch in range(len(places)):
                 found = 0
                 for part in range(first, min(first + 64, end), WIDTH):
-                    found |= within_reach(sky, block, places[epoch], part, end, 0.0) << (
+                    found |= within_reach(frames, block, places[epoch], part, end, 0.0) << (
                         part - first
                     )
                 near[epoch] = found
-            if len(sky.sines) == 1:  # the same call twice, so that this copy has no skyline's code
-                flat = SiteFrames(sky.frames, sky.cones, sky.sines[:1])
+            if (
+                len(frames.sines) == 1
+            ):  # the same call twice, so that this copy has no skyline's code
+                flat = SiteFrames(frames.axes, frames.cones, frames.sines[:1], frames.weights)
                 _add_near(flat, block, places, first, near, sign, clock, sums)
             else:
-                _add_near(sky, block, places, first, near, sign, clock, sums)
+                _add_near(frames, block, places, first, near, sign, clock, sums)
 
 
 @routine
-def _solve_epochs(sums: Array, wanted: Integers, pdop_limit: float, values: Array) -> int:
+def _solve_epochs(
+    sums: Array, weights: Array | None, wanted: Integers, pdop_limit: float, values: Array
+) -> int:
     """Fill `values[epoch]`, and set a bit for each epoch that was too hard for float32."""
     hard = 0
     for epoch in range(len(sums)):
-        hard |= (solve(sums[epoch], wanted, pdop_limit, values[epoch]) != 0) << epoch
+        hard |= (solve(sums[epoch], weights, wanted, pdop_limit, values[epoch]) != 0) << epoch
     return hard
 
 
@@ -133,25 +143,25 @@ def _clear(sums: Array) -> None:
 
 @kernel
 def fill_sums(
-    sky: SiteFrames, positions: Array, bounds: Integers, near: Integers, out: Array
+    frames: SiteFrames, positions: Array, bounds: Integers, near: Integers, out: Array
 ) -> None:
-    """Add one design's satellites to `out[block, epoch]`, which can then be a scene's base."""
+    """Add one design's satellites to `out[block, epoch]`, to be an `EpochBatch`'s base."""
     for block in range(len(out)):
         _add_satellites(
-            sky, block, (positions, bounds, near), (bounds[0], bounds[-1]), 1.0, out[block]
+            frames, block, (positions, bounds, near), (bounds[0], bounds[-1]), 1.0, out[block]
         )
 
 
 @kernel
 def simulate(
-    sky: SiteFrames,
-    exact_sky: SiteFrames,
+    frames: SiteFrames,
+    exact_frames: SiteFrames,
     areas: Array,
     scene: EpochBatch,
     accumulator: Accumulator,
     workspace: Workspace,
 ) -> None:
-    """Tally every design at every site and epoch. Case k + 1 lacks the design's satellite k."""
+    """Accumulate each design at each site and epoch. Case k + 1 lacks its satellite k."""
     wanted, limit, exact = accumulator.wanted, accumulator.pdop_limit, workspace.exact_sums
     for design in range(len(scene.bounds)):
         bounds = scene.bounds[design]
@@ -171,8 +181,10 @@ def simulate(
                     else:
                         _clear(sums)
                     span, sign = (lost, -1.0) if case else ((bounds[0], bounds[-1]), 1.0)
-                    _add_satellites(sky, block, (places, bounds, workspace.near), span, sign, sums)
-                    hard = _solve_epochs(sums, wanted, limit, workspace.values)
+                    _add_satellites(
+                        frames, block, (places, bounds, workspace.near), span, sign, sums
+                    )
+                    hard = _solve_epochs(sums, frames.weights, wanted, limit, workspace.values)
                     while hard and len(scene.exact):
                         epoch = lowest_bit(hard)
                         hard &= hard - 1
@@ -180,9 +192,11 @@ def simulate(
                         now = scene.exact[start + epoch : start + epoch + 1]
                         for part in ((bounds[0], lost[0]), (lost[1], bounds[-1])):
                             _add_satellites(
-                                exact_sky, block, (now, bounds, workspace.near), part, 1.0, exact
+                                exact_frames, block, (now, bounds, workspace.near), part, 1.0, exact
                             )
-                        _solve_epochs(exact, wanted, limit, workspace.values[epoch:])
+                        _solve_epochs(
+                            exact, exact_frames.weights, wanted, limit, workspace.values[epoch:]
+                        )
                     add_epochs(
                         accumulator, (design, case, block), workspace.values, epochs, areas[block]
                     )

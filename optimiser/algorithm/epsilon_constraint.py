@@ -7,7 +7,7 @@ from random import Random
 import numpy as np
 
 from designer_core.numerics.arrays import Floats
-from objectives.metrics.keys import Constraint
+from objectives.metrics.constraints import Constraint
 from optimiser.algorithm.archive import Archive
 from optimiser.algorithm.effort import Effort
 from optimiser.algorithm.exploration import Explored

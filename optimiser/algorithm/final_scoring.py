@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from designer_core.numerics.arrays import Floats
-from objectives.metrics.keys import COUNTED
+from objectives.metrics.design import COUNTED
 from optimiser.algorithm.archive import Archive
 from optimiser.algorithm.subproblems import Subproblem
 from optimiser.algorithm.task_runner import TaskRunner

@@ -9,7 +9,7 @@ from threading import Event
 import numpy as np
 
 from designer_core.numerics.arrays import Floats
-from objectives.metrics.keys import Constraint
+from objectives.metrics.constraints import Constraint
 from optimiser.algorithm.annealing import CoolingSchedule, anneal
 from optimiser.algorithm.subproblems import Subproblem
 from optimiser.evaluation.density import DensityEvaluator

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from enum import Flag, auto
 from random import Random
 
+from objectives.metrics.design import OF_DESIGN
 from optimiser.algorithm.archive import Archive
 from optimiser.algorithm.local_search import CHAINS
 from optimiser.algorithm.subproblems import Subproblem
@@ -46,7 +47,7 @@ class StartingPoints:
         batch = Batch.of(self.problem, distinct)
         good = (batch.unflyable() == 0) & ~batch.too_close()
         for cap in self.goal.rung:
-            good &= batch.figure(cap.figure.metric) <= cap.limit
+            good &= OF_DESIGN[cap.figure.metric].compute(batch) <= cap.limit
         return [candidate for candidate, fits in zip(distinct, good, strict=True) if fits]
 
     def _explored(self, genome: Encoding, rows: Sequence[Sequence[float]]) -> list[Candidate]:

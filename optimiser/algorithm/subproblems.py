@@ -6,7 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from designer_core.numerics.arrays import Floats
-from objectives.metrics.keys import COUNTED, Constraint, MetricKey
+from objectives.metrics.constraints import Constraint
+from objectives.metrics.design import COUNTED
+from objectives.metrics.keys import MetricKey
 from optimiser.space.problem import MEAN_PDOP, SATELLITES, UNDEFINED, Problem, level
 
 _TIE_BREAK = 0.003  # the weight of the other objectives

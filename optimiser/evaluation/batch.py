@@ -8,16 +8,16 @@ import numpy as np
 from designer_core.astro.constants import RADIUS_KM
 from designer_core.numerics.arrays import Array, Floats, Integers
 from objectives.metrics import orbit_limits
-from objectives.metrics.keys import OF_DESIGN
+from objectives.metrics.design import OF_DESIGN, DesignBatch
 from objectives.models.plugin_metrics import MeasureInputs
 from optimiser.space.design_space import Candidate
 from optimiser.space.group_space import GroupInstance
 from optimiser.space.problem import Problem
 from plugins.density import radii_km
 from plugins.objective import Groups
+from plugins.orbit_type import OrbitType
 
 _ROW = 6 * 8  # the bytes of one satellite's elements
-_NOTHING = np.array([-np.inf])
 
 
 def in_clock_order(problem: Problem, candidate: Candidate) -> list[tuple[int, GroupInstance]]:
@@ -28,7 +28,7 @@ def in_clock_order(problem: Problem, candidate: Candidate) -> list[tuple[int, Gr
     return found
 
 
-class Batch:
+class Batch(DesignBatch):
     """All the candidates' orbits in one array, each candidate's in the order of its clocks."""
 
     def __init__(
@@ -40,6 +40,8 @@ class Batch:
         self.bounds[:, 1:] = counts.cumsum().reshape(counts.shape)
         self.bounds[1:, 0] = self.bounds[:-1, -1]
         self.sizes = self.bounds[:, -1] - self.bounds[:, 0]
+        self.firsts = np.zeros(len(parts) + 1, np.int64)
+        self.firsts[1:] = self.bounds[:, -1]
 
     @classmethod
     def of(cls, problem: Problem, candidates: Sequence[Candidate]) -> "Batch":
@@ -69,33 +71,17 @@ class Batch:
             self.problem, [parts[k] for k in chosen.tolist()], self._counts[chosen], orbits
         )
 
-    @property
-    def firsts(self) -> Integers:
-        """Where each candidate's orbits start, and the last one's end."""
-        return np.append(self.bounds[:, 0], len(self.orbits))
+    def groups(self) -> list[list[OrbitType]]:
+        """Each candidate's groups."""
+        return [[part.orbit for part in parts] for parts in self.parts]
 
-    def _greatest(self, values: Floats) -> Floats:
-        greatest = np.maximum.reduceat(np.concatenate([values, _NOTHING]), self.bounds[:, 0])
-        return np.where(self.sizes > 0, greatest, 0.0)
+    def density_apogees_km(self) -> Floats:
+        """The greatest altitude of each candidate's groups that have a density only, or else 0."""
+        return self._heights_km[:, 1]
 
-    def figure(self, name: str) -> Floats:
-        """`satellites`, `planes`, `cost`, `upkeep_m_s` or `apogee_km` of each candidate."""
-        if name == "satellites" and not self.problem.by_density:
-            return self.sizes.astype(float)
-        if name == "satellites":
-            return np.array([sum([part.count for part in parts]) for parts in self.parts], float)
-        if name == "cost":
-            return np.array(
-                [sum(p.count * p.orbit.unit_cost for p in ps) for ps in self.parts], float
-            )
-        if name == "planes":
-            own = np.split(self.orbits, self.firsts[1:-1])
-            return np.array([orbit_limits.count_planes(orbits) for orbits in own], float)
-        if name == "upkeep_m_s":
-            return self._greatest(orbit_limits.upkeeps_m_s(self.orbits))
-        return np.maximum(
-            self._greatest(orbit_limits.apogees_km(self.orbits)), self._heights_km[:, 1]
-        )
+    def satellites(self) -> Floats:
+        """Each candidate's number of satellites."""
+        return super().satellites() if self.problem.by_density else self.sizes.astype(float)
 
     @cached_property
     def _heights_km(self) -> Floats:
@@ -122,7 +108,7 @@ class Batch:
         values = np.full((len(self.parts), len(self.problem.figures)), np.nan)
         for column, figure in enumerate(self.problem.figures):
             if figure.metric in OF_DESIGN:
-                values[:, column] = self.figure(figure.metric)
+                values[:, column] = OF_DESIGN[figure.metric].compute(self)
         for index in range(len(values) if (measures := self.problem.design_measures) else 0):
             self.problem.measure_into(values[index], measures, MeasureInputs(self.design(index)))
         return values
@@ -136,10 +122,10 @@ class Batch:
         dear = orbit_limits.upkeeps_m_s(self.orbits) - limits.max_upkeep_m_s
         shares = np.maximum(low / (limits.min_perigee_km + 1), dear / (limits.max_upkeep_m_s + 1))
         if not self.problem.by_density:
-            return np.maximum(self._greatest(shares), 0.0)
+            return np.maximum(self.greatest(shares), 0.0)
         lowest = limits.min_perigee_km - orbit_limits.ROUNDING_KM - self._heights_km[:, 0]
         lowest_share: Floats = (lowest / (limits.min_perigee_km + 1)).clip(0)
-        return np.maximum(self._greatest(shares), lowest_share)
+        return np.maximum(self.greatest(shares), lowest_share)
 
     def too_close(self) -> Array:
         """Whether each has a satellite too near another of its own or of the base."""

@@ -7,7 +7,8 @@ import numpy as np
 from designer_core.astro.constants import SIDEREAL_DAY_S
 from designer_core.numerics.arrays import Floats
 from objectives.kernels.site_blocks import SiteBlocks
-from objectives.metrics.keys import METRICS, MetricKey
+from objectives.metrics.geometry import METRICS
+from objectives.metrics.keys import MetricKey
 from objectives.models import statistics
 from objectives.models.density import PackedDensities, solve
 from objectives.models.plugin_metrics import MeasureInputs, kernel_figures
@@ -39,7 +40,9 @@ class DensityEvaluator:
     def __init__(self, problem: Problem, sample: Sample, margin_deg: float = 0.0) -> None:
         self.problem, self.sample = problem, sample
         self._measures = problem.regional_measures if problem.by_density else []
-        self._wanted = statistics.channels(kernel_figures(problem.figures, self._measures))
+        self._wanted = statistics.numbers_of(
+            statistics.channels_of(kernel_figures(problem.figures, self._measures))
+        )
         self.site_blocks = SiteBlocks(sample.sites, problem.receiver.with_margin(margin_deg))
         self._base = PackedDensities(
             [problem.base_densities], problem.clocks, self.site_blocks
@@ -69,7 +72,9 @@ class DensityEvaluator:
         )
         for figure in problem.figures:
             if figure.in_kernel:
-                own = by_site[:, np.searchsorted(self._wanted, figure.channel)]
+                own = by_site[
+                    :, int(np.searchsorted(self._wanted, statistics.channel_of(figure).number))
+                ]
                 values[:, problem.column(figure)] = _stand_in(figure, own, site_blocks.sites.weight)
         for index in range(len(batch.parts) if self._measures else 0):
             channels = zip(METRICS, by_site[index], strict=False)

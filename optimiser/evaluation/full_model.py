@@ -1,7 +1,7 @@
 """All that a problem asks of one design, on a sample of any size."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from designer_core.astro.span import Span
 from designer_core.numerics.threads import Threads
@@ -10,7 +10,12 @@ from objectives.kernels.site_blocks import SiteBlocks
 from objectives.metrics.keys import MetricKey
 from objectives.models.density import density_result
 from objectives.models.losses import Loss, worst_losses
-from objectives.models.plugin_metrics import MeasureInputs, groups_for, kernel_figures, measured
+from objectives.models.plugin_metrics import (
+    MeasureInputs,
+    groups_for,
+    kernel_figures,
+    measured_figures,
+)
 from objectives.models.result import ModelResult
 from objectives.models.simulation import Simulation
 from optimiser.space.problem import MEAN_PDOP, Problem
@@ -56,9 +61,9 @@ class FullModelEvaluator:
         )
         for measure in self.measures:
             try:
-                result = result.adding(*measured(measure, inputs))
+                result |= measured_figures(measure, inputs, self.figures)
             except PluginError as error:
                 if groups:  # a measure need not have a value for the base alone
                     problem.space.faults.note(error)
         found = {figure.name: loss.value for figure, loss in losses.items()}
-        return EvaluationResult(whole, result.adding(found, {}), losses)
+        return EvaluationResult(whole, replace(result, figures=result.figures | found), losses)

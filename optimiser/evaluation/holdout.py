@@ -8,8 +8,9 @@ from designer_core.astro.span import Span
 from designer_core.numerics.threads import Threads
 from objectives.constellation import Group
 from objectives.kernels.site_blocks import SiteBlocks
-from objectives.metrics.keys import OF_DESIGN, Constraint, MetricKey, parse_key
-from objectives.metrics.orbit_limits import design_figures
+from objectives.metrics.constraints import Constraint
+from objectives.metrics.design import OF_DESIGN, design_figures
+from objectives.metrics.keys import MetricKey, parse_key
 from objectives.models.result import ModelResult, area_mean, improvement_percent
 from optimiser.evaluation.full_model import FullModelEvaluator
 from optimiser.space.design_space import Candidate, groups_of
@@ -83,7 +84,7 @@ class HoldoutEvaluator:
         except PluginError as error:
             self.problem.space.faults.note(error)
             return None
-        if any(f.is_added and math.isnan(result.figures[f.name]) for f in self.problem.figures):
+        if any(f.from_plugin and math.isnan(result.figures[f.name]) for f in self.problem.figures):
             return None
         figures = {"satellites": own["satellites"], **result.figures}
         if self.base:

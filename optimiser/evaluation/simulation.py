@@ -7,12 +7,10 @@ import numpy as np
 
 from designer_core.astro.propagator import TwoBody
 from designer_core.numerics.arrays import WIDTH, Array, Floats, aligned, padded
-from objectives.kernels.normal_matrix import CLOCK_ROWS, SHARED_ROWS
 from objectives.kernels.site_blocks import SiteBlocks
 from objectives.models import statistics
 from objectives.models.plugin_metrics import MeasureInputs, kernel_figures
-from objectives.models.simulation import result_of
-from objectives.models.simulation_kernel import EpochBatch, fill_sums, simulate
+from objectives.models.simulation_kernel import EpochBatch, fill_sums, new_workspace, simulate
 from optimiser.evaluation.batch import Batch
 from optimiser.evaluation.density import DensityEvaluator
 from optimiser.evaluation.python_lock import passed_on
@@ -31,8 +29,8 @@ class SimulationEvaluator:
         self.problem, self.sample = problem, sample
         self.site_blocks = SiteBlocks(sample.sites, problem.receiver.with_margin(margin_deg))
         self._measured = [figure for figure in problem.figures if figure.in_kernel]
-        self._wanted = statistics.channels(self._measured)
-        self._all = statistics.channels(kernel_figures([], problem.regional_measures))
+        self._wanted = statistics.numbers_of(statistics.channels_of(self._measured))
+        self._all = statistics.channels_of(kernel_figures([], problem.regional_measures))
         self._losses = any(figure.after_loss for figure in self._measured)
         self._epochs = sample.epochs.astype(np.float32)
         self._brackets = None
@@ -43,12 +41,12 @@ class SimulationEvaluator:
         self._base_positions = base.kernel_positions(sample.times_s).astype(np.float32)
         self._base_bounds = np.pad(base.bounds, (0, problem.clocks - base.clocks), mode="edge")
         blocks = self.site_blocks.blocks if base.satellites and not self._losses else 0
-        rows, count = SHARED_ROWS + CLOCK_ROWS * problem.clocks, len(sample.times_s)
+        rows, count = self.site_blocks.rows(problem.clocks), len(sample.times_s)
         self._base = aligned((blocks, count, rows, WIDTH), np.float32)
         if blocks:
             near = np.empty(count, np.int64)
             fill_sums(
-                self.site_blocks.sky, self._base_positions, self._base_bounds, near, self._base
+                self.site_blocks.frames, self._base_positions, self._base_bounds, near, self._base
             )
 
     def _with_base(self, positions: Array, bounds: Array) -> tuple[Array, Array]:
@@ -82,11 +80,11 @@ class SimulationEvaluator:
             self._wanted, problem.receiver.pdop_limit, shape, self._brackets
         )
         scene = EpochBatch(positions, np.empty((0, 0, 0)), bounds, self._epochs, self._base)
-        workspace = statistics.new_workspace(problem.clocks, len(self._wanted))
+        workspace = new_workspace(self.site_blocks.rows(problem.clocks), len(self._wanted))
         with passed_on():
             simulate(
-                self.site_blocks.sky,
-                self.site_blocks.exact_sky,
+                self.site_blocks.frames,
+                self.site_blocks.exact_frames,
                 self.site_blocks.areas,
                 scene,
                 accumulator,
@@ -128,13 +126,13 @@ class SimulationEvaluator:
         problem, site_blocks = self.problem, self.site_blocks
         shape = len(values), 1, site_blocks.blocks
         accumulator = statistics.new_accumulator(
-            self._all, problem.receiver.pdop_limit, shape, by_site=True
+            statistics.numbers_of(self._all), problem.receiver.pdop_limit, shape, by_site=True
         )
         if len(self._all):
-            workspace = statistics.new_workspace(problem.clocks, len(self._all))
+            workspace = new_workspace(self.site_blocks.rows(problem.clocks), len(self._all))
             simulate(
-                site_blocks.sky,
-                site_blocks.exact_sky,
+                site_blocks.frames,
+                site_blocks.exact_frames,
                 site_blocks.areas,
                 scene,
                 accumulator,
@@ -147,7 +145,11 @@ class SimulationEvaluator:
             def locate(own: Array = positions[:epochs, :, first:end]) -> Floats:
                 return np.concatenate([base, own], axis=2).transpose(0, 2, 1)
 
-            results = result_of(accumulator, site_blocks, index).by_site if len(self._all) else {}
+            results = (
+                statistics.site_statistics(accumulator, self._all, site_blocks, index).by_site
+                if len(self._all)
+                else {}
+            )
             times_s = self.sample.times_s[:epochs]
             inputs = MeasureInputs(
                 batch.design(index), site_blocks, batch.systems(index), results, times_s, locate

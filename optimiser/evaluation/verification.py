@@ -97,7 +97,7 @@ class ConstraintVerifier:
         sites = self._site_blocks.sites[chosen]
         site_blocks = SiteBlocks(replace(sites, weight=np.ones(len(sites))), self._receiver)
         series, times = (
-            replace(simulation, site_blocks=site_blocks).series(figure.channel),
+            replace(simulation, site_blocks=site_blocks).series(figure),
             self._span.times_s(),
         )
         if figure.metric != "longest_outage_s":

@@ -9,9 +9,11 @@ import numpy as np
 from designer_core.astro.span import Span
 from designer_core.numerics.arrays import Floats
 from objectives.constellation import Constellation, Group, clock_numbers
-from objectives.metrics.keys import Constraint, MetricKey
+from objectives.metrics.builtin_spec import BuiltinMetric
+from objectives.metrics.constraints import Constraint
+from objectives.metrics.keys import MetricKey
 from objectives.metrics.orbit_limits import Limits
-from objectives.models.plugin_metrics import MeasureInputs, measured
+from objectives.models.plugin_metrics import MeasureInputs, measured_figures
 from objectives.receiver import Receiver
 from objectives.regions import Region
 from optimiser.space.design_space import DesignSpace
@@ -22,28 +24,18 @@ from plugins.objective import Objective
 MEAN_PDOP = MetricKey("pdop", "mean")
 SATELLITES = MetricKey("satellites")
 
-# Added to a figure before its logarithm is taken, for those that can be 0 or less.
-_OFFSETS = {
-    "visible": 0.5,
-    "height_clock_correlation": 1.5,
-    "longest_outage_s": 300.0,
-    "satellites": 0.5,
-    "planes": 0.5,
-    "cost": 1e-6,
-    "upkeep_m_s": 10.0,
-    "apogee_km": 100.0,
-}
 _TINY = 1e-3
 UNDEFINED = 50.0  # how bad a figure is that has no value, on the scale of `level`
 
 
 def level(figure: MetricKey, values: Floats | float) -> Floats:
     """A figure on a scale where 0.01 is about 1%, so that unlike figures can be weighed."""
-    if figure.is_added:  # of any sign and size, and like a logarithm over most sizes
+    if not issubclass(figure.spec, BuiltinMetric):
+        # A plugin's may have any sign and size. This is like a logarithm over most sizes.
         return np.asarray(np.arcsinh(np.asarray(values) / _TINY) - np.arcsinh(1 / _TINY))
     if figure.metric == "availability":  # it is the nines that count
         return np.asarray(-0.1 * np.log(np.maximum(1 - np.asarray(values), 0) + 1e-4))
-    return np.asarray(np.log(np.maximum(np.asarray(values) + _OFFSETS.get(figure.metric, 0), 1e-9)))
+    return np.asarray(np.log(np.maximum(np.asarray(values) + figure.spec.log_offset, 1e-9)))
 
 
 @dataclass(frozen=True)
@@ -72,7 +64,7 @@ class Problem:
         return np.delete(self.base_constellation.orbits, list(self.shared_slots), axis=0)
 
     def _asked(self, of_design: bool) -> list[Objective]:
-        names = {f.metric for f in self.figures if f.is_added and f.of_design == of_design}
+        names = {f.metric for f in self.figures if f.from_plugin and f.of_design == of_design}
         return [measure for measure in self.measures if measure.name in names]
 
     @cached_property
@@ -91,7 +83,7 @@ class Problem:
         """Fill in some measures' figures of one candidate. Those that fail stay NaN."""
         for measure in measures:
             try:
-                found = measured(measure, inputs)[0]
+                found = measured_figures(measure, inputs, self.figures).figures
             except PluginError as error:
                 self.space.faults.note(error)
                 continue

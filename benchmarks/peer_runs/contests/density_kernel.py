@@ -8,8 +8,8 @@ import numpy as np
 import designer
 from designer_core.numerics.arrays import WIDTH, Array
 from designer_core.numerics.simd import load
-from objectives.kernels.normal_matrix import SiteFrames, within_reach
 from objectives.kernels.site_blocks import SiteBlocks
+from objectives.kernels.visibility import SiteFrames, within_reach
 from objectives.models.density import PackedDensities
 from objectives.models.density_kernel import STEP_LENGTH
 from objectives.regions import NAMED, Region
@@ -37,7 +37,7 @@ _TOLERANCE = 1e-4  # satellites: float32's 6e-8, over 256 additions to a sum of 
 def _points_summed(sky: SiteFrames, points: Array, count: int) -> int:
     """How many pairs of a block and a point pass the kernel's own test of the horizon."""
     passed = 0
-    for block in range(len(sky.frames)):
+    for block in range(len(sky.axes)):
         for first in range(0, count, WIDTH):
             near = within_reach(
                 sky, block, points, first, count, load(points, (STEP_LENGTH, first))
@@ -62,7 +62,9 @@ def _beside_peers(region: Region) -> tuple[Row, Row, str]:
     apart = np.abs(site_blocks.by_site(packed.sums())[0].T - loop()).max(axis=1)
     if not (close := np.mean(apart < _TOLERANCE)) >= 0.99 or not apart.max() < 2 * weights.max():
         raise DisagreementError(f"{region.name}: the plain loop differs by {apart.max():.1e}.")
-    summed = WIDTH * _points_summed(site_blocks.sky, packed.points.astype(np.float32), len(points))
+    summed = WIDTH * _points_summed(
+        site_blocks.frames, packed.points.astype(np.float32), len(points)
+    )
     operations = _OPERATIONS_A_PAIR * summed + _OPERATIONS_A_TEST * site_blocks.blocks * len(points)
 
     random = np.random.default_rng(0)

@@ -11,7 +11,8 @@ from designer_core.numerics.arrays import Array, Floats, Integers
 from designer_core.numerics.threads import SERIAL
 from objectives.constellation import Constellation
 from objectives.kernels.site_blocks import SiteBlocks
-from objectives.metrics.keys import METRICS, MetricKey
+from objectives.metrics.geometry import METRICS
+from objectives.metrics.keys import MetricKey
 from objectives.models.simulation import Simulation
 from objectives.regions import NAMED
 from peer_runs.contests.rows import MASK_DEG, MASK_SINE, RECEIVER, Contest, Row, agreement

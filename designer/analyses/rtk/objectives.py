@@ -1,4 +1,4 @@
-"""The objectives `adop` and `success_rate`. They load `objectives.rtk` only when they are used."""
+"""The objectives `adop` and `success_rate`. They load the RTK model only when they are used."""
 
 from typing import Annotated, Any, Self
 
@@ -7,6 +7,8 @@ from pydantic import Field, field_validator, model_validator
 from designer_core.astro.sites import Sites
 from designer_core.numerics.arrays import Floats
 from objectives.receiver import Receiver
+from plugins.hooks import hookimpl
+from plugins.metric_spec import SHARE
 from plugins.objective import Groups, Objective
 
 _Pair = Annotated[tuple[float, ...], Field(min_length=2, max_length=2)]
@@ -72,12 +74,16 @@ class RtkMeasure(Objective):
 class Adop(RtkMeasure):
     """Ambiguity dilution of precision of single-epoch RTK, in cycles."""
 
-    name = "adop"
-    better = "lower"
+    name, label, better, unit, decimals = "adop", "ADOP", "lower", "cycles", 4
 
 
 class SuccessRate(RtkMeasure):
     """The chance, by ADOP, that single-epoch RTK finds the right integers."""
 
-    name = "success_rate"
-    better = "higher"
+    name, label, better, unit, decimals = "success_rate", "success rate", "higher", SHARE, 3
+
+
+@hookimpl
+def designer_objectives() -> list[type[Objective]]:
+    """Register the objectives."""
+    return [Adop, SuccessRate]

@@ -1,11 +1,13 @@
 """Depth of coverage as an objective. It is always imported, so it loads tracking only on use."""
 
 import functools
+from os import PathLike
 from typing import TYPE_CHECKING, Annotated, Any
 
-from pydantic import Field, field_validator
+from pydantic import Field, ValidationInfo, field_validator
 
 from designer_core.errors import DesignerError, unknown
+from plugins.hooks import hookimpl
 from plugins.objective import Groups, Objective
 
 if TYPE_CHECKING:
@@ -45,9 +47,8 @@ def _is_station(row: Any) -> bool:
 class DepthOfCoverage(Objective):
     """Mean number of tracking stations that see the least seen of its own satellites."""
 
-    name = "depth_of_coverage"
-    better = "higher"
-    on_request = True
+    name, label, unit, decimals = "depth_of_coverage", "depth of coverage", "stations", 2
+    better, on_request = "higher", True
 
     stations: Annotated[
         Stations, Field(description="A named network, or a list of [latitude, longitude].")
@@ -58,9 +59,13 @@ class DepthOfCoverage(Objective):
 
     @field_validator("stations", mode="before")
     @classmethod
-    def _check_stations(cls, value: Any) -> Any:
+    def _check_stations(cls, value: Any, info: ValidationInfo) -> Any:
         from designer.analyses.tracking.networks import NETWORKS, check_station_count, network_name
 
+        if info.context and isinstance(value, str | PathLike):
+            from designer.analyses.tracking.stations import stations_setting
+
+            value = stations_setting(value, info.context["folder"])
         if isinstance(value, str):
             if (name := network_name(value)) is None:
                 raise unknown("network", value, NETWORKS)
@@ -82,3 +87,9 @@ class DepthOfCoverage(Objective):
         if not (orbits := own or [orbit for orbit in design.base_orbits if orbit.satellites]):
             return 0.0
         return _network(self.stations, self.mask_deg).least_mean_depth(orbits, times_s)
+
+
+@hookimpl
+def designer_objectives() -> list[type[Objective]]:
+    """Register the objective."""
+    return [DepthOfCoverage]

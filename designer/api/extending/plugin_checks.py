@@ -11,6 +11,7 @@ from designer_core.errors import DesignerError, DesignerWarning
 from objectives.models.names import SIMULATION
 from plugins.conformance import check_type
 from plugins.declarations import check_declared
+from plugins.metric_spec import MetricSpec
 from plugins.objective import Objective
 from plugins.orbit_type import OrbitType
 
@@ -24,7 +25,7 @@ def _through_a_file(orbit: OrbitType) -> OrbitType:
     return orbit_of(type(orbit), tomllib.loads(toml_text({}, [group_table(orbit)]))["group"][0])
 
 
-def _check_objective(kind: type[Objective]) -> dict[str, str | None]:
+def _check_objective(kind: type[MetricSpec]) -> dict[str, str | None]:
     from designer.study import models
     from designer.study.design_file import load_design
     from designer_core.numerics.threads import SERIAL
@@ -39,8 +40,10 @@ def _check_objective(kind: type[Objective]) -> dict[str, str | None]:
         site_blocks = models.site_blocks_for(SIMULATION, design.settings)
         result = models.run_model(*arguments, site_blocks, SERIAL)
         inputs = models.inputs_for(*arguments, site_blocks, result)
+        if not issubclass(kind, Objective):  # a built-in metric, which the model has just computed
+            continue
         try:
-            first, second = (measured(kind(), inputs)[0] for _ in range(2))
+            first, second = (measured(kind(), inputs).figures for _ in range(2))
         except DesignerError as error:
             return {finite: str(error)}
         if first != second:

@@ -6,11 +6,12 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from designer.api.search import resumption
+from designer.api.search.fronts import run_of
 from designer.api.search.loading import load_run
 from designer.api.search.margin import warn_if_fragile
+from designer.api.search.run import Run
 from designer.api.search.saving import add_report, write_folder
 from designer.formats.run_folder import RECORD, REPORT, check_folder
-from designer.results.run import Run
 from designer.study.search_problem import SearchSetup, setup_of
 from designer.study.search_request import Request, as_json
 from designer_core.errors import DesignerError, located
@@ -48,16 +49,16 @@ class Job:
     on_start: Callable[[Path], None] = lambda folder: None
     """Called with the run folder once there is something in it to resume."""
 
-    def _search(self, question: SearchSetup, pool: Threads, answers: Answers) -> Run:
-        asked = question.problem, question.effort, question.seed
-        run = question.run_of(search(*asked, pool, answers, self.progress))
-        warn_if_fragile(run, question.problem, pool)
+    def _search(self, setup: SearchSetup, pool: Threads, answers: Answers) -> Run:
+        asked = setup.problem, setup.effort, setup.seed
+        run = run_of(setup, search(*asked, pool, answers, self.progress))
+        warn_if_fragile(run, setup.problem, pool)
         return run
 
-    def _finish(self, question: SearchSetup, pool: Threads, checkpoint: Checkpoint) -> Run:
+    def _finish(self, setup: SearchSetup, pool: Threads, checkpoint: Checkpoint) -> Run:
         self.on_start(checkpoint.run)
         try:
-            run = self._search(question, pool, checkpoint)
+            run = self._search(setup, pool, checkpoint)
         except Stopped:
             if not checkpoint.has_answers:
                 checkpoint.discard()
@@ -83,17 +84,17 @@ class Job:
         return self._resume(request, resume)
 
     def _start(self, request: Request, out: Out, overwrite: bool) -> Run:
-        question = setup_of(request)
+        setup = setup_of(request)
         if isinstance(out, Path):
             check_folder(out, overwrite)
         with workers(self.threads, self.scheduler) as pool:
             if out is None:
-                return self._search(question, pool, Answers())
-            folder = out if isinstance(out, Path) else out(question.name)
+                return self._search(setup, pool, Answers())
+            folder = out if isinstance(out, Path) else out(setup.name)
             with _own_folder(folder, folder is not out) as checkpoint:
                 check_folder(folder, overwrite)
-                checkpoint.begin(resumption.record_of(request, question, folder))
-                return self._finish(question, pool, checkpoint)
+                checkpoint.begin(resumption.record_of(request, setup, folder))
+                return self._finish(setup, pool, checkpoint)
 
     def _resume(self, request: Request, folder: Path) -> Run:
         if not is_unfinished(folder):
@@ -104,12 +105,12 @@ class Job:
                 request.check_repeats(record["arguments"])
                 resumption.check_plugins(record)
                 first = Request.restored(record, folder)
-                question = setup_of(first)
-                resumption.check_unchanged(record, question)
+                setup = setup_of(first)
+                resumption.check_unchanged(record, setup)
             with workers(self.threads, self.scheduler) as pool:
                 if not resumption.answers_still_hold(record):
-                    checkpoint.begin(resumption.record_of(first, question, folder))
-                return self._finish(question, pool, checkpoint)
+                    checkpoint.begin(resumption.record_of(first, setup, folder))
+                return self._finish(setup, pool, checkpoint)
 
     def _finished(self, request: Request, folder: Path) -> Run:
         if folder.is_dir() and not (folder / RECORD).exists():

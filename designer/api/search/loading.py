@@ -11,19 +11,17 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from designer.api.search.run import Run
 from designer.formats.files.paths import expanded
 from designer.formats.files.text import is_file, read_text
 from designer.formats.format_version import check_version
 from designer.formats.run_folder import FRONT, RECORD
-from designer.results.run import Run
 from designer.study.design import Design, first_system, group_table
 from designer.study.design_file import load_design, read_design
-from designer.study.settings import Settings
+from designer.study.settings import TIMING_KEYS, Settings
 from designer_core.errors import DesignerError, located
 from optimiser.execution.checkpoint import is_unfinished
 
-TIMING_KEYS = ("hours", "step_s", "pdop_limit")
-"""The settings that a design with a density only does without."""
 _NOT_A_FIGURE = re.compile(r"design|model|description|group\d+\..*")
 _LISTS = ("base", "types", "objectives", "constraints")
 

@@ -1,6 +1,6 @@
 """Warn of a recommended design that leans on satellites at the very mask."""
 
-from designer.results.run import Run
+from designer.api.search.run import Run
 from designer.views.recommendation import recommend
 from designer_core.errors import warn
 from designer_core.numerics.threads import Threads

@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import Unpack
 
 from designer.api.search.job import Job
+from designer.api.search.run import Run
 from designer.formats.files.paths import expanded
-from designer.results.run import Run
 from designer.study.document import Source
 from designer.study.search_request import Request
 from designer.study.settings import Options

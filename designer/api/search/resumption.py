@@ -22,17 +22,17 @@ def _digest(value: object) -> str:
     return hashlib.sha256(ascii(value).replace("\\r\\n", "\\n").encode()).hexdigest()[:16]
 
 
-def _inputs(question: SearchSetup) -> Any:
+def _inputs(setup: SearchSetup) -> Any:
     """All that decides the front, with a digest for the contents of each file."""
     files: dict[str, str] = {}
-    for number, base in enumerate(question.bases):
+    for number, base in enumerate(setup.bases):
         copied_base(base, Path(str(number)), Path(), files)
-    contents = {"base file": [*files.values()], "region file": question.settings.area.text}
-    return as_json(question.inputs | {key: _digest(value) for key, value in contents.items()})
+    contents = {"base file": [*files.values()], "region file": setup.settings.area.text}
+    return as_json(setup.inputs | {key: _digest(value) for key, value in contents.items()})
 
 
-def _plugins(question: SearchSetup) -> dict[str, str]:
-    problem = question.problem
+def _plugins(setup: SearchSetup) -> dict[str, str]:
+    problem = setup.problem
     kinds: list[Kind] = [template.kind for template in problem.space.templates]
     kinds += [*map(type, problem.measures), *(type(group.orbit) for group in problem.base)]
     return {kind.name: plugin_version(kind) for kind in kinds if not is_own(kind)}
@@ -42,13 +42,13 @@ def _versions() -> dict[str, str]:
     return {OWN_PACKAGE: own_version(), **library_versions()}
 
 
-def record_of(request: Request, question: SearchSetup, run: Path) -> dict[str, Any]:
+def record_of(request: Request, setup: SearchSetup, run: Path) -> dict[str, Any]:
     """What a checkpoint's inputs.json holds."""
     return {
         "format_version": FORMAT_VERSION,
         **request.stored(run),
-        "inputs": _inputs(question),
-        "plugins": _plugins(question),
+        "inputs": _inputs(setup),
+        "plugins": _plugins(setup),
         "versions": _versions(),
     }
 
@@ -100,9 +100,9 @@ def _changes(then: Any, now: Any, path: str = "") -> list[str]:
     return [f"{path.strip()} was {was} and is {is_}"]
 
 
-def check_unchanged(record: Mapping[str, Any], question: SearchSetup) -> None:
+def check_unchanged(record: Mapping[str, Any], setup: SearchSetup) -> None:
     """Refuse to go on with a study, a base, a region or a mask that has been edited."""
-    if changes := _changes(record["inputs"], _inputs(question)):
+    if changes := _changes(record["inputs"], _inputs(setup)):
         raise DesignerError(
             f"its inputs have changed since it was begun: {'; '.join(changes[:3])}. "
             "Put them back, or start a new search."

@@ -3,18 +3,21 @@
 import os.path
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
+from designer.formats.files.target import write_whole
 from designer.formats.orbits.orbit_file import unpacked_name
-from designer.formats.run_folder import FRONT, write_run
+from designer.formats.run_folder import FRONT, REPORT, write_run
 from designer.formats.tables.spreadsheet import csv_text
-from designer.results.run import Run, front_rows
+from designer.results.run import RunData, front_rows
 from designer.study.design import Base, base_value, group_table, toml_text
 from designer.study.timeline import FILE_KEYS
 from designer.version import __version__
 from designer_core.errors import warn
 from optimiser.execution.software import library_versions
 from plugins.registry import OWN_PACKAGE, Registered, installed
+
+AnyRun = TypeVar("AnyRun", bound=RunData)
 
 
 def copied_base(base: Base, folder: Path, seen_from: Path, files: dict[str, str]) -> str | Path:
@@ -34,7 +37,7 @@ def copied_base(base: Base, folder: Path, seen_from: Path, files: dict[str, str]
     return Path(os.path.relpath(path, seen_from))
 
 
-def _record(run: Run) -> dict[str, Any]:
+def _record(run: RunData) -> dict[str, Any]:
     entries: dict[str, Registered[Any]] = {**installed().objectives, **installed().types}
     return {
         "inputs": run.inputs,
@@ -50,17 +53,18 @@ def _record(run: Run) -> dict[str, Any]:
     }
 
 
-def add_report(run: Run, threads: int | None) -> None:
+def add_report(run: RunData, threads: int | None) -> None:
     """The run is safe by now, and a fault in its page must not hide that."""
-    from designer.api.report import report
+    from designer.views.report.page import run_page
 
     try:
-        report(run, threads=threads)
+        assert run.folder is not None
+        write_whole(run.folder / REPORT, run_page(run, threads).encode(), overwrite=True)
     except Exception as error:
         warn(f"the run is saved in {run.folder}, but its report could not be made: {error}")
 
 
-def write_folder(run: Run, folder: Path, threads: int | None) -> Run:
+def write_folder(run: AnyRun, folder: Path, threads: int | None) -> AnyRun:
     """Write the front, the designs, a copy of each base or region file, and then the report."""
     files, first = {FRONT: csv_text(front_rows(run))}, next(iter(run.designs.values()))
     bases = tuple(

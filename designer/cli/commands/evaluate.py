@@ -14,9 +14,10 @@ _HEADLINE_LOSSES = ("fail1.pdop.max", "fail1.availability", "fail1.longest_outag
 
 
 def _cell(metric: str, value: float) -> str:
-    from objectives.metrics.keys import SHARES
+    from designer.views.labels import FigureLabel
 
-    return percent(value) if metric in SHARES else number(value, 4 if metric == "adop" else 3)
+    label = FigureLabel.of(metric)
+    return percent(value) if label.scale == 100 else number(value, max(label.digits or 0, 3))
 
 
 def _show(evaluation: "designer.Evaluation", data: dict[str, Any]) -> None:
@@ -100,7 +101,7 @@ def evaluate(
     """
     check_plot(plot, metric)
     if out is not None:
-        from designer.results.site_results import check_sites_path
+        from designer.views.site_files import check_sites_path
 
         check_sites_path(out, overwrite)
     evaluation = designer.evaluate(

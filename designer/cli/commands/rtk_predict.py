@@ -79,7 +79,7 @@ def predict(
     """
     from designer.analyses.rtk.prediction.predict import USUAL_FIGURES
     from designer.analyses.rtk.prediction.words import drawn_figures
-    from designer.results.site_results import check_sites_path
+    from designer.views.site_files import check_sites_path
 
     check_plot(plot, metric if plot is None else None)
     drawn_figures(metric or USUAL_FIGURES)

@@ -2,22 +2,21 @@
 
 from collections.abc import Sequence
 
-from designer.api.evaluate import Evaluation
+from designer.results.evaluation import EvaluationData
 from designer.views.words import scale_of, title_of
-from designer_core.astro.sites import Sites
 from designer_core.errors import DesignerError
 from designer_core.numerics.arrays import Floats
-from objectives.metrics.keys import SHARES, MetricKey, parse_key
+from objectives.metrics.keys import MetricKey, parse_key
 
 MOST_METRICS = 12
 
 
-def figures_of(metric: str | Sequence[str], evaluation: Evaluation) -> list[MetricKey]:
+def figures_of(metric: str | Sequence[str], evaluation: EvaluationData) -> list[MetricKey]:
     """The figures that are named, if the evaluation has each of them for each site."""
     names = metric.split(",") if isinstance(metric, str) else metric
     if not 0 < len(names) <= MOST_METRICS:
         raise DesignerError(f"a figure shows from 1 to {MOST_METRICS} metrics.")
-    figures, known = [parse_key(name) for name in names], evaluation._result.by_site
+    figures, known = [parse_key(name) for name in names], evaluation.site_figures
     for figure in figures:
         if figure.name not in known:
             raise DesignerError(
@@ -27,26 +26,21 @@ def figures_of(metric: str | Sequence[str], evaluation: Evaluation) -> list[Metr
     return figures
 
 
-def sites_of(evaluation: Evaluation) -> Sites:
-    """The sites that it has values for."""
-    return evaluation._result.sites
-
-
-def is_one_site(evaluation: Evaluation) -> bool:
+def is_one_site(evaluation: EvaluationData) -> bool:
     """Whether its region is a single site, of which there is no map."""
     region = evaluation.settings.area
-    return len(sites_of(evaluation)) == 1 and region.south_deg == region.north_deg
+    return len(evaluation.sample) == 1 and region.south_deg == region.north_deg
 
 
-def at_sites(evaluation: Evaluation, figure: MetricKey) -> Floats:
+def at_sites(evaluation: EvaluationData, figure: MetricKey) -> Floats:
     """A figure's value at each site, in the unit in which it is drawn."""
-    return evaluation._result.by_site[figure.name] * scale_of(figure.name)
+    return evaluation.site_figures[figure.name] * scale_of(figure.name)
 
 
-def overall(evaluation: Evaluation, figure: MetricKey) -> str:
+def overall(evaluation: EvaluationData, figure: MetricKey) -> str:
     """The region's own figure, in words."""
-    value = evaluation._result.figures[figure.name] * scale_of(figure.name)
-    if figure.metric in SHARES:
+    value = evaluation.region_figures[figure.name] * scale_of(figure.name)
+    if figure.is_share:
         limit = evaluation.settings.receiver.pdop_limit
         within = f" (PDOP ≤ {limit:g})" * (figure.metric == "availability")
         return (

@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 from matplotlib.figure import Figure
 
-from designer.api.compare import Comparison
+from designer.results.comparison import ComparisonData
 from designer.views import words
-from designer.views.plots.columns import at_sites, figures_of, is_one_site, overall, sites_of
+from designer.views.plots.columns import at_sites, figures_of, is_one_site, overall
 from designer.views.plots.maps import Atlas
 from designer.views.plots.scales import Scale, scale_for
 from designer.views.plots.sheet import WIDTH_IN, new_sheet
@@ -35,7 +35,7 @@ class _MapGroup(NamedTuple):
         return math.ceil(len(self.panels) / _COLUMNS)
 
 
-def _values(comparison: Comparison, figure: keys.MetricKey) -> _MapGroup:
+def _values(comparison: ComparisonData, figure: keys.MetricKey) -> _MapGroup:
     panels = [
         (f"{words.short(each.design.name, 42)}\n{overall(each, figure)}", at_sites(each, figure))
         for each in comparison.evaluations
@@ -44,7 +44,7 @@ def _values(comparison: Comparison, figure: keys.MetricKey) -> _MapGroup:
     return _MapGroup(panels, scale, words.label_of(figure.name, "\n"))
 
 
-def _gains(comparison: Comparison, figure: keys.MetricKey) -> _MapGroup:
+def _gains(comparison: ComparisonData, figure: keys.MetricKey) -> _MapGroup:
     """Each site's own change in percent, or in the unit of a figure that may well be 0."""
     first, *others = comparison.evaluations
     before, panels = at_sites(first, figure), []
@@ -55,7 +55,7 @@ def _gains(comparison: Comparison, figure: keys.MetricKey) -> _MapGroup:
         gain = before - after if figure.sign == keys.LOWER else after - before
         if not plain:
             gain = 100 * gain / np.where(before == 0, np.nan, np.abs(before))
-        mean = f"{float(area_mean(gain, sites_of(first).weight)):,.2f}".replace("-", "−")
+        mean = f"{float(area_mean(gain, first.sample.weight)):,.2f}".replace("-", "−")
         title = f"{words.short(each.design.name, 42)}\nMean {kind.lower()}: {mean}"
         panels.append((title + (f" {plain}" if plain else "%"), gain))
     scale = scale_for([gain for _, gain in panels], low_is_better=False, is_gain=True)
@@ -63,7 +63,10 @@ def _gains(comparison: Comparison, figure: keys.MetricKey) -> _MapGroup:
 
 
 def comparison_figure(
-    comparison: Comparison, metric: str | Sequence[str] = "pdop.mean", *, gains: bool | None = None
+    comparison: ComparisonData,
+    metric: str | Sequence[str] = "pdop.mean",
+    *,
+    gains: bool | None = None,
 ) -> Figure:
     """Each design's map on one scale, and under them each one's improvement over the first.
 
@@ -85,7 +88,7 @@ def comparison_figure(
         raise DesignerError(
             f"{maps} maps is past the limit of {MOST_MAPS}. Draw fewer designs or metrics."
         )
-    atlas, rows = Atlas(settings.area, sites_of(first)), [block.rows for block in blocks]
+    atlas, rows = Atlas(settings.area, first.sample), [block.rows for block in blocks]
     sheet = new_sheet(title, caption, sum(rows) * (atlas.height_in(_MAP_IN) + 0.15), WIDTH_IN)
     pages = sheet.subfigures(len(blocks), height_ratios=rows, squeeze=False).flat
     for page, block in zip(pages, blocks, strict=True):

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 
 from matplotlib.figure import Figure
 
-from designer.api.evaluate import Evaluation
+from designer.results.evaluation import EvaluationData
 from designer.views import words
-from designer.views.plots.columns import at_sites, figures_of, is_one_site, overall, sites_of
+from designer.views.plots.columns import at_sites, figures_of, is_one_site, overall
 from designer.views.plots.maps import Atlas
 from designer.views.plots.scales import scale_for
 from designer.views.plots.sheet import WIDTH_IN, new_sheet
@@ -17,7 +17,9 @@ from objectives.metrics.keys import LOWER
 _SMALL_MAP_IN, _TALLEST_MAP_IN, _BESIDE_IN = 2.2, 4.4, 2.0
 
 
-def evaluation_figure(evaluation: Evaluation, metric: str | Sequence[str] = "pdop.mean") -> Figure:
+def evaluation_figure(
+    evaluation: EvaluationData, metric: str | Sequence[str] = "pdop.mean"
+) -> Figure:
     """A map of a metric over the region, or its time series at a single site.
 
     Several metrics get a panel each.
@@ -29,7 +31,7 @@ def evaluation_figure(evaluation: Evaluation, metric: str | Sequence[str] = "pdo
         caption += f" After the loss of {words.short(evaluation.failed)}."
     if is_one_site(evaluation):
         return site_figure(title, caption, [evaluation], figures)
-    atlas, small = Atlas(settings.area, sites_of(evaluation)), len(figures) > 1
+    atlas, small = Atlas(settings.area, evaluation.sample), len(figures) > 1
     columns, rows = 1 + small, math.ceil(len(figures) / 2)
     map_in = _SMALL_MAP_IN if small else WIDTH_IN - _BESIDE_IN
     map_in = min(map_in, _TALLEST_MAP_IN / atlas.view.shape)

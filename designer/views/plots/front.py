@@ -8,24 +8,25 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from designer.results.run import Run
+from designer.results.run import RunData
 from designer.views import words
 from designer.views.plots.sheet import COLOURS, GREY, label, legend, new_sheet
 from designer_core.numerics.arrays import Floats
-from objectives.metrics.keys import COUNTED, HIGHER, parse_key
+from objectives.metrics.design import COUNTED
+from objectives.metrics.keys import HIGHER, parse_key
 from objectives.models.names import DENSITY, SIMULATION
 
 _WORST = "pdop.max"
 
 
-def _axes_of(run: Run) -> tuple[str, list[str]]:
+def _axes_of(run: RunData) -> tuple[str, list[str]]:
     """What goes across, and what goes up in each panel. A mean is never shown alone."""
     aims = list(run.inputs["objectives"])
     across = next((aim for aim in aims if aim in COUNTED), aims[0] if aims[1:] else "satellites")
     return across, [name for name in dict.fromkeys([*aims, _WORST]) if name != across]
 
 
-def _column(run: Run, stems: list[str], name: str) -> Floats:
+def _column(run: RunData, stems: list[str], name: str) -> Floats:
     values = [run.figures[stem].get(name, math.nan) for stem in stems]
     return np.array([value * words.scale_of(name) for value in values], float)
 
@@ -39,7 +40,7 @@ def _best_line(x: Floats, y: Floats, across: str, up: str) -> tuple[Floats, Floa
     return x[kept], y[kept]
 
 
-def _panel(axes: Axes, run: Run, across: str, up: str) -> list[tuple[Artist, str]]:
+def _panel(axes: Axes, run: RunData, across: str, up: str) -> list[tuple[Artist, str]]:
     entries: list[tuple[Artist, str]] = []
     for model in (SIMULATION, DENSITY):
         stems = [stem for stem, design in run.designs.items() if design.model == model]
@@ -64,7 +65,7 @@ def _panel(axes: Axes, run: Run, across: str, up: str) -> list[tuple[Artist, str
     return entries
 
 
-def front_figure(run: Run) -> Figure:
+def front_figure(run: RunData) -> Figure:
     """Each objective and the worst PDOP against the first. A line joins the best simulated ones."""
     across, ups = _axes_of(run)
     ups = [up for up in ups if np.isfinite(_column(run, list(run.designs), up)).any()] or ups[:1]

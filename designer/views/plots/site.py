@@ -7,7 +7,7 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator, NullFormatter, ScalarFormatter
 
-from designer.api.evaluate import Evaluation
+from designer.results.evaluation import EvaluationData
 from designer.results.site_results import has_series, series_columns
 from designer.views.plots.columns import at_sites
 from designer.views.plots.sheet import (
@@ -22,8 +22,8 @@ from designer.views.plots.sheet import (
 )
 from designer.views.words import label_of, short
 from designer_core.numerics.arrays import Floats
-from objectives.kernels.normal_matrix import DOP_CAP
-from objectives.metrics.keys import METRICS, SERVICE, MetricKey
+from objectives.metrics.geometry import DOP_CAP, METRICS, SERVICE
+from objectives.metrics.keys import MetricKey
 
 _PANEL_IN = 1.9
 _WIDE_RATIO = 12.0
@@ -49,7 +49,7 @@ def _scale_and_mark(
     return entries
 
 
-def _through_time(sheet: Sheet, evaluations: Sequence[Evaluation], metrics: list[str]) -> None:
+def _through_time(sheet: Sheet, evaluations: Sequence[EvaluationData], metrics: list[str]) -> None:
     settings, series = evaluations[0].settings, [series_columns(each) for each in evaluations]
     unit, unit_s = ("h", 3600) if settings.span.hours <= _MOST_HOURS else ("days", 86_400)
     panels = sheet.subplots(len(metrics), sharex=True, squeeze=False)[:, 0]
@@ -76,7 +76,7 @@ def _through_time(sheet: Sheet, evaluations: Sequence[Evaluation], metrics: list
         panels[-1].set_xticks([0])
 
 
-def _bars(axes: Axes, evaluations: Sequence[Evaluation], figure: MetricKey) -> None:
+def _bars(axes: Axes, evaluations: Sequence[EvaluationData], figure: MetricKey) -> None:
     places = range(len(evaluations))
     values = [float(at_sites(evaluation, figure)[0]) for evaluation in evaluations]
     colours = [COLOURS[k % len(COLOURS)] for k in places]
@@ -93,7 +93,7 @@ def _bars(axes: Axes, evaluations: Sequence[Evaluation], figure: MetricKey) -> N
 
 
 def site_figure(
-    title: str, caption: str, evaluations: Sequence[Evaluation], figures: Sequence[MetricKey]
+    title: str, caption: str, evaluations: Sequence[EvaluationData], figures: Sequence[MetricKey]
 ) -> Sheet:
     """Some designs at one site, always with the satellites in view, which explain the rest."""
     figures = list(dict.fromkeys([*figures, MetricKey("visible", "mean")]))

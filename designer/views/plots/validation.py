@@ -3,7 +3,7 @@
 from matplotlib.artist import Artist
 from matplotlib.figure import Figure
 
-from designer.api.validate import Validation
+from designer.results.validation import ValidationData
 from designer.views import words
 from designer.views.plots.sheet import COLOURS, DASHES, GREY, label, legend, new_sheet
 from objectives.models.names import SIMULATION
@@ -12,9 +12,9 @@ _DOPS = ("gdop", "pdop", "hdop", "vdop")
 _MARKERS = "os^D"
 
 
-def validation_figure(validation: Validation) -> Figure:
+def validation_figure(validation: ValidationData) -> Figure:
     """Density beside simulation by latitude, and how far the density's DOPs fall short."""
-    columns, settings = validation._columns, validation.settings
+    columns, settings = validation.columns, validation.settings
     simulated = words.model_words(SIMULATION, settings)
     other = f" of {words.short(validation.against.name, 40)}" if validation.against else ""
     caption = words.caption(settings, f"density, beside a {simulated}")

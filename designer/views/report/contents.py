@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from designer.results.run import Run
+from designer.results.run import RunData
 from designer.study.design import Design, group_table
 from designer.views.labels import FigureLabel
 from designer.views.recommendation import Recommendation
@@ -60,7 +60,7 @@ def _figures(figures: dict[str, float], columns: list[FigureLabel]) -> dict[str,
     }
 
 
-def _convergence(run: Run) -> dict[str, Any] | None:
+def _convergence(run: RunData) -> dict[str, Any] | None:
     """For each rung, how far its best was from its last, after each wave of runs."""
     aims = [
         key for row in run.convergence for key in row if key not in ("runs", "rung", "satellites")
@@ -117,7 +117,9 @@ def _design(stem: str, design: Design, searched: bool) -> dict[str, Any]:
     }
 
 
-def contents(run: Run, choice: Recommendation, threads: Threads, share: float) -> dict[str, Any]:
+def contents(
+    run: RunData, choice: Recommendation, threads: Threads, share: float
+) -> dict[str, Any]:
     """With `share` of the usual room for what is sampled, drawn and attached."""
     first, searched = run.designs[choice.stem], words.is_search(run)
     names = dict.fromkeys(name for figures in run.figures.values() for name in figures)

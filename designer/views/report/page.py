@@ -7,7 +7,7 @@ from importlib.resources import files
 from string import Template
 
 from designer.formats.files.paths import DATA_FOLDER
-from designer.results.run import Run
+from designer.results.run import RunData
 from designer.version import __version__
 from designer.views.labels import FigureLabel
 from designer.views.recommendation import Recommendation, recommend
@@ -28,7 +28,7 @@ def _own(name: str) -> str:
     return (_FOLDER / name).read_text(encoding="utf-8")
 
 
-def _tiles(run: Run, stem: str) -> str:
+def _tiles(run: RunData, stem: str) -> str:
     model, figures = run.designs[stem].model, run.figures[stem]
     base = (run.base_figures or {}) if words.base_model(run) == model else {}
     tiles = []
@@ -45,7 +45,7 @@ def _tiles(run: Run, stem: str) -> str:
     return "".join(tiles)
 
 
-def _opening(run: Run, choice: Recommendation) -> dict[str, str]:
+def _opening(run: RunData, choice: Recommendation) -> dict[str, str]:
     """The first screen is plain HTML, so that it shows in a preview that runs no script."""
     design, searched = run.designs[choice.stem], words.is_search(run)
     own = [orbit for orbit in design.orbits if orbit.satellites]
@@ -70,7 +70,7 @@ def _opening(run: Run, choice: Recommendation) -> dict[str, str]:
     }
 
 
-def run_page(run: Run, threads: int | None = None, *, searched_with: str | None = None) -> str:
+def run_page(run: RunData, threads: int | None = None, *, searched_with: str | None = None) -> str:
     """The text of report.html. `searched_with` is the version that gave the run's figures."""
     choice = recommend(run)
     parts = _opening(run, choice) | {

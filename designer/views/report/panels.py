@@ -19,7 +19,8 @@ from designer_core.astro.sites import Sites
 from designer_core.numerics.arrays import Floats
 from designer_core.numerics.threads import Threads
 from objectives.kernels.site_blocks import SiteBlocks
-from objectives.metrics.keys import METRICS, MetricKey
+from objectives.metrics.geometry import METRICS
+from objectives.metrics.keys import MetricKey
 from objectives.models.names import DENSITY, SIMULATION
 from objectives.models.result import area_mean
 from objectives.regions import DEFAULT_SITES, Region

@@ -10,13 +10,12 @@ from typing import Any
 
 import tomli_w
 
-from designer.api.search.loading import TIMING_KEYS
 from designer.formats.orbits.orbit_file import unpacked_name
-from designer.results.run import Run
+from designer.results.run import RunData
 from designer.study.design import Base, Design, base_value, group_table, plugin_origins, toml_text
-from designer.study.settings import Settings
+from designer.study.settings import TIMING_KEYS, Settings
 from designer.study.timeline import FILE_KEYS, Timeline
-from objectives.metrics.keys import parse_constraints
+from objectives.metrics.constraints import parse_constraints
 from optimiser.evaluation.holdout import final_span
 from plugins.registry import Origin, installed
 
@@ -61,7 +60,7 @@ def _without_none(value: Any) -> Any:
 class Reproduction:
     """Every file has a bare name, so that all work side by side and no path is given away."""
 
-    def __init__(self, run: Run, first: Design) -> None:
+    def __init__(self, run: RunData, first: Design) -> None:
         self._run, self._first = run, first
         self._taken = {STUDY, *(f"{stem}.toml".lower() for stem in run.designs)}
         self.needed: dict[str, str] = {}

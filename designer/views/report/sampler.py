@@ -1,40 +1,21 @@
 """Run the models on the page's own sample. A base is placed once, and serves every design."""
 
-from collections.abc import Sequence
 from functools import cache
 
 import numpy as np
 
 from designer.study.design import Design
 from designer.study.models import constellation_of
-from designer_core.astro.span import Span
-from designer_core.numerics.arrays import Array, Floats, aligned, padded
+from designer_core.numerics.arrays import Floats
 from designer_core.numerics.threads import Threads, slices
-from objectives.constellation import ClockedSatellites, Constellation, Group
+from objectives.constellation import Constellation, Group, TabulatedSatellites
 from objectives.kernels.site_blocks import SiteBlocks
-from objectives.metrics.keys import METRICS
+from objectives.metrics.geometry import METRICS
 from objectives.models.density import PackedDensities, solve
 from objectives.models.simulation import Simulation
 from plugins.calls import density_of
 
 _BLOCKS_A_TASK = 16
-
-
-class TabulatedPositions(ClockedSatellites):
-    """A design's satellites at some times, which a simulation takes for evenly spaced."""
-
-    def __init__(self, whole: Constellation, parts: Sequence[Floats], step_s: float) -> None:
-        self.clocks, self.satellites, self.bounds = whole.clocks, whole.satellites, whole.bounds
-        self.groups, self.systems, self._step_s = whole.groups, whole.systems, step_s
-        self.places_km = aligned((len(parts[0]), 3, padded(self.satellites)), np.float64)
-        for first, part in zip(whole.firsts, parts, strict=False):
-            self.places_km[:, :, first : first + part.shape[2]] = part
-        self.span = Span(len(self.places_km) * step_s / 3600, step_s)
-
-    def kernel_positions(self, times_s: Floats, dtype: type = np.float64) -> Array:
-        """Earth-fixed km as [epoch, axis, satellite], at a run of the epochs of `span`."""
-        first = round(times_s[0] / self._step_s)
-        return self.places_km[first : first + len(times_s)].astype(dtype, copy=False)
 
 
 class Sampler:
@@ -50,9 +31,9 @@ class Sampler:
 
     @staticmethod
     def _places(group: Group, times_s: Floats) -> Floats:
-        return Constellation([group]).kernel_positions(times_s)[:, :, : group.orbit.satellites]
+        return Constellation([group]).positions_km(times_s)
 
-    def placed(self, design: Design, times_s: Floats, step_s: float) -> TabulatedPositions:
+    def placed(self, design: Design, times_s: Floats, step_s: float) -> TabulatedSatellites:
         """A design with its base, each time standing for `step_s`."""
         whole = constellation_of(design, self._settings)
         parts = [
@@ -61,9 +42,11 @@ class Sampler:
             else self._places(group, times_s)
             for group in whole.groups
         ]
-        return TabulatedPositions(whole, parts, step_s)
+        return TabulatedSatellites(
+            np.concatenate(parts, axis=1), whole.systems, self._settings.receiver.clocks, step_s
+        )
 
-    def simulation(self, placed: TabulatedPositions, site_blocks: SiteBlocks) -> Simulation:
+    def simulation(self, placed: TabulatedSatellites, site_blocks: SiteBlocks) -> Simulation:
         """Of placed satellites."""
         return Simulation(placed, site_blocks, placed.span, self._threads)
 

@@ -3,12 +3,13 @@
 import math
 
 from designer.formats.regions.countries import countries
-from designer.results.run import Run
+from designer.results.run import RunData
 from designer.study.design import Design
 from designer.views.conditions import clock_words, span_words
 from designer.views.labels import FigureLabel
 from designer.views.maps.angles import degrees
-from objectives.metrics.keys import HIGHER, LOWER, OF_DESIGN
+from objectives.metrics.design import OF_DESIGN
+from objectives.metrics.keys import HIGHER, LOWER
 from objectives.models.names import DENSITY, SIMULATION
 from objectives.regions import Box, Region
 from objectives.regions.site_list import SiteList
@@ -30,7 +31,7 @@ _PRESETS = {
 }
 
 
-def is_search(run: Run) -> bool:
+def is_search(run: RunData) -> bool:
     """Whether it came from a search, and is not one design that was evaluated."""
     return bool(run.inputs["objectives"])
 
@@ -73,13 +74,13 @@ def base_words(design: Design) -> str:
     )
 
 
-def base_model(run: Run) -> str:
+def base_model(run: RunData) -> str:
     """The model of the base's figures. Only a simulation gives an availability."""
     availability = (run.base_figures or {}).get("availability", math.nan)
     return DENSITY if math.isnan(availability) else SIMULATION
 
 
-def question(run: Run, design: Design) -> str:
+def question(run: RunData, design: Design) -> str:
     """What was asked."""
     region, base = region_words(design.settings.area), base_words(design)
     if not is_search(run):
@@ -88,7 +89,7 @@ def question(run: Run, design: Design) -> str:
     return f"Which satellites{added} give {region} the best positioning geometry?"
 
 
-def scope(run: Run, design: Design) -> str:
+def scope(run: RunData, design: Design) -> str:
     """What was searched for, and under which conditions everything was judged."""
     settings, inputs, sentences = design.settings, run.inputs, []
     receiver = settings.receiver
@@ -112,7 +113,7 @@ def scope(run: Run, design: Design) -> str:
     return ". ".join(sentences) + "."
 
 
-def gain(run: Run, stem: str) -> str:
+def gain(run: RunData, stem: str) -> str:
     """What a design achieves, against its base if both have figures of one model."""
     design, figures, before = run.designs[stem], run.figures[stem], run.base_figures or {}
     pdop, opening = FigureLabel.of("pdop.mean"), "By the density model, which is too hopeful, mean"
@@ -126,7 +127,7 @@ def gain(run: Run, stem: str) -> str:
     return f"{opening} PDOP is {now}, against {was} with {base_words(design)} alone{each}."
 
 
-def headline_columns(run: Run) -> list[str]:
+def headline_columns(run: RunData) -> list[str]:
     """The figures that the page opens with."""
     asked = [name for name in run.inputs["objectives"] if name not in OF_DESIGN]
     return list(dict.fromkeys(["pdop.mean", "pdop.max", "availability", "visible.mean", *asked]))

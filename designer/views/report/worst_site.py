@@ -7,20 +7,22 @@ from typing import Any
 import numpy as np
 
 from designer.study.design import Design
+from designer.study.models import constellation_of
 from designer.views.maps.angles import degrees
 from designer.views.report.budget import Budget
 from designer.views.report.lines import end_to_end, packed, packed_columns, simplified, spread
 from designer.views.report.orbits import SatelliteSubset, subsets_of
-from designer.views.report.sampler import Sampler, TabulatedPositions
+from designer.views.report.sampler import Sampler
 from designer_core.astro.sites import Sites
 from designer_core.astro.span import Span
 from designer_core.astro.time_scales import DAY_S
 from designer_core.numerics.arrays import Floats
+from objectives.constellation import TabulatedSatellites
 from objectives.kernels.site_blocks import SiteBlocks
 from objectives.metrics.keys import MetricKey
 from objectives.receiver import Mask
 
-_PDOP = MetricKey("pdop").channel
+_PDOP = MetricKey("pdop")
 _SKY_TOLERANCE_DEG = 0.4
 _MOST_SKY_POINTS = 60  # a satellite, on average
 
@@ -62,7 +64,7 @@ class WorstSite:
     sampler: Sampler
     budget: Budget
 
-    def _pdop(self, placed: TabulatedPositions) -> Floats:
+    def _pdop(self, placed: TabulatedSatellites) -> Floats:
         site_blocks = SiteBlocks(
             replace(self.site, weight=np.ones(1)), self.design.settings.receiver
         )
@@ -83,11 +85,12 @@ class WorstSite:
             line = simplified(points, tolerance := 2 * tolerance)
         return {"lines": packed_columns(line), "drawn": sum(map(len, chosen))}
 
-    def _in_view(self, placed: TabulatedPositions, epoch: int) -> dict[str, Any]:
+    def _in_view(self, placed: TabulatedSatellites, epoch: int) -> dict[str, Any]:
         own = {id(orbit) for orbit in self.design.orbits}
-        sizes = [group.orbit.satellites for group in placed.groups]
-        is_own = np.repeat([id(group.orbit) in own for group in placed.groups], sizes)
-        points = self._sky(placed.places_km[epoch, :, : placed.satellites].T)
+        groups = constellation_of(self.design, self.design.settings).groups
+        sizes = [group.orbit.satellites for group in groups]
+        is_own = np.repeat([id(group.orbit) in own for group in groups], sizes)
+        points = self._sky(placed.positions_km(placed.span.times_s(slice(epoch, epoch + 1)))[0])
         seen = ~np.isnan(points[:, 0])
         parts = {"own": points[seen & is_own], "base": points[seen & ~is_own]}
         marked = {key: rows[spread(len(rows), self.budget.dots)] for key, rows in parts.items()}
@@ -97,7 +100,7 @@ class WorstSite:
         }
 
     def data(
-        self, sampled: TabulatedPositions, times_s: Floats, base_paths: Sequence[SatelliteSubset]
+        self, sampled: TabulatedSatellites, times_s: Floats, base_paths: Sequence[SatelliteSubset]
     ) -> dict[str, Any]:
         """The day round the worst of the sampled times, or else the first day."""
         design, span, budget = self.design, self.design.settings.span, self.budget

@@ -10,7 +10,7 @@ import pytest
 
 import designer
 from designer import DesignerError
-from designer.results.site_results import check_sites_path, save_sites, series
+from designer.views.site_files import check_sites_path, save_sites
 
 pytestmark = pytest.mark.filterwarnings("ignore::designer.DesignerWarning")
 
@@ -24,7 +24,7 @@ def rows_of(path):
 
 
 def test_series_has_the_mean_and_maximum_that_orekit_gives():
-    table = series(designer.evaluate({"group": [WALKER]}, region="70,20"))
+    table = designer.evaluate({"group": [WALKER]}, region="70,20").series
     assert list(table.index) == list(range(0, 86_400, 300))
     assert [table.pdop.mean(), table.pdop.max()] == pytest.approx([1.900557, 2.3487], abs=1e-4)
 
@@ -37,7 +37,7 @@ def test_series_agrees_with_the_obvious_model_and_the_figures_near_singular_skie
     evaluation = designer.evaluate(
         {"group": SPARSE}, region="35,20", clocks=clocks, fail=fail, mask_deg=mask, step_s=160
     )
-    table, lost = series(evaluation), None
+    table, lost = evaluation.series, None
     if fail:
         _, group, _, _, number = evaluation.failed.split()
         lost = 9 * (int(group) - 1) + int(number) - 1
@@ -57,7 +57,7 @@ def test_series_has_utc_times_across_a_leap_second(tmp_path):
     design = {"group": [WALKER], "start": "2016-12-31T23:50:00Z"}
     evaluation = designer.evaluate(design, region="70,20", hours=0.5, step_s=600)
     times = ["2016-12-31T23:50:00Z", "2016-12-31T23:59:60Z", "2017-01-01T00:09:59Z"]
-    assert series(evaluation).time_utc.iloc[-1] == pd.Timestamp(times[-1])
+    assert evaluation.series.time_utc.iloc[-1] == pd.Timestamp(times[-1])
     rows = rows_of(save_sites(evaluation, tmp_path / "a.csv"))
     assert [row["time_utc"] for row in rows] == times
     expected = obvious.series([WALKER], (70, 20), [0, 600, 1200])["pdop"]
@@ -90,9 +90,9 @@ def test_a_density_has_a_row_for_its_site_and_no_series(tmp_path):
     assert row["model"] == "density"
     assert np.isclose(float(row["visible.mean"]), 8.8507, rtol=0.01)
     with pytest.raises(DesignerError, match="no epochs"):
-        series(evaluation)
+        _ = evaluation.series
     with pytest.raises(DesignerError, match="single site"):
-        series(designer.evaluate("bds3", region="arctic", hours=0))
+        _ = designer.evaluate("bds3", region="arctic", hours=0).series
 
 
 def test_a_path_is_checked_and_a_file_is_not_replaced_unasked(write):

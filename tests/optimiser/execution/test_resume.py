@@ -88,7 +88,7 @@ def tasks(monkeypatch):
         ((WORKER, "WorkerContext.climb", 5), ["explore"]),
         ((WORKER, "WorkerContext.score", 2), ["explore", "climb"]),
         (("designer.formats.run_folder", "write_synced", 3), ["explore", "climb", "score"]),
-        (("designer.api.report", "run_page", 1), ["explore", "climb", "score"]),
+        (("designer.views.report.page", "run_page", 1), ["explore", "climb", "score"]),
     ],
     ids=["start", "exploring", "refining", "scoring", "saving", "reporting"],
 )

@@ -30,22 +30,13 @@ from designer_core.numerics.simd import (
     store,
     where,
 )
-from objectives.kernels.normal_matrix import (
-    AVAILABLE,
-    DOP_CAP,
-    VISIBLE,
-    SiteFrames,
-    line_of_sight,
-    mask_sine,
-    no_sums,
-    with_sight,
-    within_reach,
-)
+from objectives.kernels.accumulator import AVAILABLE
+from objectives.kernels.normal_matrix import no_sums, with_sight
+from objectives.kernels.visibility import SiteFrames, line_of_sight, mask_sine, within_reach
+from objectives.metrics.geometry import DOP_CAP
 
-# They lie between VISIBLE and AVAILABLE, which a tally treats in ways of their own.
-ADOP, SUCCESS_RATE, FLOAT_EAST, FLOAT_NORTH, FLOAT_UP, FIXED_EAST, FIXED_NORTH, FIXED_UP = range(
-    1, 9
-)
+VISIBLE, ADOP, SUCCESS_RATE, FLOAT_EAST, FLOAT_NORTH, FLOAT_UP = range(6)
+FIXED_EAST, FIXED_NORTH, FIXED_UP = range(6, 9)
 ADOP_CAP, FLOAT_CAP_M, FIXED_CAP_M = DOP_CAP, 100.0, 1.0
 CODE, BOTH, SIGNALS, CYCLES = range(4)
 TABLE_FROM, TABLE_STEPS = -5, 512  # the least log₂ ADOP in a table, and its steps in an octave
@@ -71,7 +62,7 @@ class Model(NamedTuple):
 
 @helper
 def _system(
-    sky: SiteFrames, block: int, frame: tuple[Lanes, ...], places: Array, start: int, end: int
+    frames: SiteFrames, block: int, frame: tuple[Lanes, ...], places: Array, start: int, end: int
 ) -> tuple[tuple[Lanes, ...], Lanes, Lanes]:
     """One system's weighted sums, its number of satellites in view, and log₂(Σ w / Π w)."""
     sums = no_sums(frame[0])
@@ -79,14 +70,14 @@ def _system(
     for first in range(start, end, 64):
         near = 0
         for part in range(first, min(first + 64, end), WIDTH):
-            near |= within_reach(sky, block, places, part, end, 0.0) << (part - first)
+            near |= within_reach(frames, block, places, part, end, 0.0) << (part - first)
         while near:
             k = first + lowest_bit(near)
             near &= near - 1
             e, n, u, _ = line_of_sight(frame, places[0, k], places[1, k], places[2, k])
-            seen = u >= mask_sine(sky.sines, e, n)
+            seen = u >= mask_sine(frames.sines, e, n)
             weight = max(u * u, LEAST_SINE**2)
-            sums = with_sight(sums, where(seen, weight, 0.0), e, n, u)
+            sums = with_sight(sums, where(seen, weight, 0.0), e, n, u, None)
             count = where(seen, count + 1.0, count)
             # The exponent is kept apart, since a product of many weights would underflow.
             product = product * where(seen, weight, 1.0)
@@ -142,7 +133,7 @@ def _sigma_m(fix: Lanes, q: tuple[Lanes, ...], axis: int, unit_m: float, cap_m: 
 
 @helper
 def predict(
-    sky: SiteFrames,
+    frames: SiteFrames,
     block: int,
     frame: tuple[Lanes, ...],
     places: Array,
@@ -155,7 +146,7 @@ def predict(
     visible = differences = ambiguities = log_det = loose[0]
     for system in range(len(model.terms)):
         terms, start, end = model.terms[system], model.bounds[system], model.bounds[system + 1]
-        sums, count, log_weights = _system(sky, block, frame, places, start, end)
+        sums, count, log_weights = _system(frames, block, frame, places, start, end)
         loose, tight = (
             _with_system(loose, sums, terms[CODE]),
             _with_system(tight, sums, terms[BOTH]),

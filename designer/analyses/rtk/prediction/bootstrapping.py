@@ -16,7 +16,7 @@ from designer.analyses.rtk.prediction.simulation import RtkSimulation
 from designer_core.astro.look_angles import above_mask, local_axes
 from designer_core.numerics.arrays import Floats
 from designer_core.numerics.threads import slices
-from objectives.kernels.normal_matrix import AVAILABLE
+from objectives.kernels.accumulator import AVAILABLE
 from objectives.kernels.site_blocks import SiteBlocks
 from objectives.models.result import ModelResult
 
@@ -98,4 +98,6 @@ def with_rates(result: ModelResult, rates: Floats) -> ModelResult:
     own = {"mean": rates.mean(), "min": rates.min(), "max": rates.max()}
     figures = {f"{BOOTSTRAPPED}.{statistic}": float(value) for statistic, value in own.items()}
     p95 = {f"{BOOTSTRAPPED}.p95": float(np.quantile(rates, 0.95, method="inverted_cdf"))}
-    return result.adding(figures | p95, {key: np.array([v]) for key, v in figures.items()})
+    return result | ModelResult(
+        figures | p95, result.sites, {key: np.array([v]) for key, v in figures.items()}
+    )

@@ -15,7 +15,6 @@ from designer.analyses.rtk.signals import Noise
 from designer_core.errors import plain_name
 from designer_core.gnss.signals import Signal
 from designer_core.numerics.arrays import WIDTH, Array, Floats, Integers, padded
-from objectives.kernels.normal_matrix import VISIBLE
 from objectives.kernels.site_blocks import SiteBlocks
 from objectives.metrics.keys import HIGHER, LOWER
 
@@ -40,7 +39,7 @@ def _sigmas(solution: str, east: int, cap_m: float) -> dict[str, Metric]:
 
 
 METRICS = {
-    "visible": Metric(VISIBLE, "satellites in use", sign=HIGHER),
+    "visible": Metric(adop_kernel.VISIBLE, "satellites in use", sign=HIGHER),
     "adop": Metric(adop_kernel.ADOP, "ADOP", "cycles", cap=adop_kernel.ADOP_CAP),
     "success_rate": Metric(adop_kernel.SUCCESS_RATE, "success rate", sign=HIGHER),
     **_sigmas("float", adop_kernel.FLOAT_EAST, adop_kernel.FLOAT_CAP_M),
@@ -97,6 +96,6 @@ class Baseline:
     def values(self, site_blocks: SiteBlocks, positions_km: Floats, channels: Integers) -> Floats:
         """Some metrics as [epoch, metric, site], from positions of [epoch, axis, satellite]."""
         out = np.empty((site_blocks.blocks, len(positions_km), len(channels), WIDTH), np.float32)
-        skies = site_blocks.sky, site_blocks.exact_sky
-        fill_values(skies, self.laid_out(positions_km), self.model, channels, out)
+        frames = site_blocks.frames, site_blocks.exact_frames
+        fill_values(frames, self.laid_out(positions_km), self.model, channels, out)
         return site_blocks.by_site(out.swapaxes(0, 1))

@@ -9,7 +9,7 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator, NullFormatter
 
 from designer.analyses.rtk.prediction.bootstrapping import BOOTSTRAPPED
 from designer.analyses.rtk.prediction.model import METRICS
-from designer.analyses.rtk.prediction.predict import RtkPrediction
+from designer.analyses.rtk.prediction.result import RtkPredictionData
 from designer.analyses.rtk.prediction.words import conditions, drawn_figures
 from designer.results.site_results import series_columns
 from designer.views.plots.maps import Atlas
@@ -68,7 +68,9 @@ def _chart(axes: Axes, name: str, times: Array, columns: dict[str, Array]) -> No
     legend(axes, entries)
 
 
-def _through_time(prediction: RtkPrediction, title: str, caption: str, names: list[str]) -> Sheet:
+def _through_time(
+    prediction: RtkPredictionData, title: str, caption: str, names: list[str]
+) -> Sheet:
     hours, columns = prediction.settings.span.hours, series_columns(prediction)
     unit, unit_s = ("h", 3600) if hours <= _MOST_HOURS else ("days", 86_400)
     sheet = new_sheet(title, caption, _PANEL_IN * len(names) + 0.3)
@@ -83,10 +85,10 @@ def _through_time(prediction: RtkPrediction, title: str, caption: str, names: li
 
 
 def _maps(
-    prediction: RtkPrediction, title: str, caption: str, figures: list[tuple[str, str]]
+    prediction: RtkPredictionData, title: str, caption: str, figures: list[tuple[str, str]]
 ) -> Sheet:
-    result, small = prediction._result, len(figures) > 1
-    atlas, rows = Atlas(prediction.settings.area, result.sites), math.ceil(len(figures) / 2)
+    small = len(figures) > 1
+    atlas, rows = Atlas(prediction.settings.area, prediction.sample), math.ceil(len(figures) / 2)
     map_in = min(
         _SMALL_MAP_IN if small else WIDTH_IN - _BESIDE_IN, _TALLEST_MAP_IN / atlas.view.shape
     )
@@ -94,17 +96,18 @@ def _maps(
     pages = sheet.subfigures(rows, 1 + small, squeeze=False).flat
     for page, (name, statistic) in zip(pages, figures, strict=False):
         metric, key = METRICS[name], f"{name}.{statistic}"
-        heading = f"{_STATISTICS[statistic]} {metric.title}: {_number(name, result.figures[key])}"
-        scale = scale_for([result.by_site[key]], metric.sign == LOWER)
-        atlas.draw(page, [(heading, result.by_site[key])], scale, _axis(name), small=small)
+        overall = _number(name, prediction.region_figures[key])
+        heading = f"{_STATISTICS[statistic]} {metric.title}: {overall}"
+        scale = scale_for([prediction.site_figures[key]], metric.sign == LOWER)
+        atlas.draw(page, [(heading, prediction.site_figures[key])], scale, _axis(name), small=small)
     return sheet
 
 
-def prediction_figure(prediction: RtkPrediction, metric: str | Sequence[str]) -> Sheet:
+def prediction_figure(prediction: RtkPredictionData, metric: str | Sequence[str]) -> Sheet:
     """A map of each figure over the region, or time series at a single site."""
     figures, title = drawn_figures(metric), short(prediction.design.name, 120)
     caption = " ".join(short(sentence, 240) for sentence in conditions(prediction))
-    if len(prediction._result.sites) > 1:
+    if len(prediction.sample) > 1:
         return _maps(prediction, title, caption, figures)
     names = dict.fromkeys([*(name for name, _ in figures), "visible"])
     return _through_time(prediction, title, caption, list(names))

@@ -2,34 +2,32 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass, field
 from datetime import date
 from os import PathLike
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from designer.analyses.rtk.prediction.bootstrapping import (
-    BOOTSTRAPPED,
     bootstrapped_rates,
     with_rates,
 )
 from designer.analyses.rtk.prediction.choices import chosen_senders, with_rtk_mask
 from designer.analyses.rtk.prediction.model import Baseline
+from designer.analyses.rtk.prediction.result import RtkPredictionData
 from designer.analyses.rtk.prediction.senders import Senders
 from designer.analyses.rtk.prediction.simulation import RtkSimulation
 from designer.analyses.rtk.signals import NoiseGiven, parse_noise, parse_signals
-from designer.results.frames import nested
-from designer.results.site_results import SiteResults
 from designer.study import models
 from designer.study.design import Design
 from designer.study.design_file import read_design
 from designer.study.document import Source
 from designer.study.settings import Settings
 from designer.study.timeline import check_files_are_there, on_one_span
+from designer.views.site_files import save_sites
 from designer_core.errors import DesignerError, plain_name
-from designer_core.numerics.arrays import Array, Floats
 from designer_core.numerics.threads import Threads
 from objectives.constellation import Constellation
-from objectives.models.result import ModelResult
+from objectives.models.names import SIMULATION
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure as Picture
@@ -38,26 +36,12 @@ USUAL_FIGURES = "adop.mean,success_rate.mean"
 _OF_DOP_ALONE = ("clocks", "pdop_limit", "systems")
 
 
-@dataclass(frozen=True)
-class RtkPrediction(SiteResults):
+class RtkPrediction(RtkPredictionData):
     """A design's figures for single-epoch RTK over a region."""
 
-    design: Design
-    model: str
-    settings: Settings
-    _senders: Senders = field(repr=False)
-    _simulation: RtkSimulation = field(repr=False)
-    _result: ModelResult = field(repr=False)
-    _bootstrapped: Floats | None = field(repr=False)
-
-    @property
-    def figures(self) -> dict[str, float]:
-        """Every figure by its name: `adop.mean`, `fixed_sigma_up_m.p95`, `no_fix_share`, …"""
-        return dict(self._result.figures)
-
-    def _by_epoch(self) -> dict[str, Array]:
-        rates = {} if self._bootstrapped is None else {BOOTSTRAPPED: self._bootstrapped}
-        return {**self._simulation.by_epoch(), **rates}
+    def save(self, path: str | PathLike[str], *, overwrite: bool = False) -> Path:
+        """Write each site's figures as CSV or GeoJSON, or a single site's time series."""
+        return save_sites(self, path, overwrite)
 
     def plot(self, metric: str | Sequence[str] = USUAL_FIGURES) -> "Picture":
         """The matplotlib figure that `--plot` saves."""
@@ -65,35 +49,18 @@ class RtkPrediction(SiteResults):
 
         return prediction_figure(self, metric)
 
-    def _systems(self) -> list[str]:
-        """Each system in use, its number of satellites and its signals: `bds3 (30): B1I+B3I`."""
-        labels = Counter(
-            map(plain_name, models.constellation_of(self.design, self.settings).systems)
-        )
-        return [
-            f"{system or 'unnamed'} ({labels[system]:,}): {'+'.join(s.name for s in signals)}"
-            for system, signals in self._senders.by_system.items()
-        ]
 
-    def _conditions(self) -> dict[str, Any]:
-        senders, usual = self._senders, models.conditions(self.model, self.settings, self.design)
-        return {key: value for key, value in usual.items() if key not in _OF_DOP_ALONE} | {
-            "signals": [signal.name for signal in senders.signals],
-            "noise": {signal.name: dict(vars(senders.noise[signal])) for signal in senders.signals},
-            "systems": self._systems(),
-        }
-
-    def to_dict(self) -> dict[str, Any]:
-        """What `--format json` prints."""
-        design = self.design
-        return {
-            "name": design.name,
-            "model": self.model,
-            "satellites": sum(group.orbit.satellites for group in design.groups),
-            "base_satellites": sum(group.orbit.satellites for group in design.base_groups),
-            **self._conditions(),
-            "metrics": nested(self._result.figures),
-        }
+def _conditions(design: Design, settings: Settings, senders: Senders) -> dict[str, Any]:
+    usual = models.conditions(SIMULATION, settings, design)
+    counts = Counter(map(plain_name, models.constellation_of(design, settings).systems))
+    return {key: value for key, value in usual.items() if key not in _OF_DOP_ALONE} | {
+        "signals": [signal.name for signal in senders.signals],
+        "noise": {signal.name: dict(vars(senders.noise[signal])) for signal in senders.signals},
+        "systems": [
+            f"{system or 'unnamed'} ({counts[system]:,}): {'+'.join(s.name for s in signals)}"
+            for system, signals in senders.by_system.items()
+        ],
+    }
 
 
 def _with_positions(design: Design) -> Constellation:
@@ -137,11 +104,15 @@ def predict_rtk(
     ((design, settings),) = on_one_span([design], [with_rtk_mask(design.settings.under(flags))])
     whole = _with_positions(design)
     senders = chosen_senders(design, settings, asked, stated_noise)
-    site_blocks = models.site_blocks_for(models.SIMULATION, settings)
+    site_blocks = models.site_blocks_for(SIMULATION, settings)
     with Threads(threads) as pool:
         baseline = Baseline.of(whole.systems, senders)
         simulation = RtkSimulation(whole, site_blocks, settings.span, pool, baseline)
         result = simulation.predicted()
     rates = bootstrapped_rates(simulation, senders, result.figures["visible.max"])
     result = result if rates is None else with_rates(result, rates)
-    return RtkPrediction(design, models.SIMULATION, settings, senders, simulation, result, rates)
+    sent = {system: tuple(s.name for s in own) for system, own in senders.by_system.items()}
+    return RtkPrediction(
+        design, SIMULATION, settings, _conditions(design, settings, senders),
+        result.sites, result.by_site, result.figures, sent, rates,
+    )  # fmt: skip

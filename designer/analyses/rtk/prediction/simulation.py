@@ -1,4 +1,4 @@
-"""The RTK metrics over a region and a span, in the simulation's own tallies."""
+"""The RTK metrics over a region and a span, in the simulation's own accumulators."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -9,19 +9,22 @@ from designer.analyses.rtk.prediction.epoch_kernel import add_values
 from designer.analyses.rtk.prediction.model import METRICS, Baseline, channels_of
 from designer_core.numerics.arrays import WIDTH, Floats, Integers, aligned
 from designer_core.numerics.threads import slices
-from objectives.kernels.accumulator import HIGHEST, LOWEST, TOTAL, Accumulator
-from objectives.kernels.normal_matrix import AVAILABLE
-from objectives.models.result import ModelResult, area_mean
+from objectives.kernels.accumulator import AVAILABLE, Accumulator
+from objectives.metrics.geometry import LongestOutage
+from objectives.models.result import ModelResult
 from objectives.models.simulation import Simulation
 from objectives.models.simulation_kernel import CHUNK
+from objectives.models.statistics import CHANNELS, Channel
 
 NO_FIX = "no_fix_share"
 
-# A tally resolves a p95 relatively only from 1 up. Powers of two bring each metric there exactly.
-_SCALES = {
-    metric.channel: 1024.0 if "fixed" in name else 32.0 if metric.cap else 1.0
+# A p95's tolerance is relative only from 1 up. Powers of two bring each metric there exactly.
+_CHANNELS = {
+    name: Channel(name, metric.channel, 1024.0 if "fixed" in name else 32.0 if metric.cap else 1.0)
     for name, metric in METRICS.items()
-}
+} | {"visible": CHANNELS["visible"]._replace(number=METRICS["visible"].channel)}
+_HAS_FIX = Channel("has_fix", AVAILABLE)
+_SCALES = {channel.number: channel.scale for channel in _CHANNELS.values()}
 
 
 def _scales(channels: Integers) -> Floats:
@@ -35,7 +38,7 @@ class RtkSimulation(Simulation):
     baseline: Baseline
 
     def adder(self, times_s: Floats) -> Callable[[slice, Accumulator], None]:
-        """What adds some epochs' scaled metrics to the tally of a run of blocks."""
+        """A function that adds some epochs' scaled metrics to the accumulator of some blocks."""
         site_blocks, model = self.site_blocks, self.baseline.model
         positions = self.baseline.laid_out(self.satellites.kernel_positions(times_s))
         ones = np.ones((2, len(times_s)), np.float32)
@@ -44,7 +47,13 @@ class RtkSimulation(Simulation):
             scales, weights = _scales(accumulator.wanted), (site_blocks.areas[blocks], ones)
             values = aligned((CHUNK, len(scales), WIDTH), np.float32)
             add_values(
-                site_blocks.skies(blocks), positions, model, scales, weights, accumulator, values
+                site_blocks.frames_of(blocks),
+                positions,
+                model,
+                scales,
+                weights,
+                accumulator,
+                values,
             )
 
         return add
@@ -53,29 +62,12 @@ class RtkSimulation(Simulation):
         self, names: Sequence[str] = tuple(METRICS), with_p95: bool = True
     ) -> ModelResult:
         """The figures of some metrics and each site's own, and the share of skies with no fix."""
-        wanted = np.append(channels_of(names), AVAILABLE)
-        accumulator, scales = (
-            self.by_site(wanted, self.pilot(wanted) if with_p95 else None),
-            _scales(wanted),
-        )
-        totals, lowest, highest = (
-            self.site_blocks.by_site(accumulator.moments[0, 0, :, :, row]) / scales[:, None]
-            for row in (TOTAL, LOWEST, HIGHEST)
-        )
-        means, weight = totals / len(self.span), self.site_blocks.sites.weight
-        p95 = self.p95(accumulator) / scales if with_p95 else None
-        figures: dict[str, float] = {}
-        by_site: dict[str, Floats] = {}
-        for k, name in enumerate(names):
-            own = {f"{name}.mean": means[k], f"{name}.min": lowest[k], f"{name}.max": highest[k]}
-            over_all = area_mean(means[k], weight), lowest[k].min(), highest[k].max()
-            by_site |= own
-            figures |= zip(own, map(float, over_all), strict=True)
-            if p95 is not None:
-                figures[f"{name}.p95"] = float(p95[k])
-        by_site[NO_FIX] = 1 - means[-1]
-        figures[NO_FIX] = float(area_mean(by_site[NO_FIX], weight))
-        return ModelResult(figures, self.site_blocks.sites, by_site)
+        result = self.summary([*(_CHANNELS[name] for name in names), _HAS_FIX], with_p95)
+        figures, by_site = dict(result.figures), dict(result.by_site)
+        del figures[LongestOutage.name], by_site[LongestOutage.name]
+        figures[NO_FIX] = 1 - figures.pop(_HAS_FIX.name)
+        by_site[NO_FIX] = 1 - by_site.pop(_HAS_FIX.name)
+        return ModelResult(figures, result.sites, by_site)
 
     def by_epoch(self) -> dict[str, Floats]:
         """Each metric at the first site, epoch by epoch."""

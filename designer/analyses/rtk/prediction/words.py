@@ -3,17 +3,17 @@
 from collections.abc import Sequence
 
 from designer.analyses.rtk.prediction.model import METRICS
-from designer.analyses.rtk.prediction.predict import RtkPrediction
+from designer.analyses.rtk.prediction.result import RtkPredictionData
 from designer.views.conditions import span_words
 from designer_core.errors import DesignerError, located, unknown
-from objectives.metrics.keys import STATISTICS
+from plugins.metric_spec import STATISTICS
 
 _MOST_FIGURES = 12
 
 
-def conditions(prediction: RtkPrediction) -> list[str]:
+def conditions(prediction: RtkPredictionData) -> list[str]:
     """What the figures rest on, in three sentences or so."""
-    settings, data = prediction.settings, prediction._conditions()
+    settings, data = prediction.settings, prediction.conditions
     noises = {
         name: f"{1000 * own['phase_m']:g} mm and {own['code_m']:g} m"
         for name, own in data["noise"].items()

@@ -115,12 +115,13 @@ def test_the_measures_have_titles_and_units():
     ]  # fmt: skip
 
 
-def test_the_main_job_loads_nothing_of_rtk_zones_or_tracking():
+def test_the_main_job_loads_only_the_objectives_declarations_of_rtk_and_tracking():
     code = (
         "import sys, designer, designer.cli; designer.optimise, designer.evaluate, designer.report;"
         "designer.plugins(); designer.schema();"
-        "print([m for m in sys.modules if m.startswith(('designer.', 'objectives.'))"
-        " and m.split('.')[1] in ('rtk', 'zones', 'tracking')])"
+        "declarations = ('rtk', 'rtk.objectives', 'tracking', 'tracking.objective');"
+        "print([m for m in sys.modules if m.startswith('designer.analyses.')"
+        " and m.removeprefix('designer.analyses.') not in declarations])"
     )
     done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True)
     assert done.stdout.strip() == "[]"

@@ -1,0 +1,70 @@
+"""A design's figures for single-epoch RTK, as plain data."""
+
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+from designer.analyses.rtk.prediction.bootstrapping import (
+    BOOTSTRAPPED,
+)
+from designer.analyses.rtk.prediction.model import Baseline
+from designer.analyses.rtk.prediction.senders import Senders
+from designer.analyses.rtk.prediction.simulation import RtkSimulation
+from designer.analyses.rtk.signals import Noise
+from designer.results.frames import nested
+from designer.results.site_results import SiteResults
+from designer_core.gnss.signals import signal_named
+from designer_core.numerics.arrays import Array, Floats
+from designer_core.numerics.threads import SERIAL
+from objectives.constellation import Constellation
+from objectives.kernels.site_blocks import SiteBlocks
+
+if TYPE_CHECKING:
+    pass
+
+
+@dataclass(frozen=True)
+class RtkPredictionData(SiteResults):
+    """A design's figures for single-epoch RTK over a region."""
+
+    signals: dict[str, tuple[str, ...]] = field(repr=False)
+    """The signals that each system sends."""
+    bootstrapped_rates: Floats | None = field(repr=False)
+    """The bootstrapped success rate at each epoch. It is computed for a single site only."""
+
+    @property
+    def figures(self) -> dict[str, float]:
+        """Every figure by its name: `adop.mean`, `fixed_sigma_up_m.p95`, `no_fix_share`, …"""
+        return dict(self.region_figures)
+
+    def epoch_values(self) -> dict[str, Array]:
+        """Each metric at the first site, epoch by epoch. `series` gives them as a data frame."""
+        rates = {} if self.bootstrapped_rates is None else {BOOTSTRAPPED: self.bootstrapped_rates}
+        return {**simulation_behind(self).by_epoch(), **rates}
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `--format json` prints."""
+        design = self.design
+        return {
+            "name": design.name,
+            "model": self.model,
+            "satellites": sum(group.orbit.satellites for group in design.groups),
+            "base_satellites": sum(group.orbit.satellites for group in design.base_groups),
+            **self.conditions,
+            "metrics": nested(self.region_figures),
+        }
+
+
+def senders_behind(prediction: RtkPredictionData) -> Senders:
+    """The signals and the noise that gave a prediction."""
+    by_system = {name: tuple(map(signal_named, own)) for name, own in prediction.signals.items()}
+    noise = prediction.conditions["noise"].items()
+    return Senders(by_system, {signal_named(name): Noise(**sigmas) for name, sigmas in noise})
+
+
+def simulation_behind(prediction: RtkPredictionData) -> RtkSimulation:
+    """The simulation that gave a prediction, on one thread."""
+    design, settings = prediction.design, prediction.settings
+    whole = Constellation([*design.base_groups, *design.groups])
+    site_blocks = SiteBlocks(prediction.sample, settings.receiver)
+    baseline = Baseline.of(whole.systems, senders_behind(prediction))
+    return RtkSimulation(whole, site_blocks, settings.span, SERIAL, baseline)

@@ -1,0 +1,34 @@
+"""Turn the fronts that a search found into a run."""
+
+from collections.abc import Sequence
+
+from designer.api.search.run import Run
+from designer.study.design import Design
+from designer.study.search_problem import SearchSetup
+from optimiser.search import Front
+from optimiser.space.design_space import groups_of
+
+
+def _stems(front: Front) -> list[str]:
+    """Such as `n05-1`, the first of the designs of five satellites, or `density-n05-1`."""
+    counts = [int(design.figures["satellites"]) for design in front.designs]
+    mark, digits = "density-" * front.by_density, max(2, len(str(max(counts))))
+    return [
+        f"{mark}n{count:0{digits}}-{counts[: k + 1].count(count)}" for k, count in enumerate(counts)
+    ]
+
+
+def run_of(setup: SearchSetup, fronts: Sequence[Front]) -> Run:
+    """The search's answer, as designs that can be saved."""
+    designs, figures, bases = {}, {}, setup.bases
+    for front in fronts:
+        own = setup.settings
+        if front.by_density and not any(each.has_orbit_file for each in bases):
+            own = own.model_copy(update={"hours": None, "step_s": None})
+        if front.by_density:
+            own = own.model_copy(update={"pdop_limit": None})
+        for stem, found in zip(_stems(front), front.designs, strict=True):
+            groups = tuple(groups_of(found.candidate))
+            designs[stem] = Design(f"{setup.title} {stem}", groups, bases, own)
+            figures[stem] = found.figures
+    return Run(designs, figures, fronts[0].base, setup.inputs, setup.seed, fronts[0].history)
