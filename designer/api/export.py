@@ -1,5 +1,6 @@
 """`export`: a design as a file that other tools read."""
 
+import math
 from datetime import date
 from os import PathLike
 from pathlib import Path
@@ -10,7 +11,7 @@ from designer.formats.orbits import omm_writer, yuma_writer
 from designer.formats.orbits.codes import satellite_codes
 from designer.formats.orbits.czml import czml_text
 from designer.formats.orbits.element_table_writer import table_text
-from designer.formats.orbits.export_set import DEFAULT_START, ExportSet, export_set_of
+from designer.formats.orbits.export_set import DEFAULT_START, ExportSet
 from designer.formats.orbits.fitting import FittedElements
 from designer.formats.orbits.readback import check_clocks, check_followed
 from designer.formats.orbits.sp3_writer import sp3_text
@@ -18,9 +19,11 @@ from designer.study.design import Design
 from designer.study.design_file import read_design
 from designer.study.document import Source
 from designer.study.settings import Settings
-from designer.study.timeline import CHOICE_KEYS, check_files_are_there
+from designer.study.timeline import CHOICE_KEYS, Timeline, check_files_are_there
 from designer_core.errors import DesignerError, unknown, warn
 from designer_core.gnss.systems import BY_LETTER
+from designer_core.wording import one_line
+from objectives.constellation import Constellation
 
 ENDINGS = {
     "sp3": (".sp3",),
@@ -29,6 +32,7 @@ ENDINGS = {
     "czml": (".czml",),
     "csv": (".csv",),
 }
+_MOST_HOURS = 24 * 366
 _PACKED = (".gz", ".zip", ".z", ".bz2", ".xz")
 
 
@@ -46,6 +50,35 @@ def _format(to: str | None, ending: str) -> str:
     if implied not in (None, form) and (form, ending) not in (("omm", ".csv"), ("czml", ".json")):
         warn(f"the file is {form}, though its ending {ending} is that of {implied}.")
     return form
+
+
+def _export_set(design: Design, flags: Settings, base: bool) -> ExportSet:
+    """What is to be exported of a design. Its own `hours` is for scoring it, and is not used."""
+    asked = flags.only("hours").span
+    if asked.hours > _MOST_HOURS:
+        raise DesignerError(f"{asked.hours:g} hours is past the limit of {_MOST_HOURS:,}, a year.")
+    timeline = Timeline(design, design.settings.under(flags))
+    has_files = base or design.file is not None
+    covered_s = timeline.covered_s if has_files else math.inf
+    span = asked.within(covered_s)
+    if has_files:
+        timeline.check(span)
+    if span != asked:
+        warn(f"the export stops after {covered_s / 3600:.4g} h, where an orbit file ends.")
+    placed = timeline.placed(span)
+    groups = (*(placed.base_groups if base else ()), *placed.groups)
+    groups = tuple(group for group in groups if group.orbit.satellites)
+    if not groups:
+        hint = "" if base else " of its own. Leave out --no-base"
+        raise DesignerError(f"{design.name} has no satellites{hint}.")
+    if lacking := Constellation(groups).without_positions:
+        planes = "planes" in type(lacking[0].orbit).model_fields
+        raise DesignerError(
+            f"{design.name}: {lacking[0].label} has a density only, and every format needs "
+            f"positions. {'Give it `planes`' if planes else 'Use a type that has them'}."
+        )
+    duration_s = min(asked.hours * 3600, covered_s)
+    return ExportSet(one_line(design.name), groups, timeline.start, duration_s, covered_s)
 
 
 def _of_elements(export_set: ExportSet, form: str, ending: str) -> str:
@@ -122,7 +155,7 @@ def export(
     choice = {"satellites": satellites, "include_unhealthy": include_unhealthy}
     flags, design = Settings.read(timing | choice), read_design(design)
     check_files_are_there([design], flags.only(*CHOICE_KEYS))
-    export_set = export_set_of(design, flags, base)
+    export_set = _export_set(design, flags, base)
     text = _text(export_set, form, ending, flags.step_s)
     if export_set.stated_start is None and form != "csv":
         warn(f"the design has no start, so its t = 0 is {DEFAULT_START}. --start sets another.")

@@ -9,12 +9,12 @@ from typing import NamedTuple, Protocol, Self
 import numpy as np
 
 from designer.ephemerides.selection import matching, terms_of
-from designer.formats.orbits.fields import counted, listed
 from designer_core.astro.constants import FARTHEST_KM, GROUND_KM
 from designer_core.astro.time_scales import DAY_S, SAME_S, format_time
 from designer_core.errors import DesignerError
 from designer_core.gnss.systems import LETTERS
 from designer_core.numerics.arrays import Floats, Integers
+from designer_core.wording import counted, listed
 
 
 class Motion(Protocol):

@@ -2,10 +2,10 @@
 
 import textwrap
 
-from designer.formats.orbits.export_set import one_line
 from designer.study.settings import Settings
 from designer.views.conditions import conditions_sentence, span_words
 from designer.views.labels import FigureLabel
+from designer_core.wording import one_line
 from objectives.models.names import DENSITY, SIMULATION
 
 

@@ -9,7 +9,6 @@ import numpy as np
 from designer.analyses.zones.estimation.sky import Sky
 from designer.analyses.zones.geos import Geos, timeline_of
 from designer.analyses.zones.options import SkyOptions
-from designer.formats.orbits.fields import listed
 from designer.formats.regions.site_list import check_site
 from designer.formats.tables.quantities import read_angle_deg
 from designer.results.frames import frame
@@ -19,6 +18,7 @@ from designer.study.validation import check_keys
 from designer_core.astro.sites import Sites
 from designer_core.astro.span import Span
 from designer_core.errors import DesignerError, located, warn
+from designer_core.wording import listed
 
 if TYPE_CHECKING:
     import pandas as pd

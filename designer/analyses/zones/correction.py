@@ -16,7 +16,6 @@ from designer.analyses.zones.geos import Geos, timeline_of
 from designer.analyses.zones.network import Network
 from designer.analyses.zones.options import Assumptions, SkyOptions
 from designer.analyses.zones.zone_file import read_zones
-from designer.formats.orbits.fields import listed
 from designer.study.design import Design
 from designer.study.document import Source
 from designer.study.timeline import Timeline
@@ -24,6 +23,7 @@ from designer.study.validation import check_keys
 from designer_core.astro.span import Span
 from designer_core.errors import DesignerError, warn
 from designer_core.numerics.arrays import Floats
+from designer_core.wording import listed
 
 _SLIGHT_M = 0.001
 

@@ -11,9 +11,9 @@ from designer.analyses.zones.estimation.observations import Observations
 from designer.analyses.zones.estimation.sky import Sky
 from designer.analyses.zones.geos import Geos
 from designer.analyses.zones.zone_file import Zones
-from designer.formats.orbits.fields import listed
 from designer_core.errors import DesignerError, warn
 from designer_core.numerics.arrays import Array, Floats
+from designer_core.wording import listed
 
 MOST_LINKS, MOST_EPOCHS = 300, 20_000
 

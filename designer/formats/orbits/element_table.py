@@ -7,7 +7,7 @@ import numpy as np
 from designer.ephemerides.ephemeris_set import EphemerisSet, Satellite
 from designer.formats.orbits.element_columns import ElementColumn, columns_of, is_header
 from designer.formats.orbits.element_row import HEADER, Row, check_header
-from designer.formats.orbits.fields import Rows, listed, to_number
+from designer.formats.orbits.fields import Rows, to_number
 from designer.formats.orbits.limits import check_limit
 from designer.formats.orbits.repeats import CatalogueEntry, distinct, one_each
 from designer_core.astro import frames, time_scales
@@ -16,6 +16,7 @@ from designer_core.astro.elements import Elements
 from designer_core.astro.propagator import TwoBody
 from designer_core.errors import DesignerError, located
 from designer_core.numerics.arrays import Floats, Integers
+from designer_core.wording import listed
 
 
 @dataclass(frozen=True)

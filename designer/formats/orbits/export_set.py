@@ -1,7 +1,6 @@
 """The satellites that an export holds: their names and systems, and where they are when."""
 
 import math
-import unicodedata
 from collections import Counter
 from dataclasses import dataclass
 from functools import cached_property
@@ -11,23 +10,14 @@ import numpy as np
 
 from designer.ephemerides.real_orbits import RealOrbits
 from designer.formats.orbits.repeats import distinct
-from designer.study.design import Design
-from designer.study.settings import Settings
-from designer.study.timeline import Timeline
 from designer_core.astro import frames, time_scales
-from designer_core.errors import DesignerError, plain_name, warn
+from designer_core.errors import DesignerError, plain_name
 from designer_core.gnss import systems
 from designer_core.numerics.arrays import Floats, scattered
+from designer_core.wording import one_line
 from objectives.constellation import Constellation, Group
 
 DEFAULT_START = "2025-01-01T00:00:00Z"
-MOST_HOURS = 24 * 366
-
-
-def one_line(text: str) -> str:
-    """Users' text without anything that could end a line, or that XML or a terminal forbids."""
-    kept = (" " if unicodedata.category(c) in ("Cc", "Cs", "Cn") else c for c in text)
-    return " ".join("".join(kept).split())
 
 
 def scattered_s(duration_s: float, count: int) -> Floats:
@@ -129,32 +119,3 @@ class ExportSet:
             raise DesignerError(f"{form} counts GPS weeks. Use a --start from 1980-01-06 on.")
         week, microseconds = divmod(round(self.start * 1e6), round(time_scales.WEEK_S * 1e6))
         return week, microseconds / 1e6
-
-
-def export_set_of(design: Design, flags: Settings, base: bool) -> ExportSet:
-    """What is to be exported of a design. Its own `hours` is for scoring it, and is not used."""
-    asked = flags.only("hours").span
-    if asked.hours > MOST_HOURS:
-        raise DesignerError(f"{asked.hours:g} hours is past the limit of {MOST_HOURS:,}, a year.")
-    timeline = Timeline(design, design.settings.under(flags))
-    has_files = base or design.file is not None
-    covered_s = timeline.covered_s if has_files else math.inf
-    span = asked.within(covered_s)
-    if has_files:
-        timeline.check(span)
-    if span != asked:
-        warn(f"the export stops after {covered_s / 3600:.4g} h, where an orbit file ends.")
-    placed = timeline.placed(span)
-    groups = (*(placed.base_groups if base else ()), *placed.groups)
-    groups = tuple(group for group in groups if group.orbit.satellites)
-    if not groups:
-        hint = "" if base else " of its own. Leave out --no-base"
-        raise DesignerError(f"{design.name} has no satellites{hint}.")
-    if lacking := Constellation(groups).without_positions:
-        planes = "planes" in type(lacking[0].orbit).model_fields
-        raise DesignerError(
-            f"{design.name}: {lacking[0].label} has a density only, and every format needs "
-            f"positions. {'Give it `planes`' if planes else 'Use a type that has them'}."
-        )
-    duration_s = min(asked.hours * 3600, covered_s)
-    return ExportSet(one_line(design.name), groups, timeline.start, duration_s, covered_s)

@@ -5,6 +5,7 @@ import re
 from collections.abc import Callable, Sequence
 
 from designer_core.errors import DesignerError
+from designer_core.wording import counted
 
 Rows = list[tuple[int, list[str]]]
 """A table's line numbers and stripped cells, without its empty rows."""
@@ -54,17 +55,6 @@ def damaged(line: int, cause: str) -> DesignerError:
     return DesignerError(
         f"line {line}: {cause}. The file is cut short or damaged: correct it, or fetch it again."
     )
-
-
-def counted(count: int, noun: str) -> str:
-    """`1 record`, `2 records`."""
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
-
-
-def listed(names: Sequence[str], most: int = 12) -> str:
-    """The first few of some names."""
-    rest = f" and {len(names) - most:,} more" if len(names) > most else ""
-    return ", ".join(names[:most]) + rest
 
 
 def skipped(lines: Sequence[int], cause: str) -> list[str]:

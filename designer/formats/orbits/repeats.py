@@ -4,8 +4,8 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from designer.formats.orbits.fields import counted
 from designer.formats.orbits.limits import check_limit
+from designer_core.wording import counted
 
 _SAME_PLACE_DEG = 1.0
 

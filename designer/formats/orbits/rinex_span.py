@@ -9,10 +9,11 @@ import numpy as np
 
 from designer.ephemerides.ephemeris_set import EphemerisSet, Satellite
 from designer.ephemerides.records import Ephemerides, Record
-from designer.formats.orbits.fields import listed, skipped
+from designer.formats.orbits.fields import skipped
 from designer_core.astro.time_scales import DAY_S, format_time
 from designer_core.gnss.systems import BY_LETTER
 from designer_core.numerics.arrays import Floats, Integers
+from designer_core.wording import listed
 
 # A file this long is of whole days, and a day with less than this share of its fullest day's
 # records is not one of them: they only spill over from it.

@@ -8,13 +8,14 @@ import numpy as np
 
 from designer.ephemerides.ephemeris_set import EphemerisSet, Satellite
 from designer.ephemerides.interpolation import Samples, jumps
-from designer.formats.orbits.fields import counted, damaged, listed, quoted, skipped, to_number
+from designer.formats.orbits.fields import damaged, quoted, skipped, to_number
 from designer.formats.orbits.limits import check_limit
 from designer_core.astro import frames, time_scales
 from designer_core.astro.constants import FARTHEST_KM, GROUND_KM
 from designer_core.errors import DesignerError, located
 from designer_core.gnss.systems import BY_LETTER, code
 from designer_core.numerics.arrays import Floats
+from designer_core.wording import counted, listed
 
 _FIRST_LINE = re.compile(r"#([a-zA-Z]?) ?[PV]? *\d{2,4}(?: +\d+){4} +[\d.]+ +(\d{1,9})(.*)")
 _EPOCH = re.compile(r"\* *(\d{1,4})" + r" +(\d\d?)" * 4 + r" +(\d\d?\.?\d*|\.\d+)(?!\S)")

@@ -6,10 +6,11 @@ The fields are read here because sgp4's fast parser takes a damaged line without
 import re
 
 from designer.ephemerides.ephemeris_set import EphemerisSet
-from designer.formats.orbits.fields import counted, damaged, quoted
+from designer.formats.orbits.fields import damaged, quoted
 from designer.formats.orbits.limits import check_limit
 from designer.formats.orbits.mean_elements import ElementSet, elements_fleet
 from designer_core.astro import time_scales
+from designer_core.wording import counted
 
 # Spaces are loose, since web pages and mail collapse them. Only what moves the object is taken.
 _NUMBER = r" +(?P<number>[A-HJ-NP-Z]\d{4}|\d{1,9})"

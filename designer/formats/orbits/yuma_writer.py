@@ -7,12 +7,12 @@ import numpy as np
 from designer.ephemerides.broadcast import CONSTANTS
 from designer.formats.orbits.codes import satellite_codes, system_letters
 from designer.formats.orbits.export_set import ExportedSatellite
-from designer.formats.orbits.fields import counted
 from designer.formats.orbits.fitting import FittedElements, two_body
 from designer_core.astro.constants import GM_KM3_S2, ROTATION_RAD_S
 from designer_core.astro.time_scales import DAY_S
 from designer_core.errors import warn
 from designer_core.gnss import systems
+from designer_core.wording import counted
 
 MOST_SATELLITES = 999
 _ROLLOVER_WEEKS = 1024

@@ -11,12 +11,12 @@ from designer.analyses.rtk.solution.ephemeris import Ephemeris
 from designer.analyses.rtk.solution.pairing import Pair
 from designer.ephemerides.selection import matching, terms_of
 from designer.formats.observations.tracks import PRNS
-from designer.formats.orbits.fields import counted, listed
 from designer_core.astro.time_scales import format_time
 from designer_core.errors import DesignerError, warn
 from designer_core.gnss.signals import SIGNALS, Signal
 from designer_core.gnss.systems import BY_LETTER
 from designer_core.numerics.arrays import Array, Integers
+from designer_core.wording import counted, listed
 
 _LETTERS = sorted({signal.system for signal in SIGNALS})
 
