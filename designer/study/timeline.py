@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from designer.formats.orbits.orbit_file import OrbitFile
+from designer.formats.orbits.orbit_file import OrbitFile, parse_orbit_file
 from designer.study.design import Base, Design, first_system
 from designer.study.settings import Settings
 from designer_core.astro.span import Span
@@ -88,7 +88,7 @@ class Timeline:
     @staticmethod
     def _default_start(files: Sequence[OrbitFile]) -> float | None:
         """The first time that all files with a span cover, or else the latest of the epochs."""
-        ephemeris_sets = [file.ephemeris_set(None) for file in files]
+        ephemeris_sets = [parse_orbit_file(file, None) for file in files]
         ephemeris_sets = [
             ephemeris_set for ephemeris_set in ephemeris_sets if ephemeris_set.span
         ] or ephemeris_sets
@@ -102,7 +102,7 @@ class Timeline:
         )
 
     def _chosen(self, files: dict[OrbitFile, Settings]) -> dict[OrbitFile, "EphemerisSet"]:
-        whole = {file: file.ephemeris_set(self.start) for file in files}
+        whole = {file: parse_orbit_file(file, self.start) for file in files}
         matched = [file for file in files if whole[file].matches(files[file].satellites)]
         ephemeris_sets = {}
         for file, choice in files.items():

@@ -1,12 +1,11 @@
 """Tell an orbit file's format by its content, and read it."""
 
-import csv
 import re
 
 from designer.ephemerides.ephemeris_set import EphemerisSet
 from designer.formats.orbits import element_table, omm, rinex_navigation, sem, sp3, tle, yuma
 from designer.formats.orbits.element_columns import has_table_header
-from designer.formats.orbits.fields import Rows, RowSource
+from designer.formats.tables.rows import split_rows
 from designer_core.errors import DesignerError
 
 FORMATS = "SP3, RINEX navigation, YUMA, SEM, TLE, OMM or a CSV table of Keplerian elements"
@@ -62,25 +61,13 @@ def is_orbit_text(text: str) -> bool:
     return _kind(text) is not None
 
 
-def _plain_rows(text: str) -> Rows:
-    delimiter = max(",;\t", key=text[:_HEAD].count) if ";" not in text[:_HEAD] else ";"
-    reader = csv.reader(text.split("\n"), delimiter=delimiter, skipinitialspace=True)
-    try:
-        rows = [(reader.line_num, [cell.strip() for cell in cells]) for cells in reader]
-    except csv.Error as error:
-        raise DesignerError(f"line {reader.line_num}: {error}.") from None
-    return [row for row in rows if any(row[1])]
-
-
-def read_orbits(
-    text: str, start: float | None = None, rows: RowSource | None = None
-) -> EphemerisSet:
+def read_orbits(text: str, start: float | None = None) -> EphemerisSet:
     """All the satellites in an orbit file's text.
 
-    `start` settles what the file leaves open: an almanac's week, and which to use of an object's
-    element sets or of a navigation file's separate stretches. `rows` splits a CSV file.
+    `start` decides what the file leaves open: an almanac's week, which of an object's element
+    sets to use, and which period of a navigation file that has several.
     """
-    text = _plain(text)
+    written, text = text, _plain(text)
     match _kind(text):
         case "sp3":
             return sp3.read(text)
@@ -99,9 +86,9 @@ def read_orbits(
         case "kvn":
             return omm.read_kvn(text, start)
         case "csv":
-            return omm.read_csv(rows() if rows else _plain_rows(text), start)
+            return omm.read_csv(split_rows(written), start)
         case "table":
-            return element_table.read(rows() if rows else _plain_rows(text), start)
+            return element_table.read(split_rows(written), start)
         case "ccsds":
             raise DesignerError(f"of the CCSDS messages only OMM is read. Give {FORMATS}.")
     raise DesignerError(f"this is not an orbit file of a known format. Give {FORMATS}.")

@@ -35,7 +35,7 @@ def _first(columns: dict[str, ElementColumn], quantities: tuple[str, ...]) -> st
 
 
 @dataclass(frozen=True)
-class Row:
+class ElementRow:
     """Its cells, and what each column means."""
 
     columns: dict[str, ElementColumn]

@@ -6,10 +6,11 @@ import numpy as np
 
 from designer.ephemerides.ephemeris_set import EphemerisSet, Satellite
 from designer.formats.orbits.element_columns import ElementColumn, columns_of, is_header
-from designer.formats.orbits.element_row import HEADER, Row, check_header
-from designer.formats.orbits.fields import Rows, to_number
+from designer.formats.orbits.element_row import HEADER, ElementRow, check_header
+from designer.formats.orbits.fields import to_number
 from designer.formats.orbits.limits import check_limit
 from designer.formats.orbits.repeats import CatalogueEntry, distinct, one_each
+from designer.formats.tables.rows import Row
 from designer_core.astro import frames, time_scales
 from designer_core.astro.constants import GM_KM3_S2
 from designer_core.astro.elements import Elements
@@ -64,7 +65,7 @@ def _units_applied(header: list[str], cells: list[str]) -> list[str] | None:
     return [new if columns_of([new]) else old for old, new in zip(header, merged, strict=True)]
 
 
-def _split(rows: Rows) -> tuple[list[str], dict[str, ElementColumn], Rows]:
+def _split(rows: list[Row]) -> tuple[list[str], dict[str, ElementColumn], list[Row]]:
     """The header, what its columns mean, and the rows under it."""
     tops = [k for k, (_, cells) in enumerate(rows[:60]) if is_header(cells)]
     if not tops:
@@ -86,15 +87,15 @@ def _split(rows: Rows) -> tuple[list[str], dict[str, ElementColumn], Rows]:
 
 
 def _satellites(
-    header: list[str], columns: dict[str, ElementColumn], body: Rows
+    header: list[str], columns: dict[str, ElementColumn], body: list[Row]
 ) -> tuple[list[Satellite], list[Elements]]:
     """Each row's satellite and elements. If any row has an epoch, all must."""
     in_gps_time = "epoch" in columns and "gps" in header[columns["epoch"].place].lower()
     scale = "GPS" if in_gps_time else "UTC"
-    dated = any(Row(columns, cells).text("epoch") for _, cells in body)
+    dated = any(ElementRow(columns, cells).text("epoch") for _, cells in body)
     found, satellites = [], []
     for count, (line, cells) in enumerate(body, 1):
-        row = Row(columns, cells)
+        row = ElementRow(columns, cells)
         with located(f"line {line}"):
             if any(cells[len(header) :]):
                 raise DesignerError(
@@ -113,7 +114,7 @@ def _entry(one: Satellite, elements: Elements) -> CatalogueEntry:
     return CatalogueEntry(name, one.epoch or 0.0, elements.raan_deg, past_node_deg)
 
 
-def read(rows: Rows, start: float | None) -> EphemerisSet:
+def read(rows: list[Row], start: float | None) -> EphemerisSet:
     """The satellites of a table. A title above its header, and comments, are passed over."""
     header, columns, body = _split(rows)
     satellites, found = _satellites(header, columns, body)

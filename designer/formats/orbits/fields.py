@@ -2,14 +2,10 @@
 
 import math
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 from designer_core.errors import DesignerError
 from designer_core.wording import counted
-
-Rows = list[tuple[int, list[str]]]
-"""A table's line numbers and stripped cells, without its empty rows."""
-RowSource = Callable[[], Rows]
 
 _SPELLINGS = str.maketrans("Dd,−–", "ee.--", "'’ \xa0\u202f°º")
 _GROUPED = re.compile(r"[-+]?\d{1,3}([.,'’ \xa0\u202f])\d{3}(?:\1\d{3})*(?!\1)(?:[.,]\d*)?")

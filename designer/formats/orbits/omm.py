@@ -9,9 +9,10 @@ from typing import Any
 import numpy as np
 
 from designer.ephemerides.ephemeris_set import EphemerisSet
-from designer.formats.orbits.fields import Rows, damaged, number, quoted
+from designer.formats.orbits.fields import damaged, number, quoted
 from designer.formats.orbits.limits import check_limit
 from designer.formats.orbits.mean_elements import ElementSet, elements_fleet
+from designer.formats.tables.rows import Row
 from designer_core.astro import time_scales
 from designer_core.astro.constants import GM_KM3_S2
 from designer_core.errors import DesignerError
@@ -163,7 +164,7 @@ def read_kvn(text: str, start: float | None) -> EphemerisSet:
     return _fleet("KVN", messages(), start, notes)
 
 
-def read_csv(rows: Rows, start: float | None) -> EphemerisSet:
+def read_csv(rows: list[Row], start: float | None) -> EphemerisSet:
     """A header of OMM keywords, then a row for each message."""
     headers = (
         [re.sub("[ -]", "_", cell.upper().lstrip("# ")) for cell in cells] for _, cells in rows

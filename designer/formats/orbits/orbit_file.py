@@ -4,6 +4,7 @@ import re
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING
+from weakref import WeakKeyDictionary
 
 from designer_core.errors import located
 
@@ -20,30 +21,36 @@ def unpacked_name(path: Path) -> str:
 
 @dataclass(frozen=True, eq=False)
 class OrbitFile:
-    """It is read when a run's start is known, since that settles what some formats leave open."""
+    """An orbit file that a design uses, such as an SP3 file, an almanac or a list of TLEs."""
 
     path: Path
+    """Where it was read from."""
     place: str
-    """What to call it in a message."""
+    """What messages call it."""
     text: str = field(repr=False)
-    _ephemeris_sets: dict[float | None, "EphemerisSet"] = field(
-        default_factory=dict, init=False, repr=False
-    )
+    """Its contents, unpacked and decoded."""
 
     @property
     def stem(self) -> str:
-        """Its name without any ending."""
+        """Its name without any extension."""
         return Path(unpacked_name(self.path)).stem
 
-    def ephemeris_set(self, start: float | None) -> "EphemerisSet":
-        """All its satellites, for a run from `start` or from the file's own epoch."""
-        from designer.formats.orbits.detection import read_orbits
-        from designer.formats.tables.rows import split_rows
 
-        if start not in self._ephemeris_sets:
-            with located(self.place):
-                ephemeris_set = read_orbits(self.text, start, lambda: split_rows(self.text))
-            self._ephemeris_sets[start] = ephemeris_set
-            if start is None:
-                self._ephemeris_sets.setdefault(ephemeris_set.epoch, ephemeris_set)
-        return self._ephemeris_sets[start]
+_PARSED: WeakKeyDictionary[OrbitFile, dict[float | None, "EphemerisSet"]] = WeakKeyDictionary()
+
+
+def parse_orbit_file(file: OrbitFile, start: float | None) -> "EphemerisSet":
+    """All the satellites in a file, for a run from `start` or else from the file's own epoch.
+
+    Parsing waits for the start, which decides such things as an almanac's week. The result is
+    cached for as long as `file` is in use.
+    """
+    from designer.formats.orbits.detection import read_orbits
+
+    by_start = _PARSED.setdefault(file, {})
+    if start not in by_start:
+        with located(file.place):
+            by_start[start] = parsed = read_orbits(file.text, start)
+        if start is None:
+            by_start.setdefault(parsed.epoch, parsed)
+    return by_start[start]

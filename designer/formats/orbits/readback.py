@@ -8,7 +8,6 @@ from designer.ephemerides.ephemeris_set import EphemerisSet
 from designer.formats.orbits.detection import read_orbits
 from designer.formats.orbits.export_set import ExportSet, scattered_s
 from designer.formats.orbits.fitting import FittedElements
-from designer.formats.tables.rows import split_rows
 from designer_core.astro.constants import RADIUS_KM
 from designer_core.errors import DesignerError, plain_name, warn
 from designer_core.numerics.arrays import Floats
@@ -33,7 +32,7 @@ def check_clocks(export_set: ExportSet, form: str, systems: Sequence[str]) -> No
 def _read_back(orbits: FittedElements, form: str, text: str) -> EphemerisSet:
     export_set = orbits.export_set
     try:
-        ephemeris_set = read_orbits(text, export_set.start, lambda: split_rows(text))
+        ephemeris_set = read_orbits(text, export_set.start)
     except DesignerError:
         ephemeris_set = None
     if ephemeris_set is None or len(ephemeris_set) != len(export_set):

@@ -12,7 +12,7 @@ from designer.ephemerides.ephemeris_set import EphemerisSet
 from designer.ephemerides.records import Ephemerides
 from designer.formats.files.text import read_text
 from designer.formats.orbits.detection import is_orbit_text
-from designer.formats.orbits.orbit_file import MOST_BYTES, OrbitFile
+from designer.formats.orbits.orbit_file import MOST_BYTES, OrbitFile, parse_orbit_file
 from designer_core.astro.time_scales import format_time
 from designer_core.errors import DesignerError, located, warn
 from designer_core.numerics.arrays import Floats
@@ -27,7 +27,7 @@ def _fleet(path: Path, start: float) -> EphemerisSet:
         text = read_text(path, MOST_BYTES)
         if not is_orbit_text(text):
             raise DesignerError(f"this is not an orbit file. {_WAY_OUT}")
-    ephemeris_set = OrbitFile(path, str(path), text).ephemeris_set(start)
+    ephemeris_set = parse_orbit_file(OrbitFile(path, str(path), text), start)
     if ephemeris_set.span is None:
         raise DesignerError(
             f"{path}: {ephemeris_set.format} orbits are good to kilometres, and RTK needs metres. "
