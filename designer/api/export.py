@@ -7,14 +7,13 @@ from pathlib import Path
 from typing import TypedDict, Unpack, overload
 
 from designer.formats.files.target import check_target, write_whole
-from designer.formats.orbits import omm_writer, yuma_writer
-from designer.formats.orbits.codes import satellite_codes
-from designer.formats.orbits.czml import czml_text
-from designer.formats.orbits.element_table_writer import table_text
-from designer.formats.orbits.export_set import DEFAULT_START, ExportSet
-from designer.formats.orbits.fitting import FittedElements
+from designer.formats.orbits import czml, sp3, yuma
+from designer.formats.orbits.element_table import write as element_table
+from designer.formats.orbits.omm import write as omm
 from designer.formats.orbits.readback import check_clocks, check_followed
-from designer.formats.orbits.sp3_writer import sp3_text
+from designer.formats.orbits.writing.codes import satellite_codes
+from designer.formats.orbits.writing.export_set import DEFAULT_START, ExportSet
+from designer.formats.orbits.writing.fitting import FittedElements
 from designer.study.design import Design
 from designer.study.design_file import read_design
 from designer.study.document import Source
@@ -83,23 +82,21 @@ def _export_set(design: Design, flags: Settings, base: bool) -> ExportSet:
 
 def _of_elements(export_set: ExportSet, form: str, ending: str) -> str:
     if form != "csv":
-        export_set.check_size(
-            form.upper(), (omm_writer if form == "omm" else yuma_writer).MOST_SATELLITES
-        )
+        export_set.check_size(form.upper(), (omm if form == "omm" else yuma).MOST_SATELLITES)
     orbits = FittedElements(export_set)
     if form == "omm":
-        text = omm_writer.omm_text(orbits, ending)
+        text = omm.write(orbits, ending)
     else:
-        text = table_text(orbits) if form == "csv" else yuma_writer.yuma_text(orbits)
+        text = element_table.write(orbits) if form == "csv" else yuma.write(orbits)
     check_followed(orbits, form.upper(), text)
     return text
 
 
 def _text(export_set: ExportSet, form: str, ending: str, step_s: float | None) -> str:
     if form == "czml":
-        return czml_text(export_set, step_s)
+        return czml.write(export_set, step_s)
     if form == "sp3":
-        text, codes = sp3_text(export_set, step_s), satellite_codes(export_set.members)
+        text, codes = sp3.write(export_set, step_s), satellite_codes(export_set.members)
         check_clocks(export_set, "SP3", [BY_LETTER.get(code[0], "") for code in codes])
         return text
     if step_s is not None:

@@ -7,7 +7,7 @@ from designer_core.astro.frames import turned
 from designer_core.astro.time_scales import SAME_S
 from designer_core.numerics.arrays import Array, Floats, Integers
 
-_NODES = 10
+NODES = 10
 # Radians of orbit between epochs. Past the first, a polynomial in x, y, z swings wide near the
 # ends. Past the second, the positions no longer tell which way the satellite went.
 _COARSE_RAD = 0.25
@@ -108,13 +108,13 @@ class Samples:
             ends, coarse = self._runs[kind]
             run = np.searchsorted(ends, before[between], side="right")
             low, high = ends[run - 1], ends[run]
-            sizes = np.where(before[between] + 1 < high, np.minimum(high - low, _NODES), 0)
+            sizes = np.where(before[between] + 1 < high, np.minimum(high - low, NODES), 0)
             firsts = np.clip(before[between] + 1 - sizes // 2, low, high - sizes)
             for size in np.unique(sizes[sizes > 0]):
                 rows = between[sizes == size]
                 epochs = firsts[sizes == size, None] + np.arange(size)
                 out[np.ix_(rows, places)] = self._joined(
-                    epochs, times_s[rows], columns[places], coarse or size < _NODES
+                    epochs, times_s[rows], columns[places], coarse or size < NODES
                 )
         return out
 

@@ -11,9 +11,11 @@ WEEK_S = 7 * DAY_S
 # Instants this close are the same one: a float holds them to 0.2 µs, and text to 1 µs.
 SAME_S = 1e-5
 BDT_FIRST_WEEK = 1356
-ORIGIN_JULIAN_DATE = 2_444_244.5
+ROLLOVER_WEEKS = 1024  # GPS broadcasts its week number in ten bits
+GPS_EPOCH = datetime(1980, 1, 6)
+GPS_EPOCH_MJD = 44_244
+GPS_EPOCH_JD = GPS_EPOCH_MJD + 2_400_000.5
 
-_ORIGIN = datetime(1980, 1, 6)
 _YEARS = range(1957, 2200)
 
 # UTC has fallen one more second behind at the start of each of these months (IERS Bulletin C).
@@ -24,7 +26,7 @@ _LEAP_MONTHS = (
     *((2012, 7), (2015, 7), (2017, 1)),
 )
 _GPS_LESS_UTC_1972_S = -9
-_LEAP_READINGS = [(datetime(*month, 1) - _ORIGIN).total_seconds() for month in _LEAP_MONTHS]
+_LEAP_READINGS = [(datetime(*month, 1) - GPS_EPOCH).total_seconds() for month in _LEAP_MONTHS]
 _LEAP_INSTANTS = [at + _GPS_LESS_UTC_1972_S + k for k, at in enumerate(_LEAP_READINGS)]
 
 # Seconds by which a scale's clock is ahead of GPS time, or of UTC if it keeps leap seconds.
@@ -65,7 +67,7 @@ def reading_s(
             f"{year}-{month:02}-{day:02} {hour:02}:{minute:02}:{second:02g} is not a time "
             f"between {_YEARS[0]} and {_YEARS[-1]}."
         )
-    days = date(year, month, 1).toordinal() - _ORIGIN.toordinal() + day - 1
+    days = date(year, month, 1).toordinal() - GPS_EPOCH.toordinal() + day - 1
     return days * DAY_S + hour * 3600 + minute * 60 + second
 
 
@@ -118,7 +120,7 @@ def parse_time(text: str | datetime | date, scale: str = "UTC") -> float:
         ) from None
     if moment.year not in _YEARS:
         raise DesignerError(f"{text} is not between the years {_YEARS[0]} and {_YEARS[-1]}.")
-    reading = (moment.replace(tzinfo=None) - _ORIGIN).total_seconds()
+    reading = (moment.replace(tzinfo=None) - GPS_EPOCH).total_seconds()
     if (offset := moment.utcoffset()) is not None:
         if suffix and scale != "UTC":
             raise DesignerError(f"{text} has both an offset and a time scale. Keep one of them.")
@@ -129,7 +131,7 @@ def parse_time(text: str | datetime | date, scale: str = "UTC") -> float:
 def format_time(instant: float) -> str:
     """An instant in ISO 8601 and UTC, to the microsecond if it is no whole second."""
     whole, microseconds = divmod(round(instant * 1e6), 10**6)
-    text = (_ORIGIN + timedelta(seconds=utc_reading_s(whole))).isoformat()
+    text = (GPS_EPOCH + timedelta(seconds=utc_reading_s(whole))).isoformat()
     if whole in _LEAP_INSTANTS:
         text = text[:-2] + "60"
     return text + f".{microseconds:06}".rstrip(".0") + "Z"

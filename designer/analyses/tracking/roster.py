@@ -9,7 +9,7 @@ from designer.analyses.tracking.ambiguities import Strategies
 from designer.analyses.tracking.estimation.campaign import Satellites, check_size
 from designer.analyses.tracking.estimation.orbits import STATE_TIMES_S, initial_states
 from designer.analyses.tracking.estimation.signals import Signals
-from designer.formats.orbits.export_set import ExportedSatellite, ExportSet
+from designer.formats.orbits.writing.export_set import ExportedSatellite, ExportSet
 from designer.study.design import Design
 from designer.study.settings import Settings
 from designer.study.timeline import CHOICE_KEYS, Timeline, check_files_are_there

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from designer.formats.orbits.export_set import ExportSet
+from designer.formats.orbits.writing.export_set import ExportSet
 from designer.study.design import Design
 from designer.study.design_file import read_design
 from designer.study.document import Source

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from designer.formats.orbits.fields import damaged, number, quoted, to_number
+from designer.formats.orbits.reading.fields import damaged, number, quoted, to_number
 from designer_core.astro import time_scales
 from designer_core.errors import DesignerError
 

@@ -6,7 +6,7 @@ from array import array
 from dataclasses import dataclass, field
 
 from designer.formats.observations.header import FIRST_LABEL, Header, Layout, satellite_name
-from designer.formats.orbits.fields import damaged, quoted
+from designer.formats.orbits.reading.fields import damaged, quoted
 from designer_core.astro import time_scales
 from designer_core.errors import DesignerError, located
 

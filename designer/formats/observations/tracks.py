@@ -7,7 +7,7 @@ import numpy as np
 
 from designer.formats.observations.header import Layout
 from designer.formats.observations.records import FIELD, VALUE, Block
-from designer.formats.orbits.fields import damaged, quoted
+from designer.formats.orbits.reading.fields import damaged, quoted
 from designer_core.numerics.arrays import Array, Floats, Integers
 
 PRNS = 100  # in a system, since a name has two digits

@@ -3,8 +3,11 @@
 import re
 
 from designer.ephemerides.ephemeris_set import EphemerisSet
-from designer.formats.orbits import element_table, omm, rinex_navigation, sem, sp3, tle, yuma
-from designer.formats.orbits.element_columns import has_table_header
+from designer.formats.orbits import sem, sp3, tle, yuma
+from designer.formats.orbits.element_table import read as element_table
+from designer.formats.orbits.element_table.columns import has_table_header
+from designer.formats.orbits.omm import read as omm
+from designer.formats.orbits.rinex import read as rinex
 from designer.formats.tables.rows import split_rows
 from designer_core.errors import DesignerError
 
@@ -72,7 +75,7 @@ def read_orbits(text: str, start: float | None = None) -> EphemerisSet:
         case "sp3":
             return sp3.read(text)
         case "rinex":
-            return rinex_navigation.read(text, start)
+            return rinex.read(text, start)
         case "yuma":
             return yuma.read(text, start)
         case "sem":

@@ -6,8 +6,8 @@ import numpy as np
 
 from designer.ephemerides.ephemeris_set import EphemerisSet
 from designer.formats.orbits.detection import read_orbits
-from designer.formats.orbits.export_set import ExportSet, scattered_s
-from designer.formats.orbits.fitting import FittedElements
+from designer.formats.orbits.writing.export_set import ExportSet, scattered_s
+from designer.formats.orbits.writing.fitting import FittedElements
 from designer_core.astro.constants import RADIUS_KM
 from designer_core.errors import DesignerError, plain_name, warn
 from designer_core.numerics.arrays import Floats

@@ -4,9 +4,9 @@ import math
 
 from designer.ephemerides.broadcast import BroadcastOrbit
 from designer.ephemerides.ephemeris_set import EphemerisSet
-from designer.formats.orbits.almanac import Page, almanac_fleet
-from designer.formats.orbits.fields import damaged, number, quoted
-from designer.formats.orbits.limits import check_limit
+from designer.formats.orbits.reading.almanac import Page, almanac_fleet
+from designer.formats.orbits.reading.fields import damaged, number, quoted
+from designer.formats.orbits.reading.limits import check_limit
 from designer_core.errors import located
 from designer_core.wording import counted
 

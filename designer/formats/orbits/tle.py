@@ -6,9 +6,10 @@ The fields are read here because sgp4's fast parser takes a damaged line without
 import re
 
 from designer.ephemerides.ephemeris_set import EphemerisSet
-from designer.formats.orbits.fields import damaged, quoted
-from designer.formats.orbits.limits import check_limit
-from designer.formats.orbits.mean_elements import ElementSet, elements_fleet
+from designer.ephemerides.sgp4_orbits import ElementSet
+from designer.formats.orbits.reading.fields import damaged, quoted
+from designer.formats.orbits.reading.limits import check_limit
+from designer.formats.orbits.reading.mean_elements import elements_fleet
 from designer_core.astro import time_scales
 from designer_core.wording import counted
 

@@ -4,31 +4,52 @@ import math
 import re
 from dataclasses import dataclass, field
 
-from designer.ephemerides.broadcast import BroadcastOrbit
-from designer.ephemerides.ephemeris_set import EphemerisSet
-from designer.formats.orbits.almanac import Page, almanac_fleet
-from designer.formats.orbits.fields import damaged, number, quoted
-from designer.formats.orbits.limits import check_limit
-from designer_core.errors import located
-from designer_core.gnss.systems import BY_LETTER, system_in_name
+import numpy as np
 
-# How each label starts, without its case, spaces and signs. Producers differ on the rest.
+from designer.ephemerides.broadcast import CONSTANTS, BroadcastOrbit
+from designer.ephemerides.ephemeris_set import EphemerisSet
+from designer.formats.orbits.reading.almanac import Page, almanac_fleet
+from designer.formats.orbits.reading.fields import damaged, number, quoted
+from designer.formats.orbits.reading.limits import check_limit
+from designer.formats.orbits.writing.codes import satellite_codes, system_letters
+from designer.formats.orbits.writing.export_set import ExportedSatellite
+from designer.formats.orbits.writing.fitting import FittedElements, two_body
+from designer_core.astro.constants import GM_KM3_S2, ROTATION_RAD_S
+from designer_core.astro.time_scales import DAY_S, ROLLOVER_WEEKS
+from designer_core.errors import located, warn
+from designer_core.gnss.systems import BY_LETTER, system_in_name, system_of_orbit
+from designer_core.wording import counted
+
+# Each field's label, what is written after it, and a pattern for how other producers start it.
+# The patterns leave out case, spaces and punctuation.
 _LABELS = {
-    "ID": "id|prn|svid|satid",
-    "Health": "health",
-    "Time of Applicability": "timeofapp|toa",
-    "SQRT(A)": "sqrt|squareroot",
-    "Eccentricity": "ecc",
-    "Orbital Inclination": "orbitalinc|inclination",
-    "Right Ascen at Week": "rightasc",
-    "Argument of Perigee": "arg",
-    "Mean Anom": "meananom",
-    "Rate of Right Ascen": "rateofr",
-    "week": "(gps)?week",
+    "ID": ("", "id|prn|svid|satid"),
+    "Health": ("", "health"),
+    "Eccentricity": ("", "ecc"),
+    "Time of Applicability": ("(s)", "timeofapp|toa"),
+    "Orbital Inclination": ("(rad)", "orbitalinc|inclination"),
+    "Rate of Right Ascen": ("(r/s)", "rateofr"),
+    "SQRT(A)": ("  (m 1/2)", "sqrt|squareroot"),
+    "Right Ascen at Week": ("(rad)", "rightasc"),
+    "Argument of Perigee": ("(rad)", "arg"),
+    "Mean Anom": ("(rad)", "meananom"),
+    "Af0": ("(s)", None),
+    "Af1": ("(s/s)", None),
+    "week": ("", "(gps)?week"),
 }
-_ORBIT = list(_LABELS)[2:-1]  # in the order of `BroadcastOrbit`
+_PATTERNS = {key: pattern for key, (_, pattern) in _LABELS.items() if pattern}
+_ORBIT = (  # in the order of `BroadcastOrbit`
+    *("Time of Applicability", "SQRT(A)", "Eccentricity", "Orbital Inclination"),
+    *("Right Ascen at Week", "Argument of Perigee", "Mean Anom", "Rate of Right Ascen"),
+)
 _TITLE = re.compile(r"week\s*(\d{1,5})\s+almanac(.*)", re.I)
 _ID = re.compile(r"(?:PRN|([A-Z]))?[- ]?(\d{1,6})(?![\d])", re.I)
+
+MOST_SATELLITES = 999
+# The almanac's GM is not WGS84's present one. This keeps the period, at 5 cm in 1,000 km of radius.
+_AXIS_M_PER_KM = 1000 * math.cbrt(CONSTANTS["G"][0] / (GM_KM3_S2 * 1e9))
+# What the bits of a broadcast GPS almanac hold. The text has no such bounds.
+_MOST_BROADCAST_ECCENTRICITY, _MOST_BROADCAST_ROOT_AXIS = 2**-5, 2**13
 
 
 @dataclass
@@ -90,7 +111,7 @@ def read(text: str, start: float | None) -> EphemerisSet:
         elif colon:
             if label not in keys:
                 plain = re.sub("[^a-z]", "", label.lower())
-                keys[label] = next((k for k, how in _LABELS.items() if re.match(how, plain)), None)
+                keys[label] = next((k for k, p in _PATTERNS.items() if re.match(p, plain)), None)
             if (key := keys[label]) is None or (not blocks and key != "ID"):
                 continue
             if not blocks or key in blocks[-1].fields:
@@ -103,3 +124,75 @@ def read(text: str, start: float | None) -> EphemerisSet:
     if any(line == len(lines) for key in _ORBIT for line in blocks[-1].fields.get(key, ())[:1]):
         raise damaged(len(lines), f"the almanac from line {blocks[-1].line} stops early")
     return almanac_fleet("YUMA almanac", [block.page(len(lines)) for block in blocks], start, [])
+
+
+def _exponent(value: float) -> str:
+    """As almanacs are printed: a sign or a space, and 0.1234567890E+001."""
+    digits, _, power = f"{abs(value):.9E}".partition("E")
+    shifted = int(power) + 1 if value else 0
+    return f"{'-' if value < 0 else ' '}0.{digits.replace('.', '')}E{shifted:+04}"
+
+
+def _prns(members: list[ExportedSatellite]) -> list[int]:
+    """The first system keeps its satellites' numbers, and each other follows the one before."""
+    codes, numbers, last = satellite_codes(members), [0] * len(members), 0
+    for letter in dict.fromkeys(code[0] for code in codes):
+        for k, code in enumerate(codes):
+            if code[0] == letter:
+                numbers[k] = last + int(code[1:])
+        last = max(numbers)
+    return numbers if last <= MOST_SATELLITES else list(range(1, len(members) + 1))
+
+
+def _entry_text(prn: int, label: str, week: int, second: float, row: list[float]) -> str:
+    axis_km, e, *angles_deg, drift_deg_day = row
+    tilt, node, perigee, anomaly = map(math.radians, angles_deg)
+    # The almanac's node is a longitude at the start of the week, since when the Earth has turned.
+    node, perigee, anomaly = (
+        round(math.remainder(angle, math.tau), 12) + 0.0
+        for angle in (node + ROTATION_RAD_S * second, perigee, anomaly)
+    )
+    values = (  # in the order of `_LABELS`
+        *(f" {prn:02}", " 000", _exponent(e), f"{second:11.4f}", f"{tilt: .10f}"),
+        _exponent(math.radians(drift_deg_day) / DAY_S),
+        f"{math.sqrt(axis_km * _AXIS_M_PER_KM): .6f}",
+        *(_exponent(node), f"{perigee: .9f}", _exponent(anomaly)),
+        *(_exponent(0.0), _exponent(0.0), f"{week:5}"),
+    )
+    labels = (f"{key}{unit}:" for key, (unit, _) in _LABELS.items())
+    lines = [f"{key:27}{value}" for key, value in zip(labels, values, strict=True)]
+    title = f"******** Week {week} almanac for PRN-{prn:02}{label} ********"
+    return "\n".join([title, *lines, "", ""])
+
+
+def _title_suffix(letter: str | None, row: list[float]) -> str:
+    """YUMA has no field for the system, so the title names it unless the orbit is plainly GPS's."""
+    system = BY_LETTER.get(letter or "")
+    if system is None or system == "gps" == system_of_orbit(*row[:3]):
+        return ""
+    return f" {system.upper()}"
+
+
+def write(orbits: FittedElements) -> str:
+    """The almanac. A two-body orbit has no drift of its node, and a real one's is fitted."""
+    export_set, others = orbits.export_set, ~orbits.keplerian
+    week, second = export_set.week_and_second("YUMA")
+    rows = np.column_stack([orbits.rows, np.zeros(len(export_set))])
+    rows[others] = orbits.fitted(two_body, rows, others)
+    unusual = (rows[:, 1] >= _MOST_BROADCAST_ECCENTRICITY) | (
+        rows[:, 0] * _AXIS_M_PER_KM >= _MOST_BROADCAST_ROOT_AXIS**2
+    )
+    if unusual.any():
+        warn(
+            f"the orbit of {counted(int(unusual.sum()), 'satellite')} is too eccentric or too high "
+            "for a broadcast GPS almanac. The file holds it, but a receiver or a signal simulator "
+            "may refuse it."
+        )
+    letters = system_letters(export_set.members)
+    each = zip(export_set.members, _prns(export_set.members), rows.tolist(), strict=True)
+    return "".join(
+        _entry_text(
+            prn, _title_suffix(letters.get(member.system), row), week % ROLLOVER_WEEKS, second, row
+        )
+        for member, prn, row in each
+    )

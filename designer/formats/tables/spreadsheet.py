@@ -21,6 +21,11 @@ def _cell(value: Any) -> Any:
     return "" if isinstance(value, float) and math.isnan(value) else value
 
 
+def first_cell(name: str) -> str:
+    """A name that can start a line without making it a comment."""
+    return "'" * name.startswith("#") + name
+
+
 def csv_text(rows: Sequence[Mapping[str, Any]]) -> str:
     """The rows under a header of all their keys. A spreadsheet runs none of it as a formula."""
     out = io.StringIO()

@@ -17,8 +17,8 @@ from orbit_texts import (
     yuma,
 )
 
-from designer.formats.orbits import limits
 from designer.formats.orbits.detection import is_orbit_text, read_orbits
+from designer.formats.orbits.reading import limits
 from designer_core.errors import DesignerError
 
 CODES = ("G01", "G05", "E05", "C05", "C19", "C46", "C59", "L51")

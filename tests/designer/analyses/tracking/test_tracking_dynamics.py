@@ -17,7 +17,7 @@ from designer.analyses.tracking.estimation.orbits import (
     true_parameters,
     turned,
 )
-from designer.formats.orbits.export_set import ExportSet
+from designer.formats.orbits.writing.export_set import ExportSet
 from designer_core.astro.sun_and_moon import sun_and_moon_m
 from designer_core.astro.time_scales import parse_time
 

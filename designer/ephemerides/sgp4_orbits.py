@@ -6,18 +6,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from designer.ephemerides.ephemeris_set import EphemerisSet, Satellite
-from designer.formats.orbits.fields import damaged, skipped
-from designer.formats.orbits.repeats import CatalogueEntry, distinct, one_each
 from designer_core.astro import frames, time_scales
 from designer_core.astro.constants import FARTHEST_KM, GM_KM3_S2, GROUND_KM, RADIUS_KM
-from designer_core.gnss import systems
 from designer_core.numerics.arrays import Floats, Integers
 
-_SGP4_ORIGIN_JULIAN_DATE = 2_433_281.5
+_SGP4_EPOCH_JD = 2_433_281.5
 _LOW_ORBIT_KM = RADIUS_KM + 2000  # a perigee below this feels the air
-_LOW_ORBIT_FRESH_DAYS = 14.0
-_NAVIGATION_ORBIT_KM = 20_000.0
 _PROBE_RATIO = 1.15
 _SETTING_UP = threading.Lock()
 
@@ -78,7 +72,7 @@ class Sgp4:
                     WGS72,
                     "i",
                     0,
-                    days + (time_scales.ORIGIN_JULIAN_DATE - _SGP4_ORIGIN_JULIAN_DATE),
+                    days + (time_scales.GPS_EPOCH_JD - _SGP4_EPOCH_JD),
                 ),
                 *(one.drag, 0.0, 0.0, one.eccentricity),
                 *map(math.radians, (one.perigee, one.inclination, one.mean_anomaly)),
@@ -94,7 +88,7 @@ class Sgp4:
 
         days, rest_s = divmod(start + self._to_utc_s, time_scales.DAY_S)
         errors, positions, _ = SatrecArray([self._records[k] for k in columns]).sgp4(
-            np.full(len(instants_s), time_scales.ORIGIN_JULIAN_DATE + days),
+            np.full(len(instants_s), time_scales.GPS_EPOCH_JD + days),
             (rest_s + instants_s) / time_scales.DAY_S,
         )
         squares = np.einsum("sta,sta->st", positions, positions)
@@ -137,50 +131,3 @@ class Sgp4:
                 inertial[way * ages_s >= self._lifetimes_s(way * oldest_s)[columns]] = np.nan
         angles = frames.sidereal_angle_rad((start + self._to_utc_s) + ordered_s)
         return frames.turned(inertial, angles[:, None])[places]
-
-
-def _satellite(one: ElementSet, name: str) -> Satellite:
-    system = ""
-    if one.axis_km > _NAVIGATION_ORBIT_KM:
-        system = systems.system_in_name(one.name)
-        # GLONASS satellites are catalogued as Cosmos, like much else.
-        if one.name.upper().startswith(("COSMOS", "KOSMOS")) and "DEB" not in one.name:
-            flown = systems.system_of_orbit(one.axis_km, one.eccentricity, one.inclination)
-            system = flown if flown == "glonass" and one.eccentricity < 0.05 else system
-    aliases = tuple(filter(None, (one.number, systems.code_in_name(one.name, system))))
-    satellite = Satellite(name, system, aliases, epoch=one.epoch)
-    return satellite._replace(fresh_days=_LOW_ORBIT_FRESH_DAYS) if one.is_low else satellite
-
-
-def elements_fleet(
-    format: str, sets: list[ElementSet], start: float | None, notes: list[str]
-) -> EphemerisSet:
-    """The fleet of a file's element sets, of which there is at least one."""
-    impossible = [one.line for one in sets if not one.is_possible()]
-    if len(impossible) == len(sets):
-        raise damaged(impossible[0], "neither these nor any other elements are a possible orbit")
-    if impossible:
-        sets = [one for one in sets if one.is_possible()]
-    entries = [
-        CatalogueEntry(
-            one.number or one.name or f"line {one.line}",
-            one.epoch,
-            one.node,
-            one.perigee + one.mean_anomaly,
-        )
-        for one in sets
-    ]
-    kept, repeated = one_each(entries, start)
-    sets = [sets[k] for k in kept]
-    names = distinct(
-        [one.name or entries[k].key for one, k in zip(sets, kept, strict=True)],
-        [one.number for one in sets],
-    )
-    latest = max(one.epoch for one in sets)
-    return EphemerisSet(
-        format=format,
-        satellites=tuple(map(_satellite, sets, names)),
-        motion=Sgp4(sets, latest),
-        epoch=latest,
-        notes=(*notes, *skipped(impossible, "with no possible orbit"), *repeated),
-    )

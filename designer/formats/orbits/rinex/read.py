@@ -4,10 +4,10 @@ import re
 from collections.abc import Iterator
 
 from designer.ephemerides.ephemeris_set import EphemerisSet
-from designer.formats.orbits.fields import damaged, quoted, skipped, to_number
-from designer.formats.orbits.limits import check_limit
-from designer.formats.orbits.rinex_messages import LEGACY, MODERN, Message
-from designer.formats.orbits.rinex_span import navigation_fleet
+from designer.formats.orbits.reading.fields import damaged, quoted, skipped, to_number
+from designer.formats.orbits.reading.limits import check_limit
+from designer.formats.orbits.rinex.messages import LEGACY, MODERN, Message
+from designer.formats.orbits.rinex.span import navigation_fleet
 from designer_core.astro import time_scales
 from designer_core.errors import DesignerError, located
 from designer_core.gnss.systems import BY_LETTER, code, system_in_name

@@ -4,8 +4,12 @@ import math
 import re
 from typing import NamedTuple
 
-from designer.formats.orbits.fields import to_number
+from designer.formats.orbits.reading.fields import to_number
+from designer_core.astro.elements import Elements
 from designer_core.errors import DesignerError
+
+HEADER = ("name", "system", *Elements._fields)
+"""The columns that an export has. The reader accepts many other spellings."""
 
 _DEGREES = math.degrees(1)
 _LENGTH = {

@@ -3,7 +3,7 @@
 from collections import Counter
 from itertools import groupby
 
-from designer.formats.orbits.export_set import ExportedSatellite
+from designer.formats.orbits.writing.export_set import ExportedSatellite
 from designer_core.gnss import systems
 
 MOST_IN_A_LETTER = 99

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from designer.ephemerides.real_orbits import RealOrbits
-from designer.formats.orbits.repeats import distinct
+from designer.formats.orbits.reading.repeats import distinct
 from designer_core.astro import frames, time_scales
 from designer_core.errors import DesignerError, plain_name
 from designer_core.gnss import systems

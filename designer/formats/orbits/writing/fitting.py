@@ -9,7 +9,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from designer.formats.orbits.export_set import ExportSet, scattered_s
+from designer.formats.orbits.writing.export_set import ExportSet, scattered_s
 from designer_core.astro.constants import GM_KM3_S2, ROTATION_RAD_S
 from designer_core.astro.elements import osculating
 from designer_core.astro.frames import turned

@@ -5,11 +5,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from designer.ephemerides.ephemeris_set import EphemerisSet, Satellite
-from designer.formats.orbits.element_columns import ElementColumn, columns_of, is_header
-from designer.formats.orbits.element_row import HEADER, ElementRow, check_header
-from designer.formats.orbits.fields import to_number
-from designer.formats.orbits.limits import check_limit
-from designer.formats.orbits.repeats import CatalogueEntry, distinct, one_each
+from designer.formats.orbits.element_table.columns import (
+    HEADER,
+    ElementColumn,
+    columns_of,
+    is_header,
+)
+from designer.formats.orbits.element_table.row import ElementRow, check_header
+from designer.formats.orbits.reading.fields import to_number
+from designer.formats.orbits.reading.limits import check_limit
+from designer.formats.orbits.reading.repeats import CatalogueEntry, distinct, one_each
 from designer.formats.tables.rows import Row
 from designer_core.astro import frames, time_scales
 from designer_core.astro.constants import GM_KM3_S2

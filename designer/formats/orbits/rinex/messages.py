@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from designer.ephemerides.broadcast import BDS_GEO_TILT_RAD, CONSTANTS, BroadcastOrbit
 from designer.ephemerides.records import Record
 from designer.ephemerides.states import State
-from designer.formats.orbits.fields import damaged, quoted, to_number
+from designer.formats.orbits.reading.fields import damaged, quoted, to_number
 from designer_core.astro import time_scales
 from designer_core.gnss.systems import qzss_is_unhealthy
 

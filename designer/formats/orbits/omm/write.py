@@ -10,11 +10,11 @@ from xml.etree import ElementTree
 
 import numpy as np
 
-from designer.formats.orbits.element_table_writer import first_cell
-from designer.formats.orbits.export_set import ExportSet
-from designer.formats.orbits.fitting import FittedElements, mean_motion_rad_s
-from designer.formats.orbits.mean_elements import ElementSet, Sgp4
-from designer.formats.tables.spreadsheet import csv_text
+from designer.ephemerides.sgp4_orbits import ElementSet, Sgp4
+from designer.formats.orbits.omm.keywords import ELEMENTS, SGP4_METADATA, VERSION_KEYWORD
+from designer.formats.orbits.writing.export_set import ExportSet
+from designer.formats.orbits.writing.fitting import FittedElements, mean_motion_rad_s
+from designer.formats.tables.spreadsheet import csv_text, first_cell
 from designer_core.astro import time_scales
 from designer_core.numerics.arrays import Floats
 
@@ -24,7 +24,7 @@ MOST_SATELLITES = 99_999 - _FIRST_NUMBER + 1
 _VERSION = "2.0"
 _PIECES = [first + second for first in ("", *ascii_uppercase) for second in ascii_uppercase]
 
-Message = dict[str, dict[str, Any]]
+_Sections = dict[str, dict[str, Any]]
 """Keywords and their values, by the XML element that holds them."""
 
 
@@ -68,24 +68,16 @@ def _designator(year: str, place: int) -> str:
     return f"{year}-{999 - launch}{_PIECES[piece]}"
 
 
-def _message(place: int, name: str, number: int, epoch: str, one: ElementSet) -> Message:
+def _message(place: int, name: str, number: int, epoch: str, one: ElementSet) -> _Sections:
+    angles = (round(angle, 7) % 360 for angle in (one.node, one.perigee, one.mean_anomaly))
+    elements = round(one.eccentricity, 9), round(one.inclination, 7), *angles
+    designator = _designator(epoch[:4], place)
     return {
-        "metadata": {
-            "OBJECT_NAME": name,
-            "OBJECT_ID": _designator(epoch[:4], place),
-            "CENTER_NAME": "EARTH",
-            "REF_FRAME": "TEME",
-            "TIME_SYSTEM": "UTC",
-            "MEAN_ELEMENT_THEORY": "SGP4",
-        },
+        "metadata": {"OBJECT_NAME": name, "OBJECT_ID": designator, **SGP4_METADATA},
         "meanElements": {
             "EPOCH": epoch,
             "MEAN_MOTION": round(one.revs_per_day, 10),
-            "ECCENTRICITY": round(one.eccentricity, 9),
-            "INCLINATION": round(one.inclination, 7),
-            "RA_OF_ASC_NODE": round(one.node, 7) % 360,
-            "ARG_OF_PERICENTER": round(one.perigee, 7) % 360,
-            "MEAN_ANOMALY": round(one.mean_anomaly, 7) % 360,
+            **dict(zip(ELEMENTS, elements, strict=True)),
         },
         "tleParameters": {
             "EPHEMERIS_TYPE": 0,
@@ -111,10 +103,10 @@ def _add(parent: ElementTree.Element, tag: str, values: dict[str, Any]) -> None:
         ElementTree.SubElement(block, key).text = _written(value)
 
 
-def _xml(header: dict[str, str], messages: list[Message]) -> str:
+def _xml(header: dict[str, str], messages: list[_Sections]) -> str:
     root = ElementTree.Element("ndm")
     for message in messages:
-        omm = ElementTree.SubElement(root, "omm", id="CCSDS_OMM_VERS", version=_VERSION)
+        omm = ElementTree.SubElement(root, "omm", id=VERSION_KEYWORD, version=_VERSION)
         _add(omm, "header", header)
         segment = ElementTree.SubElement(ElementTree.SubElement(omm, "body"), "segment")
         _add(segment, "metadata", message["metadata"])
@@ -126,7 +118,7 @@ def _xml(header: dict[str, str], messages: list[Message]) -> str:
     return f'<?xml version="1.0" encoding="UTF-8"?>\n{body}\n'
 
 
-def omm_text(orbits: FittedElements, ending: str) -> str:
+def write(orbits: FittedElements, ending: str) -> str:
     """A message for each satellite. It is XML unless the file's ending asks for another form."""
     export_set = orbits.export_set
     whole, _, fraction = time_scales.format_time(export_set.start).removesuffix("Z").partition(".")
@@ -145,7 +137,7 @@ def omm_text(orbits: FittedElements, ending: str) -> str:
         case ".csv":
             return csv_text([row | {"OBJECT_NAME": first_cell(row["OBJECT_NAME"])} for row in rows])
         case ".kvn":
-            top = {"CCSDS_OMM_VERS": _VERSION} | header
+            top = {VERSION_KEYWORD: _VERSION} | header
             return "\n".join(
                 "".join(f"{key:19} = {_written(value)}\n" for key, value in (top | row).items())
                 for row in rows

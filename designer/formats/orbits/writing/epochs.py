@@ -4,14 +4,14 @@ import math
 
 import numpy as np
 
-from designer.formats.orbits.export_set import ExportSet
+from designer.ephemerides.interpolation import NODES
+from designer.formats.orbits.writing.export_set import ExportSet
 from designer_core.astro.constants import GM_KM3_S2
 from designer_core.astro.propagator import TwoBody
 from designer_core.errors import DesignerError, warn
 from designer_core.numerics.arrays import Floats
 from plugins.calls import orbits_of
 
-NODES = 10
 MOST_POSITIONS = 4_000_000  # an SP3 file of these is just under the 256 MB that can be read
 # Each divides a simulation's usual step, whose epochs are then the file's own.
 _STEPS_S = (300.0, 150.0, 100.0, 60.0, 30.0, 20.0, 10.0, 5.0, 2.0, 1.0)

@@ -8,8 +8,8 @@ from xml.sax.xmlreader import AttributesImpl
 from defusedxml import DefusedXmlException
 from defusedxml.expatreader import DefusedExpatParser
 
-from designer.formats.orbits.fields import damaged
-from designer.formats.orbits.limits import check_limit
+from designer.formats.orbits.reading.fields import damaged
+from designer.formats.orbits.reading.limits import check_limit
 from designer_core.errors import DesignerError
 
 _CHUNK = 2**20

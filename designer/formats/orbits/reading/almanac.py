@@ -7,13 +7,14 @@ import numpy as np
 
 from designer.ephemerides.broadcast import Almanac, BroadcastOrbit, BroadcastOrbits
 from designer.ephemerides.ephemeris_set import EphemerisSet, Satellite
-from designer.formats.orbits.fields import damaged, skipped
-from designer.formats.orbits.repeats import CatalogueEntry, distinct, one_each
+from designer.formats.orbits.reading.fields import damaged, skipped
+from designer.formats.orbits.reading.repeats import CatalogueEntry, distinct, one_each
 from designer_core.astro import time_scales
+from designer_core.astro.constants import repeating_axis_km
+from designer_core.astro.time_scales import ROLLOVER_WEEKS
 from designer_core.gnss import systems
 
-_ROLLOVER_WEEKS = 1024
-_LAST_WEEK = 10 * _ROLLOVER_WEEKS
+_LAST_WEEK = 10 * ROLLOVER_WEEKS
 _QZSS_PRNS, _SBAS_PRNS = range(193, 207), range(120, 159)
 # Planning tools give each system a range of numbers. These are the places of the SBAS PRN mask.
 _SLOTS = {"glonass": range(38, 75), "galileo": range(75, 112), "bds3": range(174, 211)}
@@ -43,7 +44,7 @@ def _systems(pages: list[Page]) -> list[str]:
     with_bds = "bds3" in medium
 
     def geosynchronous(page: Page) -> str:
-        if abs(page.orbit.axis_km - 42_164) > 300:
+        if abs(page.orbit.axis_km - repeating_axis_km(1)) > 300:
             return ""
         inclination_deg = math.degrees(page.orbit.inclination)
         if page.prn in _SBAS_PRNS and inclination_deg < 20:
@@ -78,10 +79,10 @@ def _epoch(page: Page, only_system: str, start: float | None, now: float) -> flo
     alone may also count from that system's own first week.
     """
     week = int(page.week)
-    weeks = range(week, _LAST_WEEK if week < _ROLLOVER_WEEKS else week + 1, _ROLLOVER_WEEKS)
+    weeks = range(week, _LAST_WEEK if week < ROLLOVER_WEEKS else week + 1, ROLLOVER_WEEKS)
     readings = [(full, "GPS") for full in weeks]
     if only_system == "galileo":
-        readings.append((week + _ROLLOVER_WEEKS, "GAL"))
+        readings.append((week + ROLLOVER_WEEKS, "GAL"))
     elif only_system == "bds3":
         readings.append((week + time_scales.BDT_FIRST_WEEK, "BDT"))
     epochs = [

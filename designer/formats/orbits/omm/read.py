@@ -9,22 +9,23 @@ from typing import Any
 import numpy as np
 
 from designer.ephemerides.ephemeris_set import EphemerisSet
-from designer.formats.orbits.fields import damaged, number, quoted
-from designer.formats.orbits.limits import check_limit
-from designer.formats.orbits.mean_elements import ElementSet, elements_fleet
+from designer.ephemerides.sgp4_orbits import ElementSet
+from designer.formats.orbits.omm.keywords import ELEMENTS, SGP4_METADATA, VERSION_KEYWORD
+from designer.formats.orbits.reading.fields import damaged, number, quoted
+from designer.formats.orbits.reading.limits import check_limit
+from designer.formats.orbits.reading.mean_elements import elements_fleet
 from designer.formats.tables.rows import Row
 from designer_core.astro import time_scales
 from designer_core.astro.constants import GM_KM3_S2
 from designer_core.errors import DesignerError
 
-Message = dict[str, tuple[int, str]]
+_Fields = dict[str, tuple[int, str]]
 """Each keyword's line and value."""
 
-_ELEMENTS = ("ECCENTRICITY", "INCLINATION", "RA_OF_ASC_NODE", "ARG_OF_PERICENTER", "MEAN_ANOMALY")
 _KEYWORDS = frozenset(
     (
-        *("OBJECT_NAME", "OBJECT_ID", "NORAD_CAT_ID", "CENTER_NAME", "REF_FRAME", "TIME_SYSTEM"),
-        *("MEAN_ELEMENT_THEORY", "EPOCH", "MEAN_MOTION", "SEMI_MAJOR_AXIS", "BSTAR", *_ELEMENTS),
+        *("OBJECT_NAME", "OBJECT_ID", "NORAD_CAT_ID", *SGP4_METADATA),
+        *("EPOCH", "MEAN_MOTION", "SEMI_MAJOR_AXIS", *ELEMENTS, "BSTAR"),
     )
 )
 _EXPECTED = {"MEAN_ELEMENT_THEORY": ("SGP4", "SGP/SGP4", "SDP4", "TLE"), "REF_FRAME": ("TEME",)}
@@ -32,16 +33,16 @@ _JSON_STRING = re.compile(r'"[^"\\\n]*(?:\\.[^"\\\n]*)*"?')
 _JSON_GAP = re.compile(r"[\s,]*")
 
 
-def _text(message: Message, key: str) -> str:
+def _text(message: _Fields, key: str) -> str:
     return message[key][1] if key in message else ""
 
 
-def _element_set(message: Message) -> ElementSet:
+def _element_set(message: _Fields) -> ElementSet:
     lines = [line for line, _ in message.values()]
     size = "MEAN_MOTION"
     if not _text(message, size) and _text(message, "SEMI_MAJOR_AXIS"):
         size = "SEMI_MAJOR_AXIS"
-    if missing := [key for key in ("EPOCH", size, *_ELEMENTS) if not _text(message, key)]:
+    if missing := [key for key in ("EPOCH", size, *ELEMENTS) if not _text(message, key)]:
         raise damaged(max(lines), f"the message from line {min(lines)} has no {missing[0]}")
     key = "CENTER_NAME"
     try:
@@ -52,7 +53,7 @@ def _element_set(message: Message) -> ElementSet:
         key = "EPOCH"
         epoch = time_scales.parse_time(_text(message, key), scale)
         values = []
-        for key in (size, *_ELEMENTS, "BSTAR"):
+        for key in (size, *ELEMENTS, "BSTAR"):
             values.append(number(_text(message, key).partition("[")[0] or "0", key))
     except DesignerError as error:
         raise DesignerError(f"line {message[key][0]}: {error}") from None
@@ -71,7 +72,7 @@ def _element_set(message: Message) -> ElementSet:
 
 
 def _fleet(
-    form: str, messages: Iterable[Message], start: float | None, notes: list[str]
+    form: str, messages: Iterable[_Fields], start: float | None, notes: list[str]
 ) -> EphemerisSet:
     sets: list[ElementSet] = []
     foreign: dict[str, str] = {}
@@ -122,7 +123,7 @@ def read_json(text: str, start: float | None) -> EphemerisSet:
             raise damaged(error.lineno, f"it is not JSON at column {error.colno}") from None
         objects += _json_objects(value)
 
-    def messages() -> Iterator[Message]:
+    def messages() -> Iterator[_Fields]:
         # The decoder keeps no positions, but each message has one EPOCH.
         marks, line, seen = re.finditer('"epoch"', text, re.I), 1, 0
         for one in objects:
@@ -135,7 +136,7 @@ def read_json(text: str, start: float | None) -> EphemerisSet:
 
 def read_xml(text: str, start: float | None) -> EphemerisSet:
     """One message or an NDM of many, with or without namespaces."""
-    from designer.formats.orbits.omm_xml import xml_messages
+    from designer.formats.orbits.omm.xml_stream import xml_messages
 
     return _fleet("XML", xml_messages(text, _KEYWORDS), start, [])
 
@@ -145,16 +146,16 @@ def read_kvn(text: str, start: float | None) -> EphemerisSet:
     lines = text.split("\n")
     notes: list[str] = []
 
-    def messages() -> Iterator[Message]:
-        message: Message = {}
+    def messages() -> Iterator[_Fields]:
+        message: _Fields = {}
         for place, line in enumerate(lines, 1):
             key, equals, value = (part.strip() for part in line.partition("="))
-            if message and (key == "CCSDS_OMM_VERS" or key in message):
+            if message and (key == VERSION_KEYWORD or key in message):
                 yield message
                 message = {}
-            if key in _KEYWORDS or key == "CCSDS_OMM_VERS":
+            if key in _KEYWORDS or key == VERSION_KEYWORD:
                 message[key] = place, value
-                if place == len(lines) and key in (*_ELEMENTS, "BSTAR"):
+                if place == len(lines) and key in (*ELEMENTS, "BSTAR"):
                     notes.append(f"line {place} has no line end, so {key} may be cut short.")
             elif key and not equals and not key.startswith(("COMMENT", "#")) and message:
                 raise damaged(place, f"expected KEYWORD = value, and found {quoted(line)}")
@@ -175,7 +176,7 @@ def read_csv(rows: list[Row], start: float | None) -> EphemerisSet:
     columns = {key: k for k, key in enumerate(header) if key in _KEYWORDS}
     width = max(columns.values()) + 1
 
-    def messages() -> Iterator[Message]:
+    def messages() -> Iterator[_Fields]:
         for line, cells in rows[top + 1 :]:
             if cells == rows[top][1] or cells[0].startswith("#"):
                 continue

@@ -4,15 +4,13 @@ import math
 from dataclasses import dataclass
 
 from designer.ephemerides.ephemeris_set import Satellite
-from designer.formats.orbits.element_columns import ElementColumn
-from designer.formats.orbits.fields import quoted, to_number
+from designer.formats.orbits.element_table.columns import HEADER, ElementColumn
+from designer.formats.orbits.reading.fields import quoted, to_number
 from designer_core.astro import time_scales
 from designer_core.astro.constants import FARTHEST_KM, GM_KM3_S2, RADIUS_KM
 from designer_core.astro.elements import Elements
 from designer_core.errors import DesignerError
 from designer_core.gnss import systems
-
-HEADER = ("name", "system", *Elements._fields)
 
 _SIZES = ("semi-major axis", "altitude", "perigee altitude", "mean motion", "period")
 _PLACES = ("mean anomaly", "true anomaly", "argument of latitude")

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from designer.formats.orbits.limits import check_limit
+from designer.formats.orbits.reading.limits import check_limit
 from designer_core.wording import counted
 
 _SAME_PLACE_DEG = 1.0

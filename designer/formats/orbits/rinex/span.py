@@ -9,7 +9,7 @@ import numpy as np
 
 from designer.ephemerides.ephemeris_set import EphemerisSet, Satellite
 from designer.ephemerides.records import Ephemerides, Record
-from designer.formats.orbits.fields import skipped
+from designer.formats.orbits.reading.fields import skipped
 from designer_core.astro.time_scales import DAY_S, format_time
 from designer_core.gnss.systems import BY_LETTER
 from designer_core.numerics.arrays import Floats, Integers

@@ -1,0 +1,1 @@
+"""CSV tables of Keplerian elements, with one row for each satellite."""

@@ -1,0 +1,23 @@
+"""The CSV table of Keplerian elements, which the product also reads."""
+
+from typing import Any
+
+from designer.formats.orbits.element_table.columns import HEADER
+from designer.formats.orbits.writing.fitting import FittedElements
+from designer.formats.tables.spreadsheet import csv_text, first_cell
+from designer_core.astro.time_scales import format_time
+
+
+def write(orbits: FittedElements) -> str:
+    """With a start, nodes are right ascensions of that date. With none, they are the design's."""
+    export_set, rows = orbits.export_set, orbits.rows.copy()
+    dated: dict[str, Any] = {}
+    if export_set.stated_start is not None:
+        rows[:, 3] += export_set.sidereal_deg
+        dated["epoch"] = format_time(export_set.start)
+    rows[:, 3:] = rows[:, 3:].round(10) % 360
+    cells = [
+        (first_cell(member.name), member.system, *(round(value, 10) for value in row))
+        for member, row in zip(export_set.members, rows.tolist(), strict=True)
+    ]
+    return csv_text([dict(zip(HEADER, row, strict=True)) | dated for row in cells])

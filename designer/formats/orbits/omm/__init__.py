@@ -1,0 +1,1 @@
+"""CCSDS orbit mean-elements messages (OMM), as XML, KVN, JSON or CSV."""
