@@ -3,6 +3,7 @@
 import re
 from bisect import bisect_right
 from datetime import UTC, date, datetime, timedelta
+from functools import cache
 
 from designer_core.errors import DesignerError
 
@@ -18,16 +19,7 @@ GPS_EPOCH_JD = GPS_EPOCH_MJD + 2_400_000.5
 
 _YEARS = range(1957, 2200)
 
-# UTC has fallen one more second behind at the start of each of these months (IERS Bulletin C).
-_LEAP_MONTHS = (
-    *((1972, 7), (1973, 1), (1974, 1), (1975, 1), (1976, 1), (1977, 1), (1978, 1), (1979, 1)),
-    *((1980, 1), (1981, 7), (1982, 7), (1983, 7), (1985, 7), (1988, 1), (1990, 1), (1991, 1)),
-    *((1992, 7), (1993, 7), (1994, 7), (1996, 1), (1997, 7), (1999, 1), (2006, 1), (2009, 1)),
-    *((2012, 7), (2015, 7), (2017, 1)),
-)
 _GPS_LESS_UTC_1972_S = -9
-_LEAP_READINGS = [(datetime(*month, 1) - GPS_EPOCH).total_seconds() for month in _LEAP_MONTHS]
-_LEAP_INSTANTS = [at + _GPS_LESS_UTC_1972_S + k for k, at in enumerate(_LEAP_READINGS)]
 
 # Seconds by which a scale's clock is ahead of GPS time, or of UTC if it keeps leap seconds.
 _AHEAD_OF_GPS_S = {
@@ -44,6 +36,20 @@ _SUFFIX = re.compile(r"(.*\d)\s*\(?([A-Z]{2,8}|UT1)\)?")
 _ORDINAL = re.compile(r"(\d{4})-(\d{3})(?!\d)")
 _LOOSE_DATE = re.compile(r"(\d{4})[-/.](\d\d?)[-/.](\d\d?)(?:[T_\s]+(\d\d?)(?=:)|Z?$)")
 _LEAP_SECOND = re.compile(r"(?<=\d\d:\d\d:)60")
+
+
+@cache
+def _leap_seconds() -> tuple[list[float], list[float]]:
+    """The UTC calendar time at which each leap second ends, and the instant at which it starts.
+
+    Searching ERFA's table is much faster than a call of `erfa.dat` for each epoch, and gives no
+    warning for a distant year. The first offset, of January 1972, also serves for earlier dates.
+    """
+    import erfa
+
+    months = [(year, month) for year, month, _ in erfa.leap_seconds.get().tolist()]
+    ends_s = [reading_s(*month, 1) for month in months if month > (1972, 1)]
+    return ends_s, [end_s + _GPS_LESS_UTC_1972_S + k for k, end_s in enumerate(ends_s)]
 
 
 def reading_s(
@@ -78,12 +84,12 @@ def instant_of(reading: float, scale: str) -> float:
     if scale not in _AHEAD_OF_UTC_S:
         raise DesignerError(f"unknown time scale {scale!r}. Choose from: {', '.join(SCALES)}.")
     utc = reading - _AHEAD_OF_UTC_S[scale]
-    return utc + _GPS_LESS_UTC_1972_S + bisect_right(_LEAP_READINGS, utc)
+    return utc + _GPS_LESS_UTC_1972_S + bisect_right(_leap_seconds()[0], utc)
 
 
 def utc_reading_s(instant: float) -> float:
     """What a UTC clock shows at an instant. It shows 23:59:59 again during a leap second."""
-    return instant - _GPS_LESS_UTC_1972_S - bisect_right(_LEAP_INSTANTS, instant)
+    return instant - _GPS_LESS_UTC_1972_S - bisect_right(_leap_seconds()[1], instant)
 
 
 def now() -> float:
@@ -132,6 +138,6 @@ def format_time(instant: float) -> str:
     """An instant in ISO 8601 and UTC, to the microsecond if it is no whole second."""
     whole, microseconds = divmod(round(instant * 1e6), 10**6)
     text = (GPS_EPOCH + timedelta(seconds=utc_reading_s(whole))).isoformat()
-    if whole in _LEAP_INSTANTS:
+    if whole in _leap_seconds()[1]:
         text = text[:-2] + "60"
     return text + f".{microseconds:06}".rstrip(".0") + "Z"
