@@ -66,17 +66,6 @@ class BroadcastOrbit(NamedTuple):
         )
 
 
-def _eccentric_anomaly(mean: Floats, e: Floats) -> Floats:
-    """Newton's method from Danby's start, which converges for any closed orbit."""
-    anomaly = mean + 0.85 * e * np.sign(np.sin(mean))
-    for _ in range(30):
-        step = (mean - anomaly + e * np.sin(anomaly)) / (1 - e * np.cos(anomaly))
-        anomaly += step
-        if not (np.abs(step) > 1e-6).any():  # the error left is about e times its square
-            break
-    return anomaly
-
-
 class BroadcastOrbits:
     """Many `BroadcastOrbit`s, as columns."""
 
@@ -85,12 +74,13 @@ class BroadcastOrbits:
 
     def positions_km(self, records: Integers, ages_s: Floats) -> Floats:
         """Earth-fixed [..., axis] of some records, so long after their reference times."""
+        from designer_core.astro.kepler import solve_kepler  # loads numba
+
         p = dict(zip(BroadcastOrbit._fields, self._columns[:, records], strict=True))
         e, axis = p["eccentricity"], p["root_axis"] ** 2
         motion = np.sqrt(p["gm"] / axis**3) + p["motion_change"] + p["motion_rate"] * ages_s / 2
-        anomaly = _eccentric_anomaly(p["mean_anomaly"] + motion * ages_s, e)
-        cos_anomaly = np.cos(anomaly)
-        latitude = p["perigee"] + np.arctan2(np.sqrt(1 - e * e) * np.sin(anomaly), cos_anomaly - e)
+        sin_anomaly, cos_anomaly = solve_kepler(p["mean_anomaly"] + motion * ages_s, e)
+        latitude = p["perigee"] + np.arctan2(np.sqrt(1 - e * e) * sin_anomaly, cos_anomaly - e)
         cos, sin = np.cos(2 * latitude), np.sin(2 * latitude)
         latitude += p["cuc"] * cos + p["cus"] * sin
         radius = (axis + p["axis_rate"] * ages_s) * (1 - e * cos_anomaly)

@@ -7,7 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from designer_core.astro import frames, time_scales
-from designer_core.astro.constants import FARTHEST_KM, GM_KM3_S2, GROUND_KM, RADIUS_KM
+from designer_core.astro.constants import FARTHEST_KM, GROUND_KM, RADIUS_KM
+from designer_core.astro.elements import axis_of_period_km
 from designer_core.numerics.arrays import Floats, Integers
 
 _SGP4_EPOCH_JD = 2_433_281.5
@@ -34,7 +35,7 @@ class ElementSet(NamedTuple):
     @property
     def axis_km(self) -> float:
         """The semi-major axis, near enough to tell one kind of orbit from another."""
-        return math.cbrt(GM_KM3_S2 * (time_scales.DAY_S / (2 * math.pi * self.revs_per_day)) ** 2)
+        return axis_of_period_km(time_scales.DAY_S / self.revs_per_day)
 
     @property
     def is_low(self) -> bool:

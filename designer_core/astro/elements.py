@@ -20,6 +20,23 @@ class Elements(NamedTuple):
     mean_anomaly_deg: float
 
 
+def mean_motion_rad_s(axis_km: float) -> float:
+    """The mean motion of an orbit with this semi-major axis, by Kepler's third law."""
+    return math.sqrt(GM_KM3_S2 / axis_km**3)
+
+
+def axis_of_period_km(period_s: float) -> float:
+    """The semi-major axis of an orbit with this period, by Kepler's third law."""
+    return math.cbrt(GM_KM3_S2 * (period_s / math.tau) ** 2)
+
+
+def mean_anomaly_rad(true_anomaly_rad: float, e: float) -> float:
+    """The mean anomaly that corresponds to a true anomaly."""
+    sin, cos = math.sin(true_anomaly_rad), math.cos(true_anomaly_rad)
+    eccentric = math.atan2(math.sqrt(1 - e * e) * sin, e + cos)
+    return eccentric - e * math.sin(eccentric)
+
+
 def _from_state(x: float, y: float, z: float, vx: float, vy: float, vz: float) -> Elements:
     radius, speed_squared = math.hypot(x, y, z), vx * vx + vy * vy + vz * vz
     hx, hy, hz = y * vz - z * vy, z * vx - x * vz, x * vy - y * vx
@@ -33,9 +50,8 @@ def _from_state(x: float, y: float, z: float, vx: float, vy: float, vz: float) -
     e_cos = semi_latus / radius - 1
     e_sin = momentum * (x * vx + y * vy + z * vz) / (GM_KM3_S2 * radius)
     e, true = math.hypot(e_cos, e_sin), math.atan2(e_sin, e_cos)
-    eccentric = math.atan2(math.sqrt(1 - e * e) * math.sin(true), e + math.cos(true))
     perigee = math.atan2(past_node, x * cos + y * sin) - true
-    angles = math.atan2(tilt, hz), raan, perigee, eccentric - e * math.sin(eccentric)
+    angles = math.atan2(tilt, hz), raan, perigee, mean_anomaly_rad(true, e)
     return Elements(1 / (2 / radius - speed_squared / GM_KM3_S2), e, *map(math.degrees, angles))
 
 

@@ -47,6 +47,24 @@ def eccentric_anomaly(mean: Lanes, e: Lanes) -> tuple[Lanes, Lanes]:
 
 
 @kernel
+def _solve_kepler(rows: Floats, count: int) -> None:
+    """Replace the rows of M and e with those of sin E and cos E."""
+    for first in range(0, count, WIDTH):
+        sin, cos = eccentric_anomaly(load(rows, (0, first)), load(rows, (1, first)))
+        store(rows, (0, first), sin)
+        store(rows, (1, first), cos)
+
+
+def solve_kepler(mean_rad: Floats, e: Floats) -> tuple[Floats, Floats]:
+    """The sine and cosine of the eccentric anomaly, for arrays. `e` is broadcast to `mean_rad`."""
+    count = mean_rad.size
+    rows = np.zeros((2, padded(count)))
+    rows[0, :count], rows[1, :count] = mean_rad.ravel(), np.broadcast_to(e, mean_rad.shape).ravel()
+    _solve_kepler(rows, count)
+    return rows[0, :count].reshape(mean_rad.shape), rows[1, :count].reshape(mean_rad.shape)
+
+
+@kernel
 def _propagate(columns: Floats, count: int, times_s: Floats, turn: Floats, out: Array) -> None:
     for first in range(0, count, WIDTH):
         a, e = load(columns, (0, first)), load(columns, (1, first))

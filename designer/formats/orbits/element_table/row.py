@@ -7,8 +7,8 @@ from designer.ephemerides.ephemeris_set import Satellite
 from designer.formats.orbits.element_table.columns import HEADER, ElementColumn
 from designer.formats.orbits.reading.fields import quoted, to_number
 from designer_core.astro import time_scales
-from designer_core.astro.constants import FARTHEST_KM, GM_KM3_S2, RADIUS_KM
-from designer_core.astro.elements import Elements
+from designer_core.astro.constants import FARTHEST_KM, RADIUS_KM
+from designer_core.astro.elements import Elements, axis_of_period_km, mean_anomaly_rad
 from designer_core.errors import DesignerError
 from designer_core.gnss import systems
 
@@ -63,7 +63,7 @@ class ElementRow:
             return (RADIUS_KM + value) / max(1 - e, 1e-9), e
         if size in ("mean motion", "period"):
             period_s = value if size == "period" else time_scales.DAY_S / max(value, 1e-9)
-            return math.cbrt(GM_KM3_S2 * (period_s / (2 * math.pi)) ** 2), e
+            return axis_of_period_km(period_s), e
         return value + (RADIUS_KM if size == "altitude" else 0.0), e
 
     def elements(self) -> Elements:
@@ -88,9 +88,7 @@ class ElementRow:
         place = _first(self.columns, _PLACES)
         anomaly = self.value(place) - (perigee if place == "argument of latitude" else 0.0)
         if place != "mean anomaly":
-            true = math.radians(anomaly)
-            eccentric = math.atan2(math.sqrt(1 - e * e) * math.sin(true), e + math.cos(true))
-            anomaly = math.degrees(eccentric - e * math.sin(eccentric))
+            anomaly = math.degrees(mean_anomaly_rad(math.radians(anomaly), e))
         return Elements(
             axis, e, inclination, self.value("node") % 360, perigee % 360, anomaly % 360
         )

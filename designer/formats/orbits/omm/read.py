@@ -16,7 +16,7 @@ from designer.formats.orbits.reading.limits import check_limit
 from designer.formats.orbits.reading.mean_elements import elements_fleet
 from designer.formats.tables.rows import Row
 from designer_core.astro import time_scales
-from designer_core.astro.constants import GM_KM3_S2
+from designer_core.astro.elements import mean_motion_rad_s
 from designer_core.errors import DesignerError
 
 _Fields = dict[str, tuple[int, str]]
@@ -59,7 +59,7 @@ def _element_set(message: _Fields) -> ElementSet:
         raise DesignerError(f"line {message[key][0]}: {error}") from None
     if size == "SEMI_MAJOR_AXIS":
         axis_km = min(max(values[0], 1.0), 1e9)
-        values[0] = math.sqrt(GM_KM3_S2 / axis_km**3) * time_scales.DAY_S / (2 * math.pi)
+        values[0] = mean_motion_rad_s(axis_km) * time_scales.DAY_S / (2 * math.pi)
     name = " ".join(_text(message, "OBJECT_NAME").split())
     catalogued = _text(message, "NORAD_CAT_ID").lstrip("0")
     return ElementSet(

@@ -13,9 +13,10 @@ import numpy as np
 from designer.ephemerides.sgp4_orbits import ElementSet, Sgp4
 from designer.formats.orbits.omm.keywords import ELEMENTS, SGP4_METADATA, VERSION_KEYWORD
 from designer.formats.orbits.writing.export_set import ExportSet
-from designer.formats.orbits.writing.fitting import FittedElements, mean_motion_rad_s
+from designer.formats.orbits.writing.fitting import FittedElements
 from designer.formats.tables.spreadsheet import csv_text, first_cell
 from designer_core.astro import time_scales
+from designer_core.astro.elements import mean_motion_rad_s
 from designer_core.numerics.arrays import Floats
 
 # A planned satellite has no catalogue number. These are given to no lasting object, and fit a TLE.

@@ -10,8 +10,8 @@ from collections.abc import Callable
 import numpy as np
 
 from designer.formats.orbits.writing.export_set import ExportSet, scattered_s
-from designer_core.astro.constants import GM_KM3_S2, ROTATION_RAD_S
-from designer_core.astro.elements import osculating
+from designer_core.astro.constants import ROTATION_RAD_S
+from designer_core.astro.elements import mean_motion_rad_s, osculating
 from designer_core.astro.frames import turned
 from designer_core.astro.propagator import TwoBody
 from designer_core.astro.time_scales import DAY_S
@@ -30,11 +30,6 @@ _TICK_S = 0.01
 _SETTLED = 1e-3  # a round that gains less than this share of the squared miss is the last
 _SAME_KM = 0.001
 _MOST_ECCENTRICITY = 0.999
-
-
-def mean_motion_rad_s(axis_km: float) -> float:
-    """Kepler's third law."""
-    return math.sqrt(GM_KM3_S2 / axis_km**3)
 
 
 def two_body(rows: Floats, times_s: Floats) -> Floats:
