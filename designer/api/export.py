@@ -10,7 +10,7 @@ from designer.formats.files.target import check_target, write_whole
 from designer.formats.orbits import czml, sp3, yuma
 from designer.formats.orbits.element_table import write as element_table
 from designer.formats.orbits.omm import write as omm
-from designer.formats.orbits.readback import check_clocks, check_followed
+from designer.formats.orbits.readback import check_clocks, check_elements
 from designer.formats.orbits.writing.codes import satellite_codes
 from designer.formats.orbits.writing.export_set import DEFAULT_START, ExportSet
 from designer.formats.orbits.writing.fitting import FittedElements
@@ -88,7 +88,7 @@ def _of_elements(export_set: ExportSet, form: str, ending: str) -> str:
         text = omm.write(orbits, ending)
     else:
         text = element_table.write(orbits) if form == "csv" else yuma.write(orbits)
-    check_followed(orbits, form.upper(), text)
+    check_elements(orbits, form.upper(), text)
     return text
 
 

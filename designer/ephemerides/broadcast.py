@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from designer_core.astro.constants import FARTHEST_KM, GM_KM3_S2, GROUND_KM, ROTATION_RAD_S
-from designer_core.astro.frames import turned
+from designer_core.astro.frames import rotate_axes_z
 from designer_core.numerics.arrays import Floats, Integers
 
 # Each system fits its orbits with constants of its own: GM in m³/s², the Earth's rate in rad/s.
@@ -93,15 +93,15 @@ class BroadcastOrbits:
         )
         node = p["node"] + p["node_rate"] * ages_s - p["earth_rate"] * p["week_s"]
         if not p["tilt"].any():
-            return turned(from_node, p["earth_rate"] * ages_s - node)
+            return rotate_axes_z(from_node, p["earth_rate"] * ages_s - node)
         # The tilt is about the x axis as it lay at the reference time.
-        frozen = turned(from_node, -node)
-        level = np.roll(turned(np.roll(frozen, -1, axis=-1), -p["tilt"]), 1, axis=-1)
-        return turned(level, p["earth_rate"] * ages_s)
+        frozen = rotate_axes_z(from_node, -node)
+        level = np.roll(rotate_axes_z(np.roll(frozen, -1, axis=-1), -p["tilt"]), 1, axis=-1)
+        return rotate_axes_z(level, p["earth_rate"] * ages_s)
 
 
 @dataclass(frozen=True)
-class Almanac:
+class AlmanacOrbits:
     """The motion of satellites that have one `BroadcastOrbit` each, for all time."""
 
     orbits: BroadcastOrbits

@@ -64,7 +64,7 @@ class EphemerisSet:
         return len(self.satellites)
 
     def __repr__(self) -> str:
-        return f"<Fleet: {counted(len(self), 'satellite')} from {self.format}>"
+        return f"<EphemerisSet: {counted(len(self), 'satellite')} from {self.format}>"
 
     @cached_property
     def names(self) -> tuple[str, ...]:
@@ -113,17 +113,17 @@ class EphemerisSet:
     def chosen(self, pattern: str | None, include_unhealthy: bool = False) -> Self:
         """The satellites that a pattern picks, or all, without the unhealthy unless asked for."""
         picked = self._picked(pattern)
-        ephemeris_set = self.select(sorted(set().union(*picked.values())))
-        if not ephemeris_set.satellites:
+        subset = self.select(sorted(set().union(*picked.values())))
+        if not subset.satellites:
             raise DesignerError(
                 f"no satellite matches {pattern!r}. The file has {self.contents()}."
             )
         notes = [f"no satellite matches {term!r}." for term, found in picked.items() if not found]
         if include_unhealthy:
-            ephemeris_set = replace(ephemeris_set, motion=self.motion_with_unhealthy or self.motion)
-            return replace(ephemeris_set, notes=(*self.notes, *notes))
-        if flagged := sorted(ephemeris_set.unhealthy):
-            if len(flagged) == len(ephemeris_set):
+            subset = replace(subset, motion=self.motion_with_unhealthy or self.motion)
+            return replace(subset, notes=(*self.notes, *notes))
+        if flagged := sorted(subset.unhealthy):
+            if len(flagged) == len(subset):
                 raise DesignerError(
                     f"every satellite chosen is flagged unhealthy: {listed(flagged)}. "
                     "Add --include-unhealthy to use them."
@@ -132,12 +132,12 @@ class EphemerisSet:
                 f"left out {counted(len(flagged), 'unhealthy satellite')}: {listed(flagged)}. "
                 "--include-unhealthy keeps them."
             )
-            ephemeris_set = ephemeris_set.select(
-                k for k, one in enumerate(ephemeris_set.satellites) if not one.unhealthy
+            subset = subset.select(
+                k for k, one in enumerate(subset.satellites) if not one.unhealthy
             )
-        if at_times := [one.name for one in ephemeris_set.satellites if one.sometimes_unhealthy]:
+        if at_times := [one.name for one in subset.satellites if one.sometimes_unhealthy]:
             notes.append(f"left out while flagged unhealthy, part of the time: {listed(at_times)}.")
-        return replace(ephemeris_set, notes=tuple(dict.fromkeys((*self.notes, *notes))))
+        return replace(subset, notes=tuple(dict.fromkeys((*self.notes, *notes))))
 
     def check_covers(self, first: float, last: float, grace_s: float = 0.0) -> list[str]:
         """Refuse times that the file does not cover, and return warnings about those it does.

@@ -3,7 +3,7 @@
 import numpy as np
 
 from designer_core.astro.constants import GM_KM3_S2, ROTATION_RAD_S
-from designer_core.astro.frames import turned
+from designer_core.astro.frames import rotate_axes_z
 from designer_core.astro.time_scales import SAME_S
 from designer_core.numerics.arrays import Array, Floats, Integers
 
@@ -11,7 +11,7 @@ NODES = 10
 # Radians of orbit between epochs. Past the first, a polynomial in x, y, z swings wide near the
 # ends. Past the second, the positions no longer tell which way the satellite went.
 _COARSE_RAD = 0.25
-_HOPELESS_RAD = 2.0
+_TOO_SPARSE_RAD = 2.0
 _JUMP_KM = 100.0
 
 
@@ -28,7 +28,7 @@ def _along_orbit(nodes: Floats, offsets_s: Floats, weights: Floats) -> Floats:
 
     These hardly bend, so few or distant nodes still give a point on the orbit and not on a chord.
     """
-    inertial = turned(nodes, -ROTATION_RAD_S * offsets_s[:, :, None])
+    inertial = rotate_axes_z(nodes, -ROTATION_RAD_S * offsets_s[:, :, None])
     normal = np.cross(inertial[:, :-1], inertial[:, 1:]).sum(axis=1)
     normal /= np.linalg.norm(normal, axis=-1, keepdims=True)
     ahead = np.cross(normal, inertial[:, 0])
@@ -42,7 +42,7 @@ def _along_orbit(nodes: Floats, offsets_s: Floats, weights: Floats) -> Floats:
     return positions
 
 
-def jumps(epochs: Floats, positions_km: Floats) -> Array:
+def find_jumps(epochs: Floats, positions_km: Floats) -> Array:
     """Which [epoch, satellite] lie around a jump that no orbit makes, as after a garbled digit.
 
     Over five even epochs an orbit's fourth difference is about r·arc⁴, and a jump adds its size.
@@ -53,19 +53,19 @@ def jumps(epochs: Floats, positions_km: Floats) -> Array:
     steps_s = np.lib.stride_tricks.sliding_window_view(np.diff(epochs), 4)
     even = np.ptp(steps_s, axis=1) < 1e-3
     for column, path in enumerate(positions_km.transpose(1, 0, 2)):
-        bends_km = np.linalg.norm(np.diff(path, 4, axis=0), axis=1)
-        known = np.flatnonzero(even & np.isfinite(bends_km))
-        if not len(known) or bends_km[known].max() < _JUMP_KM:
+        differences_km = np.linalg.norm(np.diff(path, 4, axis=0), axis=1)
+        known = np.flatnonzero(even & np.isfinite(differences_km))
+        if not len(known) or differences_km[known].max() < _JUMP_KM:
             continue
         lowest_km = np.nanmin(np.linalg.norm(path, axis=1))
         natural_km = GM_KM3_S2**2 / lowest_km**5 * steps_s[known, 0] ** 4
-        usual_km = np.maximum(natural_km, np.quantile(bends_km[known], 0.1))
-        for first in known[bends_km[known] > _JUMP_KM + 50 * usual_km]:
+        usual_km = np.maximum(natural_km, np.quantile(differences_km[known], 0.1))
+        for first in known[differences_km[known] > _JUMP_KM + 50 * usual_km]:
             found[first : first + 5, column] = True
     return found
 
 
-class Samples:
+class TabulatedOrbits:
     """Positions at epochs, joined by Lagrange polynomials within each unbroken run of them."""
 
     def __init__(self, epochs: Floats, positions_km: Floats, step_s: float) -> None:
@@ -78,7 +78,7 @@ class Samples:
         radii = np.linalg.norm(positions_km, axis=2)
         longest_s = np.diff(epochs)[joined].max(initial=0.0)
         arcs_rad = longest_s * np.sqrt(GM_KM3_S2 / np.nanmin(radii, axis=0) ** 3)
-        self.too_sparse = arcs_rad > _HOPELESS_RAD
+        self.too_sparse = arcs_rad > _TOO_SPARSE_RAD
         present = np.isfinite(radii)
         links = present[:-1] & present[1:] & joined[:, None] & ~self.too_sparse
         # Satellites with the same runs share their weights. Most files have one or two such kinds.
@@ -113,12 +113,14 @@ class Samples:
             for size in np.unique(sizes[sizes > 0]):
                 rows = between[sizes == size]
                 epochs = firsts[sizes == size, None] + np.arange(size)
-                out[np.ix_(rows, places)] = self._joined(
+                out[np.ix_(rows, places)] = self._interpolated(
                     epochs, times_s[rows], columns[places], coarse or size < NODES
                 )
         return out
 
-    def _joined(self, epochs: Integers, times_s: Floats, columns: Integers, polar: bool) -> Floats:
+    def _interpolated(
+        self, epochs: Integers, times_s: Floats, columns: Integers, polar: bool
+    ) -> Floats:
         offsets_s = self._times_s[epochs] - times_s[:, None]
         weights = _lagrange_weights(offsets_s)
         used, places = np.unique(epochs, return_inverse=True)

@@ -14,7 +14,7 @@ from plugins.density import Density
 from plugins.orbit_type import OrbitType
 
 _MOST_POINTS = 500_000
-_MOST_KEPT_POSITIONS = 100_000  # in each of the answers that are kept
+_MOST_CACHED_POSITIONS = 100_000  # in each of the answers that are kept
 
 
 class RealOrbits(OrbitType):
@@ -28,19 +28,19 @@ class RealOrbits(OrbitType):
     epochs: int
     """With `step_s`, the times over which the density is taken."""
     step_s: float
-    _recalled: Any = PrivateAttr()
+    _cached_positions: Any = PrivateAttr()
 
     def model_post_init(self, context: Any) -> None:
         """Keep the last few answers, since a search asks for the same epochs again and again."""
         ephemeris_set, start = self.ephemeris_set, self.start
 
         @functools.lru_cache(16)
-        def recalled(times: bytes) -> Floats:
+        def cached_positions(times: bytes) -> Floats:
             positions = ephemeris_set.positions_km(start, np.frombuffer(times).copy())
             positions.flags.writeable = False
             return positions
 
-        self._recalled = recalled
+        self._cached_positions = cached_positions
 
     def __reduce__(self) -> tuple[Any, ...]:
         return functools.partial(type(self), **dict(self)), ()  # without the kept answers
@@ -53,9 +53,9 @@ class RealOrbits(OrbitType):
     def positions_km(self, times_s: ArrayLike) -> Floats:
         """Earth-fixed positions as [time, satellite, axis], with NaN for an absent satellite."""
         times = np.array(times_s, float).ravel()
-        if len(times) * self.satellites > _MOST_KEPT_POSITIONS:
+        if len(times) * self.satellites > _MOST_CACHED_POSITIONS:
             return self.ephemeris_set.positions_km(self.start, times)
-        positions: Floats = self._recalled(times.tobytes())
+        positions: Floats = self._cached_positions(times.tobytes())
         return positions
 
     def density(self) -> Density:

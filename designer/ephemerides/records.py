@@ -5,85 +5,91 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from designer.ephemerides import states
 from designer.ephemerides.broadcast import BroadcastOrbit, BroadcastOrbits
-from designer.ephemerides.states import Arcs, State
+from designer.ephemerides.states import VALIDITY_S, StateVector, StateVectorOrbits
 from designer_core.numerics.arrays import Array, Floats, Integers
 
 # Twice the time for which records are meant. They are still good to some hundred metres, which
 # no geometry shows, and so one lost record leaves no hole.
-_ORBIT_REACH_S = 4 * 3600.0
+_KEPLERIAN_VALIDITY_S = 4 * 3600.0
 # Galileo fits a record to the hours after its reference time, not to those around it.
 _GALILEO_FIT_S = 3 * 3600.0
 _AGREE_KM, _DISAGREE_KM = 10.0, 100.0
-_APART_S = 2.0**34  # longer than the calendar, so that one sorted key holds satellite and time
+_KEY_STRIDE_S = 2.0**34  # longer than the calendar, so that one sorted key holds satellite and time
 
 
-class Record(NamedTuple):
+class BroadcastRecord(NamedTuple):
     """One broadcast message."""
 
     name: str
     epoch: float
     unhealthy: bool
     line: int
-    orbit: BroadcastOrbit | State
+    orbit: BroadcastOrbit | StateVector
 
     @property
-    def reach_s(self) -> float:
+    def validity_s(self) -> float:
         """How long before and after its epoch it is used, for want of a nearer one."""
-        return _ORBIT_REACH_S if isinstance(self.orbit, BroadcastOrbit) else states.REACH_S
+        return _KEPLERIAN_VALIDITY_S if isinstance(self.orbit, BroadcastOrbit) else VALIDITY_S
 
 
-class Ephemerides:
+class BroadcastEphemerides:
     """The motion that records describe. They come sorted by satellite and then by epoch."""
 
-    def __init__(self, records: list[Record]) -> None:
+    def __init__(self, records: list[BroadcastRecord]) -> None:
         self.names = list(dict.fromkeys(record.name for record in records))
         column = {name: k for k, name in enumerate(self.names)}
         self._column = np.array([column[record.name] for record in records])
         self._epochs = np.array([record.epoch for record in records])
-        self._reach_s = np.array([record.reach_s for record in records])
-        self._usable = np.array([not record.unhealthy for record in records])
+        self.validity_s = np.array([record.validity_s for record in records])
+        self.usable = np.array([not record.unhealthy for record in records])
         self._keplerian = np.array([isinstance(record.orbit, BroadcastOrbit) for record in records])
         counts = np.cumsum(self._keplerian), np.cumsum(~self._keplerian)
         self._place = np.where(self._keplerian, *counts) - 1
         self._orbits = BroadcastOrbits(
             [one.orbit for one in records if isinstance(one.orbit, BroadcastOrbit)]
         )
-        self._arcs = Arcs([one.orbit for one in records if isinstance(one.orbit, State)])
+        self._state_vectors = StateVectorOrbits(
+            [one.orbit for one in records if isinstance(one.orbit, StateVector)]
+        )
         waits_s = np.diff(self._epochs)
         galileo = np.array([record.name[0] == "E" for record in records[1:]], bool)
         kept_s = np.maximum(waits_s / 2, np.minimum(waits_s, _GALILEO_FIT_S) * galileo)
-        takeovers = np.where(np.diff(self._column) == 0, self._epochs[:-1] + kept_s, -_APART_S / 2)
-        self._takeovers = self._column[1:] * _APART_S + takeovers
+        handovers = np.where(
+            np.diff(self._column) == 0, self._epochs[:-1] + kept_s, -_KEY_STRIDE_S / 2
+        )
+        self._handovers = self._column[1:] * _KEY_STRIDE_S + handovers
 
     def with_unhealthy(self) -> Self:
         """The same motion, which also places satellites while they are flagged."""
         motion = copy.copy(self)
-        motion._usable = np.ones_like(self._usable)
+        motion.usable = np.ones_like(self.usable)
         return motion
 
     def within_fit(self) -> Self:
         """The same motion, only for as long as each record is meant, and so good to metres."""
         motion = copy.copy(self)
-        motion._reach_s = self._reach_s / 2
+        motion.validity_s = self.validity_s / 2
         return motion
 
     def _evaluated(self, records: Integers, ages_s: Floats, wanted: Array) -> Floats:
         out = np.full((*records.shape, 3), np.nan)
         keplerian = self._keplerian[records]
-        for model, which in ((self._orbits, wanted & keplerian), (self._arcs, wanted & ~keplerian)):
+        for model, which in (
+            (self._orbits, wanted & keplerian),
+            (self._state_vectors, wanted & ~keplerian),
+        ):
             out[which] = model.positions_km(self._place[records[which]], ages_s[which])
         return out
 
     def positions_km(self, start: float, times_s: Floats, columns: Integers) -> Floats:
-        keys = columns * _APART_S + (start + times_s)[:, None]
-        records = np.searchsorted(self._takeovers, keys, side="right")
+        keys = columns * _KEY_STRIDE_S + (start + times_s)[:, None]
+        records = np.searchsorted(self._handovers, keys, side="right")
         ages_s = (start - self._epochs[records]) + times_s[:, None]
-        valid = (np.abs(ages_s) <= self._reach_s[records]) & (self._column[records] == columns)
-        return self._evaluated(records, ages_s, valid & self._usable[records])
+        valid = (np.abs(ages_s) <= self.validity_s[records]) & (self._column[records] == columns)
+        return self._evaluated(records, ages_s, valid & self.usable[records])
 
-    def contradicted(self) -> Array:
+    def outliers(self) -> Array:
         """Which records put their satellite far from where two neighbours agree that it is.
 
         Merged files have such records, which a receiver filed under the wrong satellite.
@@ -94,7 +100,7 @@ class Ephemerides:
         first = np.maximum(low, np.minimum(own - 1, high - 3))
         trios = np.minimum(first + np.arange(3)[:, None], high - 1)
         ages_s = self._epochs - self._epochs[trios]
-        at = self._evaluated(trios, ages_s, np.abs(ages_s) <= 2 * self._reach_s)
+        at = self._evaluated(trios, ages_s, np.abs(ages_s) <= 2 * self.validity_s)
         mine, one, other = (at[(own - first + k) % 3, own] for k in range(3))
         agree = np.linalg.norm(one - other, axis=1) < _AGREE_KM
         wrong: Array = agree & (np.linalg.norm(mine - one, axis=1) > _DISAGREE_KM)

@@ -53,7 +53,7 @@ class ElementSet(NamedTuple):
         )
 
 
-class Sgp4:
+class Sgp4Orbits:
     """The motion of element sets. Each call propagates copies, as SGP4 writes to its records."""
 
     def __init__(self, sets: list[ElementSet], reference: float) -> None:
@@ -61,7 +61,7 @@ class Sgp4:
 
         self._sets, self._reference = sets, reference
         # One offset serves throughout: neither a satellite nor the Earth jumps at a leap second.
-        self._to_utc_s = time_scales.utc_reading_s(reference) - reference
+        self._to_utc_s = time_scales.utc_calendar_s(reference) - reference
         self._epochs = np.array([one.epoch for one in sets])
         self._farthest_km = np.array([1.25 * one.axis_km * (1 + one.eccentricity) for one in sets])
         self._lifetimes: dict[float, Floats] = {}
@@ -81,7 +81,7 @@ class Sgp4:
             )
 
     def __reduce__(self) -> tuple[type, tuple[list[ElementSet], float]]:
-        return Sgp4, (self._sets, self._reference)
+        return Sgp4Orbits, (self._sets, self._reference)
 
     def _propagated(self, instants_s: Floats, start: float, columns: Integers) -> Floats:
         """Inertial [column, time, axis], with NaN where SGP4 fails or flings the object away."""
@@ -131,4 +131,4 @@ class Sgp4:
             if (oldest_s := float((way * ages_s).max())) > 0:
                 inertial[way * ages_s >= self._lifetimes_s(way * oldest_s)[columns]] = np.nan
         angles = frames.sidereal_angle_rad((start + self._to_utc_s) + ordered_s)
-        return frames.turned(inertial, angles[:, None])[places]
+        return frames.rotate_axes_z(inertial, angles[:, None])[places]

@@ -8,14 +8,14 @@ import numpy as np
 from designer_core.astro.constants import GM_KM3_S2, GROUND_KM, J2, RADIUS_KM, ROTATION_RAD_S
 from designer_core.numerics.arrays import Floats, Integers
 
-REACH_S = 3600.0
+VALIDITY_S = 3600.0
 _STEPS = 24  # each way
 _DEGREE = 9
 
 Vector = tuple[float, float, float]
 
 
-class State(NamedTuple):
+class StateVector(NamedTuple):
     """One record, in km and seconds."""
 
     position: Vector
@@ -34,7 +34,7 @@ class State(NamedTuple):
         )
 
 
-def _rates(state: Floats, pull: Floats) -> Floats:
+def _derivatives(state: Floats, lunisolar: Floats) -> Floats:
     """Central gravity, J2, and the centrifugal and Coriolis terms of Earth-fixed axes."""
     x, y, z, vx, vy, _ = state
     square = x * x + y * y + z * z
@@ -43,32 +43,32 @@ def _rates(state: Floats, pull: Floats) -> Floats:
     common = central + oblate * (1 - 5 * z * z / square)
     level, spin = common + ROTATION_RAD_S**2, 2 * ROTATION_RAD_S
     forces = np.array([level * x + spin * vy, level * y - spin * vx, (common + 2 * oblate) * z])
-    return np.concatenate([state[3:], forces + pull])
+    return np.concatenate([state[3:], forces + lunisolar])
 
 
-def _integrated(state: Floats, pull: Floats, step_s: float) -> list[Floats]:
+def _integrated(state: Floats, lunisolar: Floats, step_s: float) -> list[Floats]:
     """[axis, record] positions after each Runge-Kutta step."""
     path = []
     for _ in range(_STEPS):
-        first = _rates(state, pull)
-        second = _rates(state + step_s / 2 * first, pull)
-        third = _rates(state + step_s / 2 * second, pull)
-        fourth = _rates(state + step_s * third, pull)
+        first = _derivatives(state, lunisolar)
+        second = _derivatives(state + step_s / 2 * first, lunisolar)
+        third = _derivatives(state + step_s / 2 * second, lunisolar)
+        fourth = _derivatives(state + step_s * third, lunisolar)
         state = state + step_s / 6 * (first + 2 * second + 2 * third + fourth)
         path.append(state[:3])
     return path
 
 
-class Arcs:
-    """Many `State`s, each turned once into a polynomial that holds for `REACH_S` either way."""
+class StateVectorOrbits:
+    """Many `StateVector`s, each turned once into a polynomial that holds for `VALIDITY_S` either way."""
 
-    def __init__(self, states: list[State]) -> None:
+    def __init__(self, states: list[StateVector]) -> None:
         vectors = np.array([state[:3] for state in states]).reshape(-1, 3, 3).transpose(1, 2, 0)
         terms = np.zeros((_DEGREE + 1, 3, len(states)))
-        terms[:3] = vectors * np.array([1, REACH_S, REACH_S**2 / 2])[:, None, None]
+        terms[:3] = vectors * np.array([1, VALIDITY_S, VALIDITY_S**2 / 2])[:, None, None]
         which = np.flatnonzero([state.integrated for state in states])
-        state, pull = np.concatenate(vectors[:2])[:, which], vectors[2][:, which]
-        back, on = (_integrated(state, pull, way * REACH_S / _STEPS) for way in (-1, 1))
+        state, lunisolar = np.concatenate(vectors[:2])[:, which], vectors[2][:, which]
+        back, on = (_integrated(state, lunisolar, way * VALIDITY_S / _STEPS) for way in (-1, 1))
         powers = np.vander(np.linspace(-1, 1, 2 * _STEPS + 1), _DEGREE + 1, increasing=True)
         path = np.array([*reversed(back), state[:3], *on])
         terms[:, :, which] = np.tensordot(np.linalg.pinv(powers), path, 1)
@@ -76,7 +76,7 @@ class Arcs:
 
     def positions_km(self, records: Integers, ages_s: Floats) -> Floats:
         """Earth-fixed [..., axis] of some records, so long after their reference times."""
-        share = ages_s[..., None] / REACH_S
+        share = ages_s[..., None] / VALIDITY_S
         positions = np.zeros((*ages_s.shape, 3))
         for term in self._terms[::-1]:
             positions = positions * share + term[records]

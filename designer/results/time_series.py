@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
 from designer.results.frames import frame
-from designer_core.astro.time_scales import format_time, utc_reading_s
+from designer_core.astro.time_scales import format_time, utc_calendar_s
 from designer_core.numerics.arrays import Array
 
 if TYPE_CHECKING:
@@ -40,7 +40,7 @@ def timed_columns(columns: Mapping[str, Array], start: float | None) -> dict[str
 def _timestamps(start: float, times_s: Iterable[float]) -> "pd.DatetimeIndex":
     import pandas as pd
 
-    readings_us = [round(utc_reading_s(start + time_s) * 1e6) for time_s in times_s]
+    readings_us = [round(utc_calendar_s(start + time_s) * 1e6) for time_s in times_s]
     return pd.Timestamp("1980-01-06", tz="UTC") + pd.to_timedelta(readings_us, unit="us")
 
 

@@ -21,14 +21,14 @@ def sidereal_angle_rad(utc_s: Floats) -> Floats:
     return angles
 
 
-def turned(positions: Floats, angles_rad: Floats | float) -> Floats:
+def rotate_axes_z(positions: Floats, angles_rad: Floats | float) -> Floats:
     """Express positions [..., axis] in axes that are rotated eastwards about z by the angles."""
     cos, sin = np.cos(angles_rad), np.sin(angles_rad)
     x, y = positions[..., 0], positions[..., 1]
     return np.stack([cos * x + sin * y, cos * y - sin * x, positions[..., 2]], axis=-1)
 
 
-def precessed(positions: Floats, utc_s: float) -> Floats:
+def precess_from_j2000(positions: Floats, utc_s: float) -> Floats:
     """Refer J2000 positions to the mean equator and equinox of a UTC calendar time (IAU 1976)."""
     matrix: Floats = erfa.pmat76(GPS_EPOCH_JD, utc_s / DAY_S)
     return positions @ matrix.T

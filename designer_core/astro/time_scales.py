@@ -48,11 +48,11 @@ def _leap_seconds() -> tuple[list[float], list[float]]:
     import erfa
 
     months = [(year, month) for year, month, _ in erfa.leap_seconds.get().tolist()]
-    ends_s = [reading_s(*month, 1) for month in months if month > (1972, 1)]
+    ends_s = [calendar_s(*month, 1) for month in months if month > (1972, 1)]
     return ends_s, [end_s + _GPS_LESS_UTC_1972_S + k for k, end_s in enumerate(ends_s)]
 
 
-def reading_s(
+def calendar_s(
     year: int, month: int, day: int, hour: int = 0, minute: int = 0, second: float = 0.0
 ) -> float:
     """What a clock shows, as seconds since 1980-01-06 with 86,400 to every day.
@@ -77,17 +77,17 @@ def reading_s(
     return days * DAY_S + hour * 3600 + minute * 60 + second
 
 
-def instant_of(reading: float, scale: str) -> float:
-    """The instant at which a time scale's clock shows `reading`."""
+def to_gps_time(time_s: float, scale: str) -> float:
+    """The instant at which a time scale's clock shows `time_s`."""
     if scale in _AHEAD_OF_GPS_S:
-        return reading - _AHEAD_OF_GPS_S[scale]
+        return time_s - _AHEAD_OF_GPS_S[scale]
     if scale not in _AHEAD_OF_UTC_S:
         raise DesignerError(f"unknown time scale {scale!r}. Choose from: {', '.join(SCALES)}.")
-    utc = reading - _AHEAD_OF_UTC_S[scale]
+    utc = time_s - _AHEAD_OF_UTC_S[scale]
     return utc + _GPS_LESS_UTC_1972_S + bisect_right(_leap_seconds()[0], utc)
 
 
-def utc_reading_s(instant: float) -> float:
+def utc_calendar_s(instant: float) -> float:
     """What a UTC clock shows at an instant. It shows 23:59:59 again during a leap second."""
     return instant - _GPS_LESS_UTC_1972_S - bisect_right(_leap_seconds()[1], instant)
 
@@ -126,18 +126,18 @@ def parse_time(text: str | datetime | date, scale: str = "UTC") -> float:
         ) from None
     if moment.year not in _YEARS:
         raise DesignerError(f"{text} is not between the years {_YEARS[0]} and {_YEARS[-1]}.")
-    reading = (moment.replace(tzinfo=None) - GPS_EPOCH).total_seconds()
+    time_s = (moment.replace(tzinfo=None) - GPS_EPOCH).total_seconds()
     if (offset := moment.utcoffset()) is not None:
         if suffix and scale != "UTC":
             raise DesignerError(f"{text} has both an offset and a time scale. Keep one of them.")
-        reading, scale = reading - offset.total_seconds(), "UTC"
-    return instant_of(reading, scale) + leap
+        time_s, scale = time_s - offset.total_seconds(), "UTC"
+    return to_gps_time(time_s, scale) + leap
 
 
 def format_time(instant: float) -> str:
     """An instant in ISO 8601 and UTC, to the microsecond if it is no whole second."""
     whole, microseconds = divmod(round(instant * 1e6), 10**6)
-    text = (GPS_EPOCH + timedelta(seconds=utc_reading_s(whole))).isoformat()
+    text = (GPS_EPOCH + timedelta(seconds=utc_calendar_s(whole))).isoformat()
     if whole in _leap_seconds()[1]:
         text = text[:-2] + "60"
     return text + f".{microseconds:06}".rstrip(".0") + "Z"

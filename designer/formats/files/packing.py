@@ -21,14 +21,14 @@ class _Stream(Protocol):
     def read(self, size: int, /) -> bytes: ...
 
 
-class _Sink(io.BytesIO):
+class _LimitedBuffer(io.BytesIO):
     """Takes bytes up to a limit, so that no archive is unpacked past it."""
 
     def __init__(self, most_bytes: int, state: str) -> None:
         super().__init__()
         self.most_bytes, self._state = most_bytes, state
 
-    def expect(self, size: int) -> None:
+    def check_size(self, size: int) -> None:
         """Refuse a size that is past the limit."""
         if size > self.most_bytes:
             raise DesignerError(
@@ -37,44 +37,44 @@ class _Sink(io.BytesIO):
             )
 
     def write(self, data: bytes, /) -> int:  # type: ignore[override]
-        self.expect(self.tell() + len(data))
+        self.check_size(self.tell() + len(data))
         return super().write(data)
 
-    def drain(self, stream: _Stream) -> None:
+    def fill_from(self, stream: _Stream) -> None:
         """Take all of a stream."""
         while chunk := stream.read(_CHUNK_BYTES):
             self.write(chunk)
 
 
-def _gzip(data: bytes, sink: _Sink) -> None:
+def _gzip(data: bytes, buffer: _LimitedBuffer) -> None:
     import gzip
 
-    sink.drain(gzip.GzipFile(fileobj=io.BytesIO(data)))
+    buffer.fill_from(gzip.GzipFile(fileobj=io.BytesIO(data)))
 
 
-class _Valve:
+class _LimitedStream:
     """Both ends of ncompress's stream. Past the limit it ends the input, since an exception
     raised in the last write would abort the interpreter."""
 
-    def __init__(self, data: bytes, sink: _Sink) -> None:
-        self._source, self._sink, self.size = io.BytesIO(data), sink, 0
+    def __init__(self, data: bytes, buffer: _LimitedBuffer) -> None:
+        self._source, self._buffer, self.size = io.BytesIO(data), buffer, 0
 
     def read(self, size: int, /) -> bytes:
-        return self._source.read(size) if self.size <= self._sink.most_bytes else b""
+        return self._source.read(size) if self.size <= self._buffer.most_bytes else b""
 
     def write(self, data: bytes, /) -> int:
         self.size += len(data)
-        return self._sink.write(data) if self.size <= self._sink.most_bytes else len(data)
+        return self._buffer.write(data) if self.size <= self._buffer.most_bytes else len(data)
 
 
-def _compress(data: bytes, sink: _Sink) -> None:
+def _compress(data: bytes, buffer: _LimitedBuffer) -> None:
     import ncompress
 
-    valve = _Valve(data, sink)
+    stream = _LimitedStream(data, buffer)
     try:
-        ncompress.decompress(valve, valve)
+        ncompress.decompress(stream, stream)
     finally:
-        sink.expect(valve.size)
+        buffer.check_size(stream.size)
 
 
 def _is_content(name: str) -> bool:
@@ -104,7 +104,7 @@ def _only_name(names: list[str]) -> str:
     return names[0]
 
 
-def _zip(data: bytes, sink: _Sink) -> None:
+def _zip(data: bytes, buffer: _LimitedBuffer) -> None:
     import lzma
     import zipfile
 
@@ -113,16 +113,16 @@ def _zip(data: bytes, sink: _Sink) -> None:
             entry = archive.getinfo(_only_name([*filter(_is_content, archive.namelist())]))
             if entry.flag_bits & 1:
                 raise DesignerError("it is a zip archive with a password. Unpack it first.")
-            sink.expect(entry.file_size)
+            buffer.check_size(entry.file_size)
             with archive.open(entry) as stream:
-                sink.drain(stream)
+                buffer.fill_from(stream)
     except NotImplementedError:
         raise DesignerError("it is zipped by an unusual method. Unpack it first.") from None
     except (zipfile.BadZipFile, lzma.LZMAError, OverflowError) as error:
         raise ValueError from error
 
 
-_ARCHIVES: dict[tuple[bytes, ...], tuple[str, Callable[[bytes, _Sink], None]]] = {
+_ARCHIVES: dict[tuple[bytes, ...], tuple[str, Callable[[bytes, _LimitedBuffer], None]]] = {
     (b"\x1f\x8b",): ("gzip", _gzip),
     (b"\x1f\x9d",): ("Unix compress", _compress),
     (b"PK\x03\x04", b"PK\x05\x06"): ("zip", _zip),
@@ -140,29 +140,29 @@ def _unpacked(data: bytes, most_bytes: int) -> bytes | None:
         )
     for marks, (kind, unpack) in _ARCHIVES.items():
         if data.startswith(marks):
-            sink = _Sink(most_bytes, "unpacked, ")
+            buffer = _LimitedBuffer(most_bytes, "unpacked, ")
             try:
-                unpack(data, sink)
+                unpack(data, buffer)
             except DesignerError:
                 raise
             except (EOFError, OSError, ValueError, zlib.error):
                 raise DesignerError(
                     f"this {kind} archive is cut off or damaged. {_AGAIN}"
                 ) from None
-            return sink.getvalue()
+            return buffer.getvalue()
     return None
 
 
 def read_bytes(path: Path, most_bytes: int) -> bytes:
     """What a file holds. The limit is on the file and on each layer that is unpacked from it."""
-    sink = _Sink(most_bytes, "")
+    buffer = _LimitedBuffer(most_bytes, "")
     try:
         with path.open("rb") as file:
-            sink.expect(os.fstat(file.fileno()).st_size)
-            sink.drain(file)  # a pipe does not tell its size
+            buffer.check_size(os.fstat(file.fileno()).st_size)
+            buffer.fill_from(file)  # a pipe does not tell its size
     except OSError as error:
         raise DesignerError(f"cannot read it: {error.strerror}.") from None
-    data = sink.getvalue()
+    data = buffer.getvalue()
     for _ in range(MOST_LAYERS + 1):
         if (inner := _unpacked(data, most_bytes)) is None:
             return data

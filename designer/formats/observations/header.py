@@ -19,7 +19,7 @@ _ALL = ""  # in place of a system or a type
 Triple = tuple[float, float, float]
 
 
-class Layout(NamedTuple):
+class RecordFormat(NamedTuple):
     """How to read one satellite's record."""
 
     system: str
@@ -38,7 +38,7 @@ def _triple(line: str, what: str) -> Triple:
 
 
 @dataclass
-class Header:
+class ObservationHeader:
     """The state of the header so far."""
 
     version: float = 0.0
@@ -50,7 +50,7 @@ class Header:
     """The marker's, Earth-fixed. Zeros if it is not known."""
     antenna_enu_m: Triple = (0.0, 0.0, 0.0)
     """From the marker to the antenna."""
-    last_reading_s: float | None = None
+    last_calendar_s: float | None = None
     types: dict[str, list[str]] = field(default_factory=dict)
     _divisors: dict[tuple[str, str], float] = field(default_factory=dict)
     _squared: dict[str, tuple[bool, bool]] = field(default_factory=dict)
@@ -85,7 +85,7 @@ class Header:
                 self._squared |= dict.fromkeys(map(satellite_name, names or [_ALL]), squared)
             case "TIME OF FIRST OBS":
                 self.scale = line[43:60].strip().upper() or self.scale
-                time_scales.instant_of(0.0, self.scale)
+                time_scales.to_gps_time(0.0, self.scale)
             case "TIME OF LAST OBS":
                 self._take_last_time(line)
 
@@ -117,13 +117,13 @@ class Header:
         try:
             *whole, second = line[:43].split()
             year, month, day, hour, minute = map(int, whole)
-            self.last_reading_s = time_scales.reading_s(
+            self.last_calendar_s = time_scales.calendar_s(
                 year, month, day, hour, minute, float(second)
             )
         except ValueError:  # the line is optional, and only tells whether the file is whole
-            self.last_reading_s = None
+            self.last_calendar_s = None
 
-    def layout(self, satellite: str, line: int) -> Layout:
+    def record_format(self, satellite: str, line: int) -> RecordFormat:
         """How a satellite's record is laid out from here on."""
         owner = satellite[0] if self.version >= 3 else _ALL
         if not (types := self.types.get(owner)):
@@ -132,7 +132,9 @@ class Header:
         divisors = tuple(self._divisors.get((owner, kind), usual) for kind in types)
         squared = self._squared.get(satellite, self._squared.get(_ALL, (False, False)))
         is_gps = satellite[0] == "G"
-        return Layout(satellite[0], tuple(types), divisors, squared if is_gps else (False, False))
+        return RecordFormat(
+            satellite[0], tuple(types), divisors, squared if is_gps else (False, False)
+        )
 
 
 def satellite_name(label: str) -> str:

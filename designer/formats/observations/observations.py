@@ -8,12 +8,12 @@ from pathlib import Path
 import numpy as np
 
 from designer.formats.files.text import read_text
-from designer.formats.observations.header import FIRST_LABEL, Header
-from designer.formats.observations.records import Records
-from designer.formats.observations.tracks import Track, tracks_of
+from designer.formats.observations.header import FIRST_LABEL, ObservationHeader
+from designer.formats.observations.records import ObservationRecords
+from designer.formats.observations.signals import CodeAndPhase, signals_of
 from designer.formats.orbits.detection import is_orbit_text
 from designer.formats.orbits.orbit_file import MOST_BYTES
-from designer_core.astro.time_scales import format_time, instant_of
+from designer_core.astro.time_scales import format_time, to_gps_time
 from designer_core.errors import DesignerError, located, warn
 from designer_core.numerics.arrays import Floats
 
@@ -22,17 +22,17 @@ _EARLY_S = 60.0  # some writers give the end of the session as the last time
 
 
 @dataclass(frozen=True, eq=False)
-class Observations:
+class ObservationFile:
     """One receiver's file."""
 
     place: str
     """What to call it in a message."""
-    header: Header
+    header: ObservationHeader
     start: float
     """A whole second, as an instant of `designer_core.astro.time_scales`."""
     times_s: Floats = field(repr=False)
     """Each epoch's tag after `start`, on the receiver's own clock, in rising order."""
-    tracks: dict[tuple[str, str], Track] = field(repr=False)
+    signals: dict[tuple[str, str], CodeAndPhase] = field(repr=False)
     """By the system's letter and the tracking code, as in `("G", "1C")`."""
     systems: frozenset[str]
     """The letters of all the systems in it."""
@@ -78,9 +78,9 @@ def _rinex_text(path: Path) -> str:
     raise DesignerError(f"this is not a RINEX observation file, which starts with {FIRST_LABEL}.")
 
 
-def _remarks(records: Records, last: float) -> list[str]:
+def _remarks(records: ObservationRecords, last: float) -> list[str]:
     first, final, remarks = records.first_header, records.header, []
-    if final.last_reading_s and (end := instant_of(final.last_reading_s, final.scale)) > (
+    if final.last_calendar_s and (end := to_gps_time(final.last_calendar_s, final.scale)) > (
         last + _EARLY_S
     ):
         remarks.append(
@@ -92,24 +92,24 @@ def _remarks(records: Records, last: float) -> list[str]:
     return remarks
 
 
-def read_observations(path: Path) -> Observations:
+def read_observations(path: Path) -> ObservationFile:
     """The code and phase in a RINEX 2, 3 or 4 file."""
     with located(str(path)):
-        records = Records(_rinex_text(path))
-        if not records.blocks:
+        records = ObservationRecords(_rinex_text(path))
+        if not records.groups:
             raise DesignerError("it has a header and no observations. Give a file that has some.")
         parts = defaultdict(list)
-        for layout, block in records.blocks.items():
-            for code, track in tracks_of(layout, block, records.header.version):
-                parts[layout.system, code].append(track)
+        for record_format, group in records.groups.items():
+            for code, signal in signals_of(record_format, group, records.header.version):
+                parts[record_format.system, code].append(signal)
     start = min(records.minutes)
     tags_s = np.array(records.minutes) - start + np.array(records.seconds)
     times_s, places = np.unique(tags_s, return_inverse=True)
-    tracks = {}
+    signals = {}
     for key, own in parts.items():
         epoch, *rest = map(np.concatenate, zip(*own, strict=True))
-        tracks[key] = Track(places[epoch], *rest)
+        signals[key] = CodeAndPhase(places[epoch], *rest)
     for remark in _remarks(records, start + times_s[-1]):
         warn(f"{path}: {remark}")
-    systems = frozenset(layout.system for layout in records.blocks)
-    return Observations(str(path), records.first_header, start, times_s, tracks, systems)
+    systems = frozenset(record_format.system for record_format in records.groups)
+    return ObservationFile(str(path), records.first_header, start, times_s, signals, systems)

@@ -5,7 +5,12 @@ import re
 from array import array
 from dataclasses import dataclass, field
 
-from designer.formats.observations.header import FIRST_LABEL, Header, Layout, satellite_name
+from designer.formats.observations.header import (
+    FIRST_LABEL,
+    ObservationHeader,
+    RecordFormat,
+    satellite_name,
+)
 from designer.formats.orbits.reading.fields import damaged, quoted
 from designer_core.astro import time_scales
 from designer_core.errors import DesignerError, located
@@ -21,7 +26,7 @@ _OLD_NAMES_A_LINE, _OLD_FIELDS_A_LINE = 12, 5
 
 
 @dataclass
-class Block:
+class RecordGroup:
     """The records that share a layout, as written."""
 
     rows: list[str] = field(default_factory=list)
@@ -30,7 +35,7 @@ class Block:
     lines: "array[int]" = field(default_factory=lambda: array("q"))
 
 
-class Records:
+class ObservationRecords:
     """A whole file. Files joined end to end have a header for each part."""
 
     def __init__(self, text: str) -> None:
@@ -38,12 +43,12 @@ class Records:
         self._ends_in_a_line = bool(self._lines[-1].strip())
         if not self._ends_in_a_line:
             self._lines.pop()
-        self._known: dict[str, tuple[Block, int]] = {}
-        self.blocks: dict[Layout, Block] = {}
+        self._known: dict[str, tuple[RecordGroup, int]] = {}
+        self.groups: dict[RecordFormat, RecordGroup] = {}
         self.minutes: list[float] = []
         self.seconds: list[float] = []
         """An epoch's instant is its minute and its seconds. One float would lose 0.2 µs."""
-        self.header = Header()
+        self.header = ObservationHeader()
         at = self._take_header(next(k for k, line in enumerate(self._lines) if line.strip()))
         self.first_header = copy.copy(self.header)
         while at < len(self._lines):
@@ -85,7 +90,7 @@ class Records:
         is_event, first, each = flag in _EVENTS, at + 1, 1
         if old and not is_event:
             first += max(count - 1, 0) // _OLD_NAMES_A_LINE
-            each = -(-len(self.header.layout("G01", at + 1).types) // _OLD_FIELDS_A_LINE)
+            each = -(-len(self.header.record_format("G01", at + 1).types) // _OLD_FIELDS_A_LINE)
         end = first + count * each
         if end > len(self._lines) or (end > first and not is_event and self._stops_short(end)):
             raise self._cut_off(at)
@@ -111,8 +116,8 @@ class Records:
     def _take_time(self, found: re.Match[str], at: int) -> None:
         year, month, day, hour, minute = map(int, found.groups()[:5])
         with located(f"line {at + 1}"):
-            reading_s = time_scales.reading_s(year, month, day, hour, minute)
-        self.minutes.append(time_scales.instant_of(reading_s, self.header.scale))
+            calendar_s = time_scales.calendar_s(year, month, day, hour, minute)
+        self.minutes.append(time_scales.to_gps_time(calendar_s, self.header.scale))
         self.seconds.append(float(found[6]))
 
     def _take_old_rows(self, at: int, firsts: range) -> None:
@@ -127,10 +132,10 @@ class Records:
             name = satellite_name(label)
             if not (_SATELLITE.fullmatch(name) and label.strip()):
                 raise damaged(at + 1, f"expected a satellite such as G01, and found {label!r}")
-            layout = self.header.layout(name, at + 1)
-            self._known[label] = self.blocks.setdefault(layout, Block()), int(name[1:])
-        block, prn = self._known[label]
-        block.rows.append(row)
-        block.epochs.append(len(self.minutes) - 1)
-        block.prns.append(prn)
-        block.lines.append(at + 1)
+            record_format = self.header.record_format(name, at + 1)
+            self._known[label] = self.groups.setdefault(record_format, RecordGroup()), int(name[1:])
+        group, prn = self._known[label]
+        group.rows.append(row)
+        group.epochs.append(len(self.minutes) - 1)
+        group.prns.append(prn)
+        group.lines.append(at + 1)

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from designer.ephemerides.interpolation import NODES
-from designer.formats.orbits.writing.epochs import epochs_s
+from designer.formats.orbits.writing.epochs import table_epochs_s
 from designer.formats.orbits.writing.export_set import ExportSet
 from designer_core.astro.time_scales import format_time
 from designer_core.numerics.arrays import Floats
@@ -80,7 +80,7 @@ def _packet(
 
 def write(export_set: ExportSet, step_s: float | None) -> str:
     """The document, a packet to a line. A satellite that is never present is left out."""
-    times_s, step_s = epochs_s(export_set, step_s)
+    times_s, step_s = table_epochs_s(export_set, step_s)
     paths_km = export_set.positions_km(times_s).transpose(1, 0, 2)
     document = {
         "id": "document",

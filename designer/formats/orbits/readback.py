@@ -6,17 +6,17 @@ import numpy as np
 
 from designer.ephemerides.ephemeris_set import EphemerisSet
 from designer.formats.orbits.detection import read_orbits
-from designer.formats.orbits.writing.export_set import ExportSet, scattered_s
+from designer.formats.orbits.writing.export_set import ExportSet, irregular_times_s
 from designer.formats.orbits.writing.fitting import FittedElements
 from designer_core.astro.constants import RADIUS_KM
 from designer_core.errors import DesignerError, plain_name, warn
 from designer_core.numerics.arrays import Floats
 from designer_core.numerics.threads import slices
 
-_NOTABLE_KM, FARTHEST_KM = 1.0, 100.0
+_NOTABLE_KM, _MOST_ERROR_KM = 1.0, 100.0
 _SAMPLES, _LEAST_SAMPLES, _MOST_POSITIONS, _TIMES_AT_ONCE = 1000, 50, 2_000_000, 25
 _WAY_OUT = "Use --to sp3 or czml"
-_TRUER = "SGP4 adds the Earth's bulge, the Sun and the Moon"
+_SGP4_CAUSE = "SGP4 adds the Earth's bulge, the Sun and the Moon"
 
 
 def check_clocks(export_set: ExportSet, form: str, systems: Sequence[str]) -> None:
@@ -32,58 +32,58 @@ def check_clocks(export_set: ExportSet, form: str, systems: Sequence[str]) -> No
 def _read_back(orbits: FittedElements, form: str, text: str) -> EphemerisSet:
     export_set = orbits.export_set
     try:
-        ephemeris_set = read_orbits(text, export_set.start)
+        parsed = read_orbits(text, export_set.start)
     except DesignerError:
-        ephemeris_set = None
-    if ephemeris_set is None or len(ephemeris_set) != len(export_set):
+        parsed = None
+    if parsed is None or len(parsed) != len(export_set):
         axis_km, e = orbits.rows[:, :2].T
         raise DesignerError(
             f"{form} cannot hold an orbit this low, high or eccentric: the altitudes run from "
             f"{(axis_km * (1 - e)).min() - RADIUS_KM:,.0f} to "
             f"{(axis_km * (1 + e)).max() - RADIUS_KM:,.0f} km. {_WAY_OUT}."
         )
-    return ephemeris_set
+    return parsed
 
 
-def _worst_km(export_set: ExportSet, ephemeris_set: EphemerisSet) -> Floats:
+def _max_errors_km(export_set: ExportSet, parsed: EphemerisSet) -> Floats:
     """How far each satellite strays: infinitely if it is lost while the design has it."""
     count = max(min(_SAMPLES, _MOST_POSITIONS // len(export_set)), _LEAST_SAMPLES)
-    times_s, worst_km = scattered_s(export_set.duration_s, count), np.zeros(len(export_set))
+    times_s, errors_km = irregular_times_s(export_set.duration_s, count), np.zeros(len(export_set))
     for part in slices(count, _TIMES_AT_ONCE):
         ours = export_set.positions_km(times_s[part])
         apart_km = np.linalg.norm(
-            ephemeris_set.positions_km(export_set.start, times_s[part]) - ours, axis=2
+            parsed.positions_km(export_set.start, times_s[part]) - ours, axis=2
         )
         apart_km[np.isnan(apart_km)] = np.inf
         apart_km[np.isnan(ours[..., 0])] = 0
-        worst_km = np.maximum(worst_km, apart_km.max(axis=0))
-    return worst_km
+        errors_km = np.maximum(errors_km, apart_km.max(axis=0))
+    return errors_km
 
 
-def check_followed(orbits: FittedElements, form: str, text: str) -> None:
+def check_elements(orbits: FittedElements, form: str, text: str) -> None:
     """Refuse elements that lose a satellite or stray too far, and tell of any lesser distance.
 
     SGP4 strays from a two-body orbit because it is the truer of the two, so that is never refused.
     """
-    export_set, ephemeris_set = orbits.export_set, _read_back(orbits, form, text)
-    worst_km = _worst_km(export_set, ephemeris_set)
+    export_set, parsed = orbits.export_set, _read_back(orbits, form, text)
+    errors_km = _max_errors_km(export_set, parsed)
     hours = f"{export_set.duration_s / 3600:.4g} h"
-    if np.isinf(worst_km).any():
-        name = export_set.members[worst_km.argmax()].name
+    if np.isinf(errors_km).any():
+        name = export_set.members[errors_km.argmax()].name
         raise DesignerError(f"{form}'s model loses {name} within {hours}. {_WAY_OUT}.")
-    held_km = np.where(orbits.keplerian & (form == "OMM"), 0, worst_km)
-    if held_km.max() > FARTHEST_KM:
+    limited_km = np.where(orbits.keplerian & (form == "OMM"), 0, errors_km)
+    if limited_km.max() > _MOST_ERROR_KM:
         raise DesignerError(
-            f"{form} cannot hold {export_set.members[held_km.argmax()].name}, "
+            f"{form} cannot hold {export_set.members[limited_km.argmax()].name}, "
             "which is on no two-body "
-            f"orbit: the best elements are {held_km.max():,.0f} km off within {hours}, and the "
-            f"limit is {FARTHEST_KM:g} km. {_WAY_OUT}, or fewer --hours."
+            f"orbit: the best elements are {limited_km.max():,.0f} km off within {hours}, and the "
+            f"limit is {_MOST_ERROR_KM:g} km. {_WAY_OUT}, or fewer --hours."
         )
-    if worst_km.max() > _NOTABLE_KM:
-        worst = worst_km.argmax()
-        cause = _TRUER if orbits.keplerian[worst] else "its elements are a fit"
+    if errors_km.max() > _NOTABLE_KM:
+        worst = errors_km.argmax()
+        cause = _SGP4_CAUSE if orbits.keplerian[worst] else "its elements are a fit"
         warn(
-            f"this {form} strays up to {worst_km.max():,.0f} km from the design within {hours}, "
+            f"this {form} strays up to {errors_km.max():,.0f} km from the design within {hours}, "
             f"for {export_set.members[worst].name}: {cause}."
         )
-    check_clocks(export_set, form, ephemeris_set.systems)
+    check_clocks(export_set, form, parsed.systems)

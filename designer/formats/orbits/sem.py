@@ -4,7 +4,7 @@ import math
 
 from designer.ephemerides.broadcast import BroadcastOrbit
 from designer.ephemerides.ephemeris_set import EphemerisSet
-from designer.formats.orbits.reading.almanac import Page, almanac_fleet
+from designer.formats.orbits.reading.almanac import AlmanacEntry, from_almanac
 from designer.formats.orbits.reading.fields import damaged, number, quoted
 from designer.formats.orbits.reading.limits import check_limit
 from designer_core.errors import located
@@ -19,7 +19,7 @@ _WHOLE = ("PRN", "SVN", "health", "configuration")
 _REFERENCE_INCLINATION = 0.30  # semicircles, as all its angles are
 
 
-def _page(words: list[tuple[int, str]], week: float, week_s: float) -> Page:
+def _entry(words: list[tuple[int, str]], week: float, week_s: float) -> AlmanacEntry:
     values = []
     for (line, word), what in zip(words, _FIELDS, strict=False):
         with located(f"line {line}"):
@@ -32,7 +32,7 @@ def _page(words: list[tuple[int, str]], week: float, week_s: float) -> Page:
     prn, _, _, eccentricity, offset, node_rate, root_axis, node, perigee, anomaly = values[:10]
     angles = (_REFERENCE_INCLINATION + offset, node, perigee, anomaly, node_rate)
     orbit = BroadcastOrbit(week_s, root_axis, eccentricity, *(math.pi * angle for angle in angles))
-    return Page(words[0][0], int(prn), int(values[12]), week, orbit)
+    return AlmanacEntry(words[0][0], int(prn), int(values[12]), week, orbit)
 
 
 def read(text: str, start: float | None) -> EphemerisSet:
@@ -43,11 +43,11 @@ def read(text: str, start: float | None) -> EphemerisSet:
     size = len(_FIELDS)
     check_limit(len(rows) // 8, "records")
     words = [(place, word) for place, line in rows[2:] for word in line.split()]
-    pages = [_page(words[k : k + size], week, week_s) for k in range(0, len(words), size)]
+    entries = [_entry(words[k : k + size], week, week_s) for k in range(0, len(words), size)]
     notes = []
-    if stated != len(pages):
+    if stated != len(entries):
         notes.append(
             f"its header says {counted(stated, 'satellite')}, "
-            f"but it ends on line {rows[-1][0]} after {len(pages):,}."
+            f"but it ends on line {rows[-1][0]} after {len(entries):,}."
         )
-    return almanac_fleet("SEM almanac", pages, start, notes)
+    return from_almanac("SEM almanac", entries, start, notes)

@@ -10,11 +10,11 @@ from datetime import datetime, timedelta
 import numpy as np
 
 from designer.ephemerides.ephemeris_set import EphemerisSet, Satellite
-from designer.ephemerides.interpolation import Samples, jumps
+from designer.ephemerides.interpolation import TabulatedOrbits, find_jumps
 from designer.formats.orbits.reading.fields import damaged, quoted, skipped, to_number
 from designer.formats.orbits.reading.limits import check_limit
 from designer.formats.orbits.writing.codes import satellite_codes
-from designer.formats.orbits.writing.epochs import epochs_s
+from designer.formats.orbits.writing.epochs import table_epochs_s
 from designer.formats.orbits.writing.export_set import ExportSet
 from designer.version import __version__
 from designer_core.astro import frames, time_scales
@@ -43,7 +43,7 @@ _LEAST_STEP_S, _LONGEST_STEP_S = 0.001, 99_999.0
 
 
 @dataclass
-class _Header:
+class _Sp3Header:
     """What the header says. Files joined end to end have one for each part."""
 
     version: str = ""
@@ -71,7 +71,7 @@ class _Header:
             stated = words[3] if len(words) > 3 else "CCC"
             known = [word for word in words[1:4] if word in time_scales.SCALES]
             self.scale = known[-1] if known else "GPS" if set(stated) == {"C"} else stated
-            time_scales.instant_of(0.0, self.scale)
+            time_scales.to_gps_time(0.0, self.scale)
 
 
 def _name(text: str) -> str | None:
@@ -87,11 +87,11 @@ def _loose_position(line: str, number: int, is_last: bool) -> tuple[float, float
     return float(found[1]), float(found[2]), float(found[3])
 
 
-class _Body:
+class _Sp3Body:
     """The position records, in the file's order."""
 
     def __init__(self, lines: list[str]) -> None:
-        self.header = _Header()
+        self.header = _Sp3Header()
         self.epochs: list[float] = []
         self.firsts: list[int] = []  # each epoch's first record
         self.names: dict[str, int] = {}
@@ -120,10 +120,10 @@ class _Body:
         if epoch := _EPOCH.match(line):
             with located(f"line {number}"):
                 year, month, day, hour, minute = map(int, epoch.groups()[:5])
-                reading = time_scales.reading_s(year, month, day, hour, minute, float(epoch[6]))
+                calendar_s = time_scales.calendar_s(year, month, day, hour, minute, float(epoch[6]))
                 check_limit(len(self.epochs) + 1, "epochs")
                 check_limit(len(self.epochs) * len(self.names), _POSITIONS)
-            instant = time_scales.instant_of(reading, self.header.scale or "GPS")
+            instant = time_scales.to_gps_time(calendar_s, self.header.scale or "GPS")
             if hour == 24 and self.epochs and instant - time_scales.DAY_S > self.epochs[-1]:
                 instant -= time_scales.DAY_S  # some write midnight as hour 24 of the new day
             if self.epochs and instant < self.epochs[-1] and self._part == self.header.parts:
@@ -147,7 +147,7 @@ class _Body:
             del self.epochs[-1], self.firsts[-1]
 
 
-def _tabulated(body: _Body) -> tuple[Floats, list[str], Floats, list[str]]:
+def _tabulated(body: _Sp3Body) -> tuple[Floats, list[str], Floats, list[str]]:
     """The epochs and satellites that have any position, their table, and notes."""
     xyz, lines = np.array(body.xyz).reshape(-1, 3), np.array(body.lines)
     section = np.repeat(np.arange(len(body.epochs)), np.diff([*body.firsts, len(lines)]))
@@ -169,15 +169,15 @@ def _tabulated(body: _Body) -> tuple[Floats, list[str], Floats, list[str]]:
         raise damaged(lines[order[1:][twice]].min(), "a satellite has two positions at one epoch")
     table = np.full((len(epochs), len(used), 3), np.nan)
     table[rows, columns] = xyz
-    wild = jumps(epochs, table)
-    wild &= (np.isfinite(table[..., 0]) & ~wild).any(axis=0)  # leave no satellite with nothing
-    table[wild] = np.nan
-    notes += skipped(lines[wild[rows, columns]].tolist(), "around a jump that no orbit makes")
+    jumped = find_jumps(epochs, table)
+    jumped &= (np.isfinite(table[..., 0]) & ~jumped).any(axis=0)  # leave no satellite with nothing
+    table[jumped] = np.nan
+    notes += skipped(lines[jumped[rows, columns]].tolist(), "around a jump that no orbit makes")
     names = list(body.names)
     return epochs, [names[k] for k in used], table, notes
 
 
-def _settle_end(body: _Body, lines: list[str]) -> list[str]:
+def _check_end(body: _Sp3Body, lines: list[str]) -> list[str]:
     """Drop an epoch that was cut off, and note where the body is not as long as it should be."""
     header = body.header
     notes = []
@@ -193,11 +193,11 @@ def _settle_end(body: _Body, lines: list[str]) -> list[str]:
     return notes
 
 
-def _remarks(body: _Body, names: list[str], table: Floats, samples: Samples) -> list[str]:
+def _remarks(body: _Sp3Body, names: list[str], table: Floats, motion: TabulatedOrbits) -> list[str]:
     """The satellites that are not where the header or a user expects them."""
     stated, used = body.header.names, np.array(names)
     unplaced = (stated | set(body.names)) - set(names) - {"G00"}
-    absent, sparse = used[np.isnan(table[..., 0]).any(axis=0)], used[samples.too_sparse]
+    absent, sparse = used[np.isnan(table[..., 0]).any(axis=0)], used[motion.too_sparse]
     remarks = {
         "listed, but left out for want of any position": sorted(unplaced),
         "missing from its header, and used all the same": sorted(set(names) - stated),
@@ -210,29 +210,29 @@ def _remarks(body: _Body, names: list[str], table: Floats, samples: Samples) -> 
 def read(text: str) -> EphemerisSet:
     """The satellites of an SP3 file. Its body counts where the header says otherwise."""
     lines = text.rstrip().split("\n")
-    body = _Body(lines)
+    body = _Sp3Body(lines)
     header = body.header
     if not body.lines:
         raise damaged(len(lines), "the file ends before its first position")
-    notes = _settle_end(body, lines)
+    notes = _check_end(body, lines)
     epochs, names, table, left_out = _tabulated(body)
     if header.inertial:
-        utc = epochs + time_scales.utc_reading_s(epochs[0]) - epochs[0]
-        table = frames.precessed(table, utc.mean())
-        table = frames.turned(table, frames.sidereal_angle_rad(utc)[:, None])
+        utc = epochs + time_scales.utc_calendar_s(epochs[0]) - epochs[0]
+        table = frames.precess_from_j2000(table, utc.mean())
+        table = frames.rotate_axes_z(table, frames.sidereal_angle_rad(utc)[:, None])
         notes.append("its axes are inertial, and were turned to Earth-fixed ones to about 20″.")
     steps_s = np.sort(np.diff(epochs))
     usual_s = float(steps_s[(len(steps_s) - 1) // 2]) if len(steps_s) else 0.0
-    samples = Samples(epochs, table, max(usual_s, header.step_s))
-    notes += left_out + _remarks(body, names, table, samples)
+    motion = TabulatedOrbits(epochs, table, max(usual_s, header.step_s))
+    notes += left_out + _remarks(body, names, table, motion)
     return EphemerisSet(
         format=f"SP3-{header.version}" if header.version else "SP3",
         satellites=tuple(Satellite(name, BY_LETTER.get(name[0], "")) for name in names),
-        motion=samples,
+        motion=motion,
         epoch=float(epochs[0]),
         span=(float(epochs[0]), float(epochs[-1])),
         notes=tuple(notes),
-        gaps=samples.gaps,
+        gaps=motion.gaps,
     )
 
 
@@ -287,11 +287,11 @@ def write(export_set: ExportSet, step_s: float | None) -> str:
     week, second = export_set.week_and_second("SP3")
     if step_s is not None and not _LEAST_STEP_S <= step_s <= _LONGEST_STEP_S:
         raise DesignerError(f"SP3 takes a step from {_LEAST_STEP_S} to {_LONGEST_STEP_S:,.0f} s.")
-    times_s, step_s = epochs_s(export_set, step_s and round(step_s, 6))
+    times_s, step_s = table_epochs_s(export_set, step_s and round(step_s, 6))
     positions_km = np.nan_to_num(export_set.positions_km(times_s)).round(6) + 0.0
-    if (reach_km := np.abs(positions_km).max()) >= _UNKNOWN_KM:
+    if (farthest_km := np.abs(positions_km).max()) >= _UNKNOWN_KM:
         raise DesignerError(
-            f"SP3's columns hold up to {_UNKNOWN_KM:,.0f} km, and a satellite is {reach_km:,.0f} "
+            f"SP3's columns hold up to {_UNKNOWN_KM:,.0f} km, and a satellite is {farthest_km:,.0f} "
             "km away. Use --to czml or csv."
         )
     codes = satellite_codes(export_set.members)

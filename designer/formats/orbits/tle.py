@@ -9,7 +9,7 @@ from designer.ephemerides.ephemeris_set import EphemerisSet
 from designer.ephemerides.sgp4_orbits import ElementSet
 from designer.formats.orbits.reading.fields import damaged, quoted
 from designer.formats.orbits.reading.limits import check_limit
-from designer.formats.orbits.reading.mean_elements import elements_fleet
+from designer.formats.orbits.reading.mean_elements import from_element_sets
 from designer_core.astro import time_scales
 from designer_core.wording import counted
 
@@ -52,15 +52,15 @@ def _element_set(name: str, lines: tuple[str, str], places: tuple[int, int]) -> 
         cause = f"it is for object {second['number']}, and the line before for {first['number']}"
         raise damaged(places[1], cause)
     year = int(first["year"])
-    reading_s = time_scales.reading_s(year + (1900 if year >= 57 else 2000), 1, 1)
-    reading_s += (float(first["day"].replace(" ", "0")) - 1) * time_scales.DAY_S
+    calendar_s = time_scales.calendar_s(year + (1900 if year >= 57 else 2000), 1, 1)
+    calendar_s += (float(first["day"].replace(" ", "0")) - 1) * time_scales.DAY_S
     drag = f"{first['sign']}.{first['drag']:0>5}e{int(first['power'] or 0)}" if first["drag"] else 0
     _, inclination, node, eccentricity, perigee, anomaly, revs = second.groups()
     return ElementSet(
         places[0],
         name,
         number,
-        time_scales.instant_of(reading_s, "UTC"),
+        time_scales.to_gps_time(calendar_s, "UTC"),
         *(float(revs), int(eccentricity) / 1e7, float(inclination), float(node)),
         *(float(perigee), float(anomaly), float(drag)),
     )
@@ -100,4 +100,4 @@ def read(text: str, start: float | None) -> EphemerisSet:
         )
     if name and sets[-1].name:
         notes.append(f"it ends on line {len(lines)} with {quoted(name)}, so it may be cut short.")
-    return elements_fleet("TLE", sets, start, notes)
+    return from_element_sets("TLE", sets, start, notes)

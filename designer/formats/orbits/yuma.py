@@ -8,7 +8,7 @@ import numpy as np
 
 from designer.ephemerides.broadcast import CONSTANTS, BroadcastOrbit
 from designer.ephemerides.ephemeris_set import EphemerisSet
-from designer.formats.orbits.reading.almanac import Page, almanac_fleet
+from designer.formats.orbits.reading.almanac import AlmanacEntry, from_almanac
 from designer.formats.orbits.reading.fields import damaged, number, quoted
 from designer.formats.orbits.reading.limits import check_limit
 from designer.formats.orbits.writing.codes import satellite_codes, system_letters
@@ -53,7 +53,7 @@ _MOST_BROADCAST_ECCENTRICITY, _MOST_BROADCAST_ROOT_AXIS = 2**-5, 2**13
 
 
 @dataclass
-class _Block:
+class _LabelledFields:
     line: int
     title: re.Match[str] | None
     fields: dict[str, tuple[int, str, str]] = field(default_factory=dict)
@@ -65,7 +65,7 @@ class _Block:
             value = number(text, key)
         return math.radians(value) if "deg" in label.lower() else value
 
-    def page(self, last_line: int) -> Page:
+    def entry(self, last_line: int) -> AlmanacEntry:
         if missing := [key for key in ("ID", *_ORBIT) if key not in self.fields]:
             end = max((line for line, _, _ in self.fields.values()), default=self.line)
             raise damaged(end, f"the almanac from line {self.line} has no {missing[0]!r}")
@@ -77,7 +77,7 @@ class _Block:
             lettered = re.search(r"\b([GRECJI])\d\d\b", self.title[2])
             system = BY_LETTER[lettered[1]] if lettered else system_in_name(self.title[2])
         orbit = BroadcastOrbit(*map(self._number, _ORBIT))
-        return Page(
+        return AlmanacEntry(
             self.line, int(identity[2]), self._health(), self._week(last_line), orbit, system
         )
 
@@ -102,12 +102,12 @@ class _Block:
 def read(text: str, start: float | None) -> EphemerisSet:
     """The satellites of a YUMA almanac."""
     lines = text.rstrip().split("\n")
-    blocks: list[_Block] = []
+    blocks: list[_LabelledFields] = []
     keys: dict[str, str | None] = {}
     for place, line in enumerate(lines, 1):
         label, colon, value = line.partition(":")
         if title := _TITLE.search(line):
-            blocks.append(_Block(place, title))
+            blocks.append(_LabelledFields(place, title))
         elif colon:
             if label not in keys:
                 plain = re.sub("[^a-z]", "", label.lower())
@@ -115,7 +115,7 @@ def read(text: str, start: float | None) -> EphemerisSet:
             if (key := keys[label]) is None or (not blocks and key != "ID"):
                 continue
             if not blocks or key in blocks[-1].fields:
-                blocks.append(_Block(place, None))
+                blocks.append(_LabelledFields(place, None))
             blocks[-1].fields[key] = place, label, value.strip()
         check_limit(len(blocks), "records")
     if not blocks:
@@ -123,7 +123,7 @@ def read(text: str, start: float | None) -> EphemerisSet:
     # The clock terms and the week come after the orbit, so its last number is never the file's.
     if any(line == len(lines) for key in _ORBIT for line in blocks[-1].fields.get(key, ())[:1]):
         raise damaged(len(lines), f"the almanac from line {blocks[-1].line} stops early")
-    return almanac_fleet("YUMA almanac", [block.page(len(lines)) for block in blocks], start, [])
+    return from_almanac("YUMA almanac", [block.entry(len(lines)) for block in blocks], start, [])
 
 
 def _exponent(value: float) -> str:
@@ -146,14 +146,14 @@ def _prns(members: list[ExportedSatellite]) -> list[int]:
 
 def _entry_text(prn: int, label: str, week: int, second: float, row: list[float]) -> str:
     axis_km, e, *angles_deg, drift_deg_day = row
-    tilt, node, perigee, anomaly = map(math.radians, angles_deg)
+    inclination, node, perigee, anomaly = map(math.radians, angles_deg)
     # The almanac's node is a longitude at the start of the week, since when the Earth has turned.
     node, perigee, anomaly = (
         round(math.remainder(angle, math.tau), 12) + 0.0
         for angle in (node + ROTATION_RAD_S * second, perigee, anomaly)
     )
     values = (  # in the order of `_LABELS`
-        *(f" {prn:02}", " 000", _exponent(e), f"{second:11.4f}", f"{tilt: .10f}"),
+        *(f" {prn:02}", " 000", _exponent(e), f"{second:11.4f}", f"{inclination: .10f}"),
         _exponent(math.radians(drift_deg_day) / DAY_S),
         f"{math.sqrt(axis_km * _AXIS_M_PER_KM): .6f}",
         *(_exponent(node), f"{perigee: .9f}", _exponent(anomaly)),

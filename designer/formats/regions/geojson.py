@@ -15,8 +15,8 @@ from designer.formats.regions.site_list import (
     WEIGHT,
     Site,
     check_site,
-    gathered,
     height_m,
+    to_sites,
     weight_of,
 )
 from designer.formats.tables.columns import words_in
@@ -128,7 +128,7 @@ def _positions(coordinates: Any) -> Floats:
 @lru_cache(maxsize=64)
 def _height_and_weight(keys: tuple[str, ...]) -> list[str]:
     """The properties that best name the two, or else empty names."""
-    ranked = ([(d, key) for key in keys if (d := c.doubt(key))] for c in (HEIGHT, WEIGHT))
+    ranked = ([(d, key) for key in keys if (d := c.mismatch(key))] for c in (HEIGHT, WEIGHT))
     return [min(found)[1] if found else "" for found in ranked]
 
 
@@ -163,7 +163,7 @@ def _site_list(name: str, points: list[_Shape]) -> SiteList:
     for place, _, position, properties in points:
         with located(place):
             sites[place] = _site(position, properties)
-    return SiteList.of(name, gathered(sites))
+    return SiteList.of(name, to_sites(sites))
 
 
 def read_geojson(name: str, text: str) -> Region:

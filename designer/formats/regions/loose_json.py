@@ -6,7 +6,7 @@ from typing import Any
 
 from designer_core.errors import DesignerError
 
-_STRING_OR_SLIP = re.compile(r'("(?:[^"\\\n]|\\.)*"?)|//[^\n]*|,(?=\s*[\]}])|[\x1e\xa0]')
+_STRING_OR_FAULT = re.compile(r'("(?:[^"\\\n]|\\.)*"?)|//[^\n]*|,(?=\s*[\]}])|[\x1e\xa0]')
 _SPACE = re.compile(r"\s*")
 
 
@@ -19,7 +19,7 @@ def _values(text: str) -> list[Any]:
     return values
 
 
-def _mended(found: re.Match[str]) -> str:
+def _repaired(found: re.Match[str]) -> str:
     """Blank a comment, a last comma or a lone backslash, and keep lines and columns in place."""
     if found[1] is None:
         return " " * len(found[0])
@@ -32,7 +32,7 @@ def json_values(text: str) -> list[Any]:
         try:
             return _values(text)
         except json.JSONDecodeError:
-            return _values(_STRING_OR_SLIP.sub(_mended, text))
+            return _values(_STRING_OR_FAULT.sub(_repaired, text))
     except RecursionError:
         raise DesignerError("its brackets are nested too deeply.") from None
     except json.JSONDecodeError as error:

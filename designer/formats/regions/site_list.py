@@ -59,7 +59,7 @@ def check_site(site: Site) -> None:
         raise DesignerError(f"a weight of {weight:g} has no meaning. Use 0 or more.")
 
 
-def gathered(sites: dict[str, Site]) -> Sites:
+def to_sites(sites: dict[str, Site]) -> Sites:
     """Sites from each one's place in its file. They all have a weight, or none has."""
     unweighted = [place for place, site in sites.items() if site[2] is None]
     if 0 < len(unweighted) < len(sites):
@@ -120,4 +120,4 @@ def read_sites(text: str) -> Sites:
                 height_m(table.cell(cells, "height"), table.labels.get("height", [])),
             )
             check_site(site)
-    return gathered(sites)
+    return to_sites(sites)

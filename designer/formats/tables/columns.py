@@ -35,7 +35,7 @@ class Column:
     fillers: str = r"\w+"
     """The words that may stand beside those."""
 
-    def doubt(self, heading: str) -> tuple[int, int] | None:
+    def mismatch(self, heading: str) -> tuple[int, int] | None:
         """How far a heading is from naming just this quantity, or None if it does not name it."""
         words = words_in(heading)
         for rank, pattern in enumerate(self.patterns):
@@ -107,9 +107,13 @@ def _places(headings: list[str], columns: Sequence[Column]) -> dict[str, list[in
     """For each quantity that the headings name, those that name it best."""
     found = {}
     for column in columns:
-        doubts = {k: d for k, cell in enumerate(headings) if (d := column.doubt(cell)) is not None}
-        if doubts:
-            found[column.name] = [k for k in doubts if doubts[k] == min(doubts.values())]
+        mismatches = {
+            k: d for k, cell in enumerate(headings) if (d := column.mismatch(cell)) is not None
+        }
+        if mismatches:
+            found[column.name] = [
+                k for k in mismatches if mismatches[k] == min(mismatches.values())
+            ]
     return found
 
 
@@ -124,8 +128,8 @@ def _header(rows: list[Row], columns: Sequence[Column]) -> tuple[int, list[str]]
         headings = _headings(cells, width)
         places = _places(headings, columns[:2])
         if len(places) == 2 and len({k for found in places.values() for k in found}) > 1:
-            doubts = [c.doubt(headings[places[c.name][0]]) for c in columns[:2]]
-            rank = doubts, _is_comment(cells), -index, headings
+            mismatches = [c.mismatch(headings[places[c.name][0]]) for c in columns[:2]]
+            rank = mismatches, _is_comment(cells), -index, headings
             if not best or rank < best:
                 best, used = rank, [found[0] for found in places.values()]
     return best and (-best[2], best[3])

@@ -5,14 +5,14 @@ import re
 from collections import Counter
 from itertools import islice
 
-from designer.formats.tables.cells import settle_marks, with_point
+from designer.formats.tables.cells import resolve_decimal_marks, with_point
 from designer_core.errors import DesignerError
 
 Row = tuple[int, list[str]]
 """A line's number, from 1, and its cells."""
 
 _SPACES = " "
-_LINES_JUDGED = 300
+_SAMPLE_LINES = 300
 _DECLARED = re.compile(r'\s*"?sep=([^\n])"?[,;\t ]*$', re.IGNORECASE | re.MULTILINE)
 _NUMBER = re.compile(r"'?[-+−–]?(\d+[.,]?\d*|[.,]\d+)(?<!,)([eE][-+]?\d+)?°?")
 _VALUE = re.compile(r"['=\"]*[-+−–NSEW]? ?[.,]?\d[^;|\t]*")  # a number, a date or an angle
@@ -27,7 +27,7 @@ def _cells(line: str, delimiter: str) -> list[str]:
     return next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
 
 
-def _fit(lines: list[str], delimiter: str) -> tuple[int, int, int]:
+def _delimiter_score(lines: list[str], delimiter: str) -> tuple[int, int, int]:
     """How well a delimiter suits: rows of values, clean numbers in them, and lines that it cuts."""
     rows = [[cell.strip() for cell in _cells(line, delimiter)] for line in lines]
     data = [row for row in rows if sum(bool(_VALUE.fullmatch(cell)) for cell in row) >= 2]
@@ -46,8 +46,8 @@ def _fit(lines: list[str], delimiter: str) -> tuple[int, int, int]:
 
 
 def _delimiter(lines: list[str]) -> str:
-    fits = {mark: _fit(lines, mark) for mark in "\t;|,"}
-    best, spaces = max(fits, key=fits.__getitem__), _fit(lines, _SPACES)
+    fits = {mark: _delimiter_score(lines, mark) for mark in "\t;|,"}
+    best, spaces = max(fits, key=fits.__getitem__), _delimiter_score(lines, _SPACES)
     if best == "," and spaces[0]:  # the commas may be decimal ones
         return _SPACES if spaces[:2] > fits[best][:2] else best
     return _SPACES if spaces[0] > fits[best][0] or not fits[best][2] else best
@@ -81,10 +81,10 @@ def _split(lines: list[str], delimiter: str) -> list[Row]:
     return rows
 
 
-def _judged(lines: list[str]) -> list[str]:
+def _sample_lines(lines: list[str]) -> list[str]:
     """The first lines that say something, without comments unless all seem to be."""
     filled = (line for line in lines if line.strip(" \t,;|") and line.lstrip()[:1] != "#")
-    return [line[:2000] for line in [*islice(filled, _LINES_JUDGED)] or lines[:_LINES_JUDGED]]
+    return [line[:2000] for line in [*islice(filled, _SAMPLE_LINES)] or lines[:_SAMPLE_LINES]]
 
 
 def split_rows(text: str) -> list[Row]:
@@ -96,19 +96,19 @@ def split_rows(text: str) -> list[Row]:
     if declared:
         text = "\n" * declared[0].count("\n") + text[declared.end() :]
     lines = text.split("\n")
-    if (judged := _judged(lines)) and all(map(_WRAPPED.fullmatch, judged)):
+    if (sample := _sample_lines(lines)) and all(map(_WRAPPED.fullmatch, sample)):
         # A spreadsheet that expected another delimiter has saved each line as one cell.
         lines = [m[1].replace('""', '"') if (m := _WRAPPED.fullmatch(x)) else x for x in lines]
-        judged = _judged(lines)
-    delimiter = declared[1] if declared and declared[1] != '"' else _delimiter(judged)
-    if delimiter == "\t" and _is_aligned(judged):
+        sample = _sample_lines(lines)
+    delimiter = declared[1] if declared and declared[1] != '"' else _delimiter(sample)
+    if delimiter == "\t" and _is_aligned(sample):
         lines = [re.sub(r"\t\s*", "\t", line.strip()) for line in lines]
     stripped = ((number, list(map(str.strip, row))) for number, row in _split(lines, delimiter))
     rows = [row for row in stripped if any(row[1])]
     if ('"' if delimiter == "," else ",") in text:
         marked = [cells for _, cells in rows]
         if any("," in cell for cells in marked for cell in cells):
-            settle_marks(marked, comma_is_usual=delimiter == ";")
+            resolve_decimal_marks(marked, comma_is_usual=delimiter == ";")
             for cells in marked:
                 cells[:] = [with_point(cell) if "," in cell else cell for cell in cells]
     return rows

@@ -21,7 +21,7 @@ def _cell(value: Any) -> Any:
     return "" if isinstance(value, float) and math.isnan(value) else value
 
 
-def first_cell(name: str) -> str:
+def escape_comment(name: str) -> str:
     """A name that can start a line without making it a comment."""
     return "'" * name.startswith("#") + name
 

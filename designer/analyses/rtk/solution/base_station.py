@@ -7,7 +7,7 @@ import numpy as np
 
 from designer.analyses.rtk.estimation.station import Station
 from designer.analyses.rtk.solution.pairing import Pair
-from designer.formats.observations.observations import Observations
+from designer.formats.observations.observations import ObservationFile
 from designer.study.validation import shown
 from designer_core.astro.sites import HIGHEST_M, LOWEST_M, Sites
 from designer_core.errors import DesignerError, warn
@@ -40,7 +40,7 @@ def parse_position(given: str | Sequence[float]) -> Station:
     raise DesignerError(f"the base position {shown(given)} is not on the Earth. Give {_FORMS}.")
 
 
-def _distance_m(station: Station, file: Observations) -> float:
+def _distance_m(station: Station, file: ObservationFile) -> float:
     return float(np.linalg.norm(station.xyz_m - file.header.position_m))
 
 

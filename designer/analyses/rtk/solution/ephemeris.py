@@ -9,7 +9,7 @@ import numpy as np
 
 from designer.analyses.rtk.estimation.sky import SAMPLES_S
 from designer.ephemerides.ephemeris_set import EphemerisSet
-from designer.ephemerides.records import Ephemerides
+from designer.ephemerides.records import BroadcastEphemerides
 from designer.formats.files.text import read_text
 from designer.formats.orbits.detection import is_orbit_text
 from designer.formats.orbits.orbit_file import MOST_BYTES, OrbitFile, parse_orbit_file
@@ -35,7 +35,7 @@ def _fleet(path: Path, start: float) -> EphemerisSet:
         )
     for note in filter(_DAMAGE.search, ephemeris_set.notes):
         warn(f"{path}: {note}")
-    if isinstance(ephemeris_set.motion, Ephemerides):
+    if isinstance(ephemeris_set.motion, BroadcastEphemerides):
         return replace(ephemeris_set, motion=ephemeris_set.motion.within_fit())
     return ephemeris_set
 

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from designer.formats.observations.observations import Observations
-from designer.formats.observations.tracks import PRNS, Track
+from designer.formats.observations.observations import ObservationFile
+from designer.formats.observations.signals import PRNS, CodeAndPhase
 from designer_core.errors import DesignerError
 from designer_core.gnss.signals import SIGNALS, Signal
 from designer_core.numerics.arrays import Array, Floats, Integers
@@ -23,8 +23,8 @@ class Shared(NamedTuple):
 
     codes: tuple[str, str]
     """How the rover and the base tracked it."""
-    rover: Track
-    base: Track
+    rover: CodeAndPhase
+    base: CodeAndPhase
 
     @property
     def phases(self) -> int:
@@ -36,8 +36,8 @@ class Shared(NamedTuple):
 class Pair:
     """The common epochs, as each receiver tagged them after `start`, and the signals in them."""
 
-    rover: Observations
-    base: Observations
+    rover: ObservationFile
+    base: ObservationFile
     rover_tags_s: Floats
     base_tags_s: Floats
     signals: dict[Signal, Shared]
@@ -66,22 +66,22 @@ def _common_epochs(rover_s: Floats, base_s: Floats) -> tuple[Integers, Integers]
     return own[common], partners[common]
 
 
-def _tracks(file: Observations, epochs: Integers, signal: Signal) -> dict[str, Track]:
+def _tracks(file: ObservationFile, epochs: Integers, signal: Signal) -> dict[str, CodeAndPhase]:
     """A signal's tracks by preference, with only the common epochs and numbered by them."""
     places = np.full(len(file.times_s), -1)
     places[epochs] = np.arange(len(epochs))
     found = {}
     for code in signal.rinex_codes(file.header.version):
-        if track := file.tracks.get((signal.system, code)):
+        if track := file.signals.get((signal.system, code)):
             found[code] = _rows(track._replace(epoch=places[track.epoch]), places[track.epoch] >= 0)
     return found
 
 
-def _rows(track: Track, rows: Array) -> Track:
-    return Track._make(column[rows] for column in track)
+def _rows(track: CodeAndPhase, rows: Array) -> CodeAndPhase:
+    return CodeAndPhase._make(column[rows] for column in track)
 
 
-def _best(rover: dict[str, Track], base: dict[str, Track]) -> Shared | None:
+def _best(rover: dict[str, CodeAndPhase], base: dict[str, CodeAndPhase]) -> Shared | None:
     """One tracking code for each receiver, and the same for both unless that loses much.
 
     Codes differ in phase by quarter cycles, which files do not always correct. With one code for
@@ -98,14 +98,14 @@ def _best(rover: dict[str, Track], base: dict[str, Track]) -> Shared | None:
     return min(full, key=lambda option: option.codes[0][1] != option.codes[1][1])
 
 
-def _contents(file: Observations) -> str:
+def _contents(file: ObservationFile) -> str:
     epochs = np.arange(len(file.times_s))
     names = [signal.name for signal in SIGNALS if _tracks(file, epochs, signal)]
     return f"{file.place} has {', '.join(names) or 'none of GPS, Galileo, BDS or QZSS'}"
 
 
 def _check_signals(
-    shared: dict[Signal, Shared], wanted: Sequence[Signal], files: Sequence[Observations]
+    shared: dict[Signal, Shared], wanted: Sequence[Signal], files: Sequence[ObservationFile]
 ) -> None:
     contents = ", and ".join(map(_contents, files)) if not shared or wanted else ""
     if not shared:
@@ -120,7 +120,7 @@ def _check_signals(
         )
 
 
-def paired(rover: Observations, base: Observations, wanted: Sequence[Signal]) -> Pair:
+def paired(rover: ObservationFile, base: ObservationFile, wanted: Sequence[Signal]) -> Pair:
     """All that two files share, which must include the signals wanted."""
     base_s = base.times_s + (base.start - rover.start)
     own, other = _common_epochs(rover.times_s, base_s)

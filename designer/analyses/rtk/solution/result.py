@@ -11,7 +11,7 @@ from designer.analyses.rtk.estimation.session import Session
 from designer.analyses.rtk.estimation.station import Station
 from designer.analyses.rtk.solution.pairing import Pair
 from designer.formats.observations.header import Triple
-from designer.formats.observations.observations import Observations
+from designer.formats.observations.observations import ObservationFile
 from designer_core.astro.time_scales import format_time
 from designer_core.gnss.signals import Signal
 from designer_core.numerics.arrays import Array, Floats
@@ -32,7 +32,7 @@ class Site(NamedTuple):
     antenna_enu_m: Triple
 
     @classmethod
-    def of(cls, file: Observations) -> "Site":
+    def of(cls, file: ObservationFile) -> "Site":
         """It is named for its marker, or else for its file."""
         header = file.header
         return cls(header.marker or Path(file.place).name, header.antenna, header.antenna_enu_m)

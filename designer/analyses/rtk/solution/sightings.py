@@ -10,7 +10,7 @@ from designer.analyses.rtk.estimation.sky import SAMPLES_S, States
 from designer.analyses.rtk.solution.ephemeris import Ephemeris
 from designer.analyses.rtk.solution.pairing import Pair
 from designer.ephemerides.selection import matching, terms_of
-from designer.formats.observations.tracks import PRNS
+from designer.formats.observations.signals import PRNS
 from designer_core.astro.time_scales import format_time
 from designer_core.errors import DesignerError, warn
 from designer_core.gnss.signals import SIGNALS, Signal

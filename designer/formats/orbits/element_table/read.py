@@ -14,7 +14,7 @@ from designer.formats.orbits.element_table.columns import (
 from designer.formats.orbits.element_table.row import ElementRow, check_header
 from designer.formats.orbits.reading.fields import to_number
 from designer.formats.orbits.reading.limits import check_limit
-from designer.formats.orbits.reading.repeats import CatalogueEntry, distinct, one_each
+from designer.formats.orbits.reading.repeats import CatalogueEntry, drop_repeats, unique_names
 from designer.formats.tables.rows import Row
 from designer_core.astro import frames, time_scales
 from designer_core.astro.constants import GM_KM3_S2
@@ -41,7 +41,9 @@ def _at_one_epoch(elements: Floats, epochs: Floats, epoch: float) -> Floats:
     """The elements moved on to `epoch`, with the node as a longitude at that instant."""
     moved = elements.copy()
     moved[:, 5] += np.degrees(np.sqrt(GM_KM3_S2 / elements[:, 0] ** 3) * (epoch - epochs))
-    moved[:, 3] -= np.degrees(frames.sidereal_angle_rad(np.array(time_scales.utc_reading_s(epoch))))
+    moved[:, 3] -= np.degrees(
+        frames.sidereal_angle_rad(np.array(time_scales.utc_calendar_s(epoch)))
+    )
     moved[:, 3:] %= 360
     return moved
 
@@ -127,13 +129,13 @@ def read(rows: list[Row], start: float | None) -> EphemerisSet:
     notes = _remarks(header, columns, elements)
     if satellites[0].epoch is not None:
         entries = [_entry(*pair) for pair in zip(satellites, found, strict=True)]
-        kept, repeated = one_each(entries, start)
+        kept, repeated = drop_repeats(entries, start)
         epochs = np.array([entries[k].epoch for k in kept])
         satellites, latest = [satellites[k] for k in kept], float(epochs.max())
         elements = _at_one_epoch(elements[kept], epochs, latest)
         notes += repeated
     check_limit(len(satellites), "satellites")
-    names = distinct([one.name for one in satellites])
+    names = unique_names([one.name for one in satellites])
     return EphemerisSet(
         format="table of Keplerian elements",
         flown=False,

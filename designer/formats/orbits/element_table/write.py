@@ -4,7 +4,7 @@ from typing import Any
 
 from designer.formats.orbits.element_table.columns import HEADER
 from designer.formats.orbits.writing.fitting import FittedElements
-from designer.formats.tables.spreadsheet import csv_text, first_cell
+from designer.formats.tables.spreadsheet import csv_text, escape_comment
 from designer_core.astro.time_scales import format_time
 
 
@@ -17,7 +17,7 @@ def write(orbits: FittedElements) -> str:
         dated["epoch"] = format_time(export_set.start)
     rows[:, 3:] = rows[:, 3:].round(10) % 360
     cells = [
-        (first_cell(member.name), member.system, *(round(value, 10) for value in row))
+        (escape_comment(member.name), member.system, *(round(value, 10) for value in row))
         for member, row in zip(export_set.members, rows.tolist(), strict=True)
     ]
     return csv_text([dict(zip(HEADER, row, strict=True)) | dated for row in cells])

@@ -13,7 +13,7 @@ from designer.ephemerides.sgp4_orbits import ElementSet
 from designer.formats.orbits.omm.keywords import ELEMENTS, SGP4_METADATA, VERSION_KEYWORD
 from designer.formats.orbits.reading.fields import damaged, number, quoted
 from designer.formats.orbits.reading.limits import check_limit
-from designer.formats.orbits.reading.mean_elements import elements_fleet
+from designer.formats.orbits.reading.mean_elements import from_element_sets
 from designer.formats.tables.rows import Row
 from designer_core.astro import time_scales
 from designer_core.astro.elements import mean_motion_rad_s
@@ -49,7 +49,7 @@ def _element_set(message: _Fields) -> ElementSet:
         if _text(message, key).upper() not in ("", "EARTH"):
             raise DesignerError(f"the orbit is about {quoted(_text(message, key))}, not the Earth.")
         key = "TIME_SYSTEM"
-        time_scales.instant_of(0.0, scale := _text(message, key).upper() or "UTC")
+        time_scales.to_gps_time(0.0, scale := _text(message, key).upper() or "UTC")
         key = "EPOCH"
         epoch = time_scales.parse_time(_text(message, key), scale)
         values = []
@@ -71,7 +71,7 @@ def _element_set(message: _Fields) -> ElementSet:
     )
 
 
-def _fleet(
+def _from_messages(
     form: str, messages: Iterable[_Fields], start: float | None, notes: list[str]
 ) -> EphemerisSet:
     sets: list[ElementSet] = []
@@ -90,7 +90,7 @@ def _fleet(
             f"{' and '.join(foreign.values())}. The elements were taken as SGP4's in TEME axes, "
             "so positions are approximate."
         )
-    return elements_fleet(f"OMM ({form})", sets, start, notes)
+    return from_element_sets(f"OMM ({form})", sets, start, notes)
 
 
 def _json_objects(value: Any) -> Iterator[dict[str, Any]]:
@@ -131,14 +131,14 @@ def read_json(text: str, start: float | None) -> EphemerisSet:
                 line, seen = line + text.count("\n", seen, mark.start()), mark.start()
             yield {key: (line, "" if v is None else str(v).strip()) for key, v in one.items()}
 
-    return _fleet("JSON", messages(), start, [])
+    return _from_messages("JSON", messages(), start, [])
 
 
 def read_xml(text: str, start: float | None) -> EphemerisSet:
     """One message or an NDM of many, with or without namespaces."""
     from designer.formats.orbits.omm.xml_stream import xml_messages
 
-    return _fleet("XML", xml_messages(text, _KEYWORDS), start, [])
+    return _from_messages("XML", xml_messages(text, _KEYWORDS), start, [])
 
 
 def read_kvn(text: str, start: float | None) -> EphemerisSet:
@@ -162,7 +162,7 @@ def read_kvn(text: str, start: float | None) -> EphemerisSet:
         if message:
             yield message
 
-    return _fleet("KVN", messages(), start, notes)
+    return _from_messages("KVN", messages(), start, notes)
 
 
 def read_csv(rows: list[Row], start: float | None) -> EphemerisSet:
@@ -184,4 +184,4 @@ def read_csv(rows: list[Row], start: float | None) -> EphemerisSet:
                 raise damaged(line, f"it has {len(cells)} cells under a header of {len(header)}")
             yield {key: (line, cells[k]) for key, k in columns.items()}
 
-    return _fleet("CSV", messages(), start, [])
+    return _from_messages("CSV", messages(), start, [])

@@ -10,11 +10,11 @@ from xml.etree import ElementTree
 
 import numpy as np
 
-from designer.ephemerides.sgp4_orbits import ElementSet, Sgp4
+from designer.ephemerides.sgp4_orbits import ElementSet, Sgp4Orbits
 from designer.formats.orbits.omm.keywords import ELEMENTS, SGP4_METADATA, VERSION_KEYWORD
 from designer.formats.orbits.writing.export_set import ExportSet
 from designer.formats.orbits.writing.fitting import FittedElements
-from designer.formats.tables.spreadsheet import csv_text, first_cell
+from designer.formats.tables.spreadsheet import csv_text, escape_comment
 from designer_core.astro import time_scales
 from designer_core.astro.elements import mean_motion_rad_s
 from designer_core.numerics.arrays import Floats
@@ -33,10 +33,10 @@ def _element_sets(export_set: ExportSet, rows: Floats) -> list[ElementSet]:
     sidereal_deg, start = export_set.sidereal_deg, export_set.start
     return [
         ElementSet(
-            0, "", "", start, mean_motion_rad_s(axis_km) * time_scales.DAY_S / math.tau, e, tilt,
+            0, "", "", start, mean_motion_rad_s(axis_km) * time_scales.DAY_S / math.tau, e, inclination,
             (node + sidereal_deg) % 360, perigee % 360, anomaly % 360, 0.0,
         )
-        for axis_km, e, tilt, node, perigee, anomaly in rows.tolist()
+        for axis_km, e, inclination, node, perigee, anomaly in rows.tolist()
     ]  # fmt: skip
 
 
@@ -45,7 +45,7 @@ def _mean_elements(orbits: FittedElements) -> list[ElementSet]:
     export_set = orbits.export_set
 
     def sgp4(rows: Floats, times_s: Floats) -> Floats:
-        motion = Sgp4(_element_sets(export_set, rows), export_set.start)
+        motion = Sgp4Orbits(_element_sets(export_set, rows), export_set.start)
         return motion.positions_km(export_set.start, times_s, np.arange(len(rows)))
 
     return _element_sets(
@@ -136,7 +136,9 @@ def write(orbits: FittedElements, ending: str) -> str:
         case ".json":
             return json.dumps(rows, indent=1) + "\n"
         case ".csv":
-            return csv_text([row | {"OBJECT_NAME": first_cell(row["OBJECT_NAME"])} for row in rows])
+            return csv_text(
+                [row | {"OBJECT_NAME": escape_comment(row["OBJECT_NAME"])} for row in rows]
+            )
         case ".kvn":
             top = {VERSION_KEYWORD: _VERSION} | header
             return "\n".join(

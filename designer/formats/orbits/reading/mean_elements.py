@@ -1,9 +1,9 @@
 """The mean elements of TLE and OMM files, and their motion through the sgp4 package."""
 
 from designer.ephemerides.ephemeris_set import EphemerisSet, Satellite
-from designer.ephemerides.sgp4_orbits import ElementSet, Sgp4
+from designer.ephemerides.sgp4_orbits import ElementSet, Sgp4Orbits
 from designer.formats.orbits.reading.fields import damaged, skipped
-from designer.formats.orbits.reading.repeats import CatalogueEntry, distinct, one_each
+from designer.formats.orbits.reading.repeats import CatalogueEntry, drop_repeats, unique_names
 from designer_core.gnss import systems
 
 _LOW_ORBIT_FRESH_DAYS = 14.0
@@ -23,7 +23,7 @@ def _satellite(one: ElementSet, name: str) -> Satellite:
     return satellite._replace(fresh_days=_LOW_ORBIT_FRESH_DAYS) if one.is_low else satellite
 
 
-def elements_fleet(
+def from_element_sets(
     format: str, sets: list[ElementSet], start: float | None, notes: list[str]
 ) -> EphemerisSet:
     """The fleet of a file's element sets, of which there is at least one."""
@@ -41,9 +41,9 @@ def elements_fleet(
         )
         for one in sets
     ]
-    kept, repeated = one_each(entries, start)
+    kept, repeated = drop_repeats(entries, start)
     sets = [sets[k] for k in kept]
-    names = distinct(
+    names = unique_names(
         [one.name or entries[k].key for one, k in zip(sets, kept, strict=True)],
         [one.number for one in sets],
     )
@@ -51,7 +51,7 @@ def elements_fleet(
     return EphemerisSet(
         format=format,
         satellites=tuple(map(_satellite, sets, names)),
-        motion=Sgp4(sets, latest),
+        motion=Sgp4Orbits(sets, latest),
         epoch=latest,
         notes=(*notes, *skipped(impossible, "with no possible orbit"), *repeated),
     )

@@ -24,7 +24,9 @@ def _elsewhere(one: CatalogueEntry, other: CatalogueEntry) -> bool:
     return any(abs((turn + 180) % 360 - 180) > _SAME_PLACE_DEG for turn in turns)
 
 
-def one_each(entries: Sequence[CatalogueEntry], start: float | None) -> tuple[list[int], list[str]]:
+def drop_repeats(
+    entries: Sequence[CatalogueEntry], start: float | None
+) -> tuple[list[int], list[str]]:
     """The entries to keep, and a note: for each object the nearest to `start`, or the latest.
 
     Planning tools give many satellites one number. A key that is in two places at one epoch is
@@ -46,7 +48,7 @@ def one_each(entries: Sequence[CatalogueEntry], start: float | None) -> tuple[li
     return [k for _, k in best.values()], notes
 
 
-def distinct(names: Sequence[str], numbers: Sequence[str] | None = None) -> list[str]:
+def unique_names(names: Sequence[str], numbers: Sequence[str] | None = None) -> list[str]:
     """The names, with a catalogue number or else a count after those that recur."""
     uses = Counter(names)
     taken = {name for name in names if uses[name] == 1}

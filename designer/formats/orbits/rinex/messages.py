@@ -4,8 +4,8 @@ import re
 from dataclasses import dataclass, field
 
 from designer.ephemerides.broadcast import BDS_GEO_TILT_RAD, CONSTANTS, BroadcastOrbit
-from designer.ephemerides.records import Record
-from designer.ephemerides.states import State
+from designer.ephemerides.records import BroadcastRecord
+from designer.ephemerides.states import StateVector
 from designer.formats.orbits.reading.fields import damaged, quoted, to_number
 from designer_core.astro import time_scales
 from designer_core.gnss.systems import qzss_is_unhealthy
@@ -29,12 +29,12 @@ class _NoValue(Exception):
 
 
 @dataclass
-class Message:
+class NavigationMessage:
     """A record as written: its first line's contents, then its other lines with their numbers."""
 
     name: str
     kind: str
-    reading_s: float
+    calendar_s: float
     line: int
     rows: list[tuple[int, str]] = field(default_factory=list)
     ends_file: bool = False
@@ -77,32 +77,32 @@ class Message:
             return True
         return not _WHOLE_NUMBER.search(self.rows[-1][1].translate(_EXPONENTS))
 
-    def record(self) -> Record | None:
+    def record(self) -> BroadcastRecord | None:
         """The orbit that it describes, or None if no satellite can be on it."""
         letter = self.name[0]
         try:
-            reading_s, unhealthy, orbit = self._state() if letter in "RS" else self._keplerian()
+            calendar_s, unhealthy, orbit = self._state() if letter in "RS" else self._keplerian()
         except _NoValue:
             return None
-        epoch = time_scales.instant_of(reading_s, _SCALES.get(letter, "GPS"))
-        return Record(self.name, epoch, unhealthy, self.line, orbit) if orbit else None
+        epoch = time_scales.to_gps_time(calendar_s, _SCALES.get(letter, "GPS"))
+        return BroadcastRecord(self.name, epoch, unhealthy, self.line, orbit) if orbit else None
 
-    def _state(self) -> tuple[float, bool, BroadcastOrbit | State | None]:
+    def _state(self) -> tuple[float, bool, BroadcastOrbit | StateVector | None]:
         self._require(3)
         x, y, z = self._values(1), self._values(2), self._values(3, range(3))
         unit = 1e-3 if max(abs(x[0]), abs(y[0]), abs(z[0])) > 1e6 else 1.0  # some write metres
         position, velocity, acceleration = (
             (x[k] * unit, y[k] * unit, z[k] * unit) for k in range(3)
         )
-        state = State(position, velocity, acceleration, self.name[0] == "R")
+        state = StateVector(position, velocity, acceleration, self.name[0] == "R")
         health = int(x[3])
         if self.name[0] == "S":
             # Bit 0 is "ranging off" unless bit 4 says that no health came. Bit 5 is "do not use".
             ranging_off = health & 0b010001 == 0b000001
             health = ranging_off or health >= 0b100000 or y[3] >= _UNUSABLE_SBAS_ACCURACY_M
-        return self.reading_s, bool(health), state if state.is_possible() else None
+        return self.calendar_s, bool(health), state if state.is_possible() else None
 
-    def _keplerian(self) -> tuple[float, bool, BroadcastOrbit | State | None]:
+    def _keplerian(self) -> tuple[float, bool, BroadcastOrbit | StateVector | None]:
         letter, modern = self.name[0], self.kind in MODERN
         health_row = _BDS_HEALTH_ROWS.get(self.kind, 6) if letter == "C" else 6
         self._require(health_row + (not self.ends_file and health_row == 6))
@@ -115,11 +115,11 @@ class Message:
         # The record's date settles the week. The week field is less sure: producers write it
         # modulo 1,024, or give the week of sending to an ephemeris for the next week's start.
         half = time_scales.WEEK_S / 2
-        lead_s = 0.0 if modern else (week_s - self.reading_s + half) % time_scales.WEEK_S - half
-        reading_s = self.reading_s + lead_s
+        lead_s = 0.0 if modern else (week_s - self.calendar_s + half) % time_scales.WEEK_S - half
+        calendar_s = self.calendar_s + lead_s
         geo = letter == "C" and root_axis > 6000 and abs(inclination) < 0.35
         orbit = BroadcastOrbit(
-            *(reading_s % time_scales.WEEK_S, root_axis, eccentricity, inclination, node, perigee),
+            *(calendar_s % time_scales.WEEK_S, root_axis, eccentricity, inclination, node, perigee),
             *(mean_anomaly, node_rate, inclination_rate, motion_change),
             *(sum(motion_rate), axis_rate if modern else 0.0, cuc, cus, crc, crs, cic, cis),
             BDS_GEO_TILT_RAD if geo else 0.0,
@@ -129,4 +129,4 @@ class Message:
             health &= 0b100
         elif letter == "J" and not modern:
             health = qzss_is_unhealthy(health)
-        return reading_s, bool(health), orbit if orbit.is_possible() else None
+        return calendar_s, bool(health), orbit if orbit.is_possible() else None

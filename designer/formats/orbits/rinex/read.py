@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from designer.ephemerides.ephemeris_set import EphemerisSet
 from designer.formats.orbits.reading.fields import damaged, quoted, skipped, to_number
 from designer.formats.orbits.reading.limits import check_limit
-from designer.formats.orbits.rinex.messages import LEGACY, MODERN, Message
-from designer.formats.orbits.rinex.span import navigation_fleet
+from designer.formats.orbits.rinex.messages import LEGACY, MODERN, NavigationMessage
+from designer.formats.orbits.rinex.span import from_records
 from designer_core.astro import time_scales
 from designer_core.errors import DesignerError, located
 from designer_core.gnss.systems import BY_LETTER, code, system_in_name
@@ -76,7 +76,7 @@ class _Splitter:
         self.stops_early = False
         self.last_line = len(self._lines)
 
-    def __iter__(self) -> Iterator[Message]:
+    def __iter__(self) -> Iterator[NavigationMessage]:
         lines = enumerate(self._lines, 1)
         message, letter, kind, wanted = None, "", "", True
         for number, line in lines:
@@ -116,13 +116,13 @@ class _Splitter:
         return is_ephemeris, "".join(words[2:3])
 
     @staticmethod
-    def _message(found: re.Match[str], letter: str, kind: str, number: int) -> Message:
+    def _message(found: re.Match[str], letter: str, kind: str, number: int) -> NavigationMessage:
         prn, year, month, day, hour, minute = map(int, found.groups()[1:7])
         if not found[1] and letter == "G" and (prn in _QZSS_IN_GPS_FILES or prn > 192):
             letter, prn = "J", prn % 100 + 100
         with located(f"line {number}"):
-            reading_s = time_scales.reading_s(year, month, day, hour, minute, float(found[8]))
-        return Message(code(found[1] or letter, prn), kind, reading_s, number)
+            calendar_s = time_scales.calendar_s(year, month, day, hour, minute, float(found[8]))
+        return NavigationMessage(code(found[1] or letter, prn), kind, calendar_s, number)
 
 
 def read(text: str, start: float | None) -> EphemerisSet:
@@ -151,4 +151,4 @@ def read(text: str, start: float | None) -> EphemerisSet:
             " ".join([f"line {splitter.last_line}: the file ends without an ephemeris.", *notes])
             + " Give a navigation file that has orbits."
         )
-    return navigation_fleet(f"RINEX {splitter.version} navigation", records, start, notes)
+    return from_records(f"RINEX {splitter.version} navigation", records, start, notes)

@@ -8,7 +8,7 @@ from operator import attrgetter
 import numpy as np
 
 from designer.ephemerides.ephemeris_set import EphemerisSet, Satellite
-from designer.ephemerides.records import Ephemerides, Record
+from designer.ephemerides.records import BroadcastEphemerides, BroadcastRecord
 from designer.formats.orbits.reading.fields import skipped
 from designer_core.astro.time_scales import DAY_S, format_time
 from designer_core.gnss.systems import BY_LETTER
@@ -18,53 +18,53 @@ from designer_core.wording import listed
 # A file this long is of whole days, and a day with less than this share of its fullest day's
 # records is not one of them: they only spill over from it.
 _DAILY_S = 20 * 3600.0
-_SPILL = 0.2
+_LEAST_DAY_SHARE = 0.2
 
 
-def _hours(records: list[Record]) -> set[tuple[str, float]]:
+def _hours(records: list[BroadcastRecord]) -> set[tuple[str, float]]:
     """Each satellite's hours that have a record, so that a talkative one counts for no more."""
     return {(record.name, record.epoch // 3600) for record in records}
 
 
-def _stretch(records: list[Record], start: float | None) -> list[Record]:
+def _main_period(records: list[BroadcastRecord], start: float | None) -> list[BroadcastRecord]:
     """The main run of records in time, without strays from other days.
 
     `start` picks another run, if that has at least half as many satellites.
     """
-    runs: list[list[Record]] = []
+    runs: list[list[BroadcastRecord]] = []
     reached = -math.inf
-    for record in sorted(records, key=lambda record: record.epoch - record.reach_s):
-        if record.epoch - record.reach_s > reached + DAY_S:
+    for record in sorted(records, key=lambda record: record.epoch - record.validity_s):
+        if record.epoch - record.validity_s > reached + DAY_S:
             runs.append([])
         runs[-1].append(record)
-        reached = max(reached, record.epoch + record.reach_s)
+        reached = max(reached, record.epoch + record.validity_s)
     sizes = [len({record.name for record in run}) for run in runs]
     full = [run for run, size in zip(runs, sizes, strict=True) if 2 * size >= max(sizes)]
     asked = [
         run
         for run in full
-        if start is not None and any(abs(one.epoch - start) <= one.reach_s for one in run)
+        if start is not None and any(abs(one.epoch - start) <= one.validity_s for one in run)
     ]
     return max(asked or full, key=lambda run: len(_hours(run)))
 
 
-def _served(records: list[Record], share: float) -> tuple[Floats, Integers]:
+def _coverage(records: list[BroadcastRecord], share: float) -> tuple[Floats, Integers]:
     """Instants, and how many satellites from each on are within a share of a record's reach."""
     edges: list[tuple[float, int]] = []
     for _, own in itertools.groupby(records, attrgetter("name")):
         ends = -math.inf
         for record in own:
-            if record.epoch - share * record.reach_s > ends:
-                edges += [(record.epoch - share * record.reach_s, 1), (ends, -1)]
-            ends = record.epoch + share * record.reach_s
+            if record.epoch - share * record.validity_s > ends:
+                edges += [(record.epoch - share * record.validity_s, 1), (ends, -1)]
+            ends = record.epoch + share * record.validity_s
             edges[-1] = (ends, -1)
     instants, changes = np.array(sorted(edges, key=lambda edge: (edge[0], -edge[1]))).T
     return instants, np.cumsum(changes, dtype=np.int64)
 
 
-def _span(records: list[Record]) -> tuple[float, float, float]:
+def _span(records: list[BroadcastRecord]) -> tuple[float, float, float]:
     """The default start, and the first and last instant with half the usual satellites served."""
-    instants, counts = _served(records, 0.5)
+    instants, counts = _coverage(records, 0.5)
     usual = np.quantile(
         counts[:-1], 0.5, weights=counts[:-1] * np.diff(instants), method="inverted_cdf"
     )
@@ -75,13 +75,15 @@ def _span(records: list[Record]) -> tuple[float, float, float]:
     if last - first < _DAILY_S or not inside:
         return opening, first, last
     by_day = Counter(hour // 24 for _, hour in _hours(inside))
-    days = [day for day, count in by_day.items() if count >= _SPILL * max(by_day.values())]
+    days = [
+        day for day, count in by_day.items() if count >= _LEAST_DAY_SHARE * max(by_day.values())
+    ]
     midnight = min(days) * DAY_S
     first, last = max(first, midnight), min(last, (max(days) + 1) * DAY_S)
     return (midnight if first == midnight else opening), first, last
 
 
-def _one_an_epoch(records: list[Record]) -> list[Record]:
+def _one_per_epoch(records: list[BroadcastRecord]) -> list[BroadcastRecord]:
     """Of a satellite's records for one epoch the last, flagged if any of them is."""
     kept = []
     for _, group in itertools.groupby(records, attrgetter("name", "epoch")):
@@ -90,27 +92,27 @@ def _one_an_epoch(records: list[Record]) -> list[Record]:
     return kept
 
 
-def _satellite(name: str, records: list[Record], first: float, last: float) -> Satellite:
+def _satellite(name: str, records: list[BroadcastRecord], first: float, last: float) -> Satellite:
     """Its health is that of its records within the span, or of all if none is."""
     within = [record for record in records if first <= record.epoch <= last]
     flags = [record.unhealthy for record in within or records]
     return Satellite(name, BY_LETTER[name[0]], (), all(flags), any(flags) and not all(flags))
 
 
-def navigation_fleet(
-    format: str, records: list[Record], start: float | None, notes: list[str]
+def from_records(
+    format: str, records: list[BroadcastRecord], start: float | None, notes: list[str]
 ) -> EphemerisSet:
     """The fleet of a file's records, of which there is at least one."""
     order = attrgetter("name", "epoch")
-    every = _one_an_epoch(sorted(records, key=order))
-    records = sorted(_stretch(every, start), key=order)
+    every = _one_per_epoch(sorted(records, key=order))
+    records = sorted(_main_period(every, start), key=order)
     with np.errstate(all="ignore"):
-        wrong = Ephemerides(records).contradicted()
+        wrong = BroadcastEphemerides(records).outliers()
     lines = [records[k].line for k in np.flatnonzero(wrong)]
     notes = notes + skipped(lines, "at odds with the same satellite's others")
     records = list(itertools.compress(records, ~wrong))
     epoch, first, last = _span(records)
-    records = [one for one in records if first - one.reach_s < one.epoch < last + one.reach_s]
+    records = [one for one in records if first - one.validity_s < one.epoch < last + one.validity_s]
     by_name = itertools.groupby(records, attrgetter("name"))
     satellites = [_satellite(name, list(own), first, last) for name, own in by_name]
     if strays := sorted({one.name for one in every} - {one.name for one in records}):
@@ -118,14 +120,14 @@ def navigation_fleet(
             f"left out, with records only outside {format_time(first)} to {format_time(last)}: "
             f"{listed(strays)}."
         )
-    instants, counts = _served(records, 1.0)
+    instants, counts = _coverage(records, 1.0)
     served_s = np.diff(np.clip(instants, first, last)) @ counts[:-1]
     if (share := served_s / (len(satellites) * max(last - first, 1.0))) < 0.9:
         notes.append(
             f"its satellites have an ephemeris for {share:.0%} of its span, and are absent for the "
             "rest. One station's file serves only near that station: elsewhere, use a merged one."
         )
-    motion = Ephemerides(records)
+    motion = BroadcastEphemerides(records)
     return EphemerisSet(
         format=format,
         satellites=tuple(satellites),

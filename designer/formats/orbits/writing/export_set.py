@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from designer.ephemerides.real_orbits import RealOrbits
-from designer.formats.orbits.reading.repeats import distinct
+from designer.formats.orbits.reading.repeats import unique_names
 from designer_core.astro import frames, time_scales
 from designer_core.errors import DesignerError, plain_name
 from designer_core.gnss import systems
@@ -20,7 +20,7 @@ from objectives.constellation import Constellation, Group
 DEFAULT_START = "2025-01-01T00:00:00Z"
 
 
-def scattered_s(duration_s: float, count: int) -> Floats:
+def irregular_times_s(duration_s: float, count: int) -> Floats:
     """Times from the start to the end of a span, at no step that an orbit or a file could share."""
     places = scattered(count - 1)
     return np.append(places * (duration_s / (count - 1)), duration_s)
@@ -73,7 +73,7 @@ class ExportSet:
     def sidereal_deg(self) -> float:
         """What a node's longitude at t = 0 lacks of its right ascension."""
         return math.degrees(
-            frames.sidereal_angle_rad(np.array(time_scales.utc_reading_s(self.start)))
+            frames.sidereal_angle_rad(np.array(time_scales.utc_calendar_s(self.start)))
         )
 
     @cached_property
@@ -98,7 +98,7 @@ class ExportSet:
                 else:
                     counts[kind] += 1
                     found.append(ExportedSatellite(f"{kind}-{counts[kind]:02}", system, number))
-        names = distinct([member.name for member in found])
+        names = unique_names([member.name for member in found])
         return [member._replace(name=name) for member, name in zip(found, names, strict=True)]
 
     def positions_km(self, times_s: Floats) -> Floats:

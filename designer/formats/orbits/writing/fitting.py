@@ -9,10 +9,10 @@ from collections.abc import Callable
 
 import numpy as np
 
-from designer.formats.orbits.writing.export_set import ExportSet, scattered_s
+from designer.formats.orbits.writing.export_set import ExportSet, irregular_times_s
 from designer_core.astro.constants import ROTATION_RAD_S
 from designer_core.astro.elements import mean_motion_rad_s, osculating
-from designer_core.astro.frames import turned
+from designer_core.astro.frames import rotate_axes_z
 from designer_core.astro.propagator import TwoBody
 from designer_core.astro.time_scales import DAY_S
 from designer_core.errors import DesignerError
@@ -23,11 +23,13 @@ from plugins.orbit_type import is_two_body
 Model = Callable[[Floats, Floats], Floats]
 """From rows of elements and times to Earth-fixed [time, satellite, axis]."""
 
-_SAMPLES, _ROUNDS, _AT_ONCE = 96, 12, 1000
+_SAMPLES, _ITERATIONS, _BATCH = 96, 12, 1000
 _SHORTEST_FIT_S = 3600.0
-_NUDGE = 2e-5  # SGP4 takes any eccentricity under 1e-6 as that, and would feel no smaller one
+_DIFFERENCE_STEP = (
+    2e-5  # SGP4 takes any eccentricity under 1e-6 as that, and would feel no smaller one
+)
 _TICK_S = 0.01
-_SETTLED = 1e-3  # a round that gains less than this share of the squared miss is the last
+_CONVERGED = 1e-3  # a round that gains less than this share of the squared miss is the last
 _SAME_KM = 0.001
 _MOST_ECCENTRICITY = 0.999
 
@@ -36,14 +38,14 @@ def two_body(rows: Floats, times_s: Floats) -> Floats:
     """Kepler's motion, about a node that drifts if the rows say so."""
     places = TwoBody(rows[:, :6]).positions_km(times_s)
     drift_rad = np.radians(rows[:, 6:].sum(axis=1)) * (times_s[:, None] / DAY_S)
-    return turned(places, -drift_rad)
+    return rotate_axes_z(places, -drift_rad)
 
 
-def _smooth(rows: Floats) -> Floats:
+def _nonsingular(rows: Floats) -> Floats:
     """Unknowns of one size, which stay defined for a circular or an equatorial orbit."""
-    tilt, node, perigee, anomaly, *drift = np.radians(rows[:, 2:]).T
+    incl, node, perigee, anomaly, *drift = np.radians(rows[:, 2:]).T
     e, apse = rows[:, 1], node + perigee
-    shape = e * np.cos(apse), e * np.sin(apse), tilt * np.cos(node), tilt * np.sin(node)
+    shape = e * np.cos(apse), e * np.sin(apse), incl * np.cos(node), incl * np.sin(node)
     return np.column_stack([np.log(rows[:, 0]), *shape, apse + anomaly, *drift])
 
 
@@ -58,24 +60,26 @@ def _classical(unknowns: Floats) -> Floats:
 def _least_squares(model: Model, rows: Floats, times_s: Floats, wanted_km: Floats) -> Floats:
     """Gauss–Newton for many satellites at once. Each takes only the steps that bring it nearer."""
 
-    def misses(unknowns: Floats, which: Array) -> Floats:
+    def residuals_of(unknowns: Floats, which: Array) -> Floats:
         wanted = wanted_km[:, which]
         found = np.nan_to_num(model(_classical(unknowns), times_s) - wanted, nan=1e6)
         return np.where(np.isnan(wanted), 0, found).transpose(1, 0, 2).reshape(len(which), -1)
 
-    unknowns, active, stride = _smooth(rows), np.arange(len(rows)), np.ones(len(rows))
-    for _ in range(_ROUNDS):
+    unknowns, active, damping = _nonsingular(rows), np.arange(len(rows)), np.ones(len(rows))
+    for _ in range(_ITERATIONS):
         now = unknowns[active]
-        miss = misses(now, active)
-        nudged = [misses(now + nudge, active) for nudge in _NUDGE * np.eye(now.shape[1])]
-        slopes = (np.stack(nudged, axis=2) - miss[:, :, None]) / _NUDGE
-        step = (np.linalg.pinv(slopes, rcond=1e-7) @ miss[:, :, None])[:, :, 0]
-        tried = now - stride[active, None] * step
-        before, after = (miss**2).sum(axis=1), (misses(tried, active) ** 2).sum(axis=1)
+        residuals = residuals_of(now, active)
+        perturbed = [
+            residuals_of(now + delta, active) for delta in _DIFFERENCE_STEP * np.eye(now.shape[1])
+        ]
+        jacobian = (np.stack(perturbed, axis=2) - residuals[:, :, None]) / _DIFFERENCE_STEP
+        step = (np.linalg.pinv(jacobian, rcond=1e-7) @ residuals[:, :, None])[:, :, 0]
+        tried = now - damping[active, None] * step
+        before, after = (residuals**2).sum(axis=1), (residuals_of(tried, active) ** 2).sum(axis=1)
         better = after < before
         unknowns[active[better]] = tried[better]
-        stride[active] = np.where(better, 1.0, stride[active] / 4)
-        active = active[np.abs(before - after) > _SETTLED * before + _SAME_KM**2]
+        damping[active] = np.where(better, 1.0, damping[active] / 4)
+        active = active[np.abs(before - after) > _CONVERGED * before + _SAME_KM**2]
         if not len(active):
             break
     return _classical(unknowns)
@@ -87,7 +91,7 @@ class FittedElements:
     def __init__(self, export_set: ExportSet) -> None:
         self.export_set = export_set
         fit_s = min(max(export_set.duration_s, _SHORTEST_FIT_S), DAY_S, export_set.covered_s)
-        self._times_s = scattered_s(fit_s, _SAMPLES)
+        self._times_s = irregular_times_s(fit_s, _SAMPLES)
         self.rows = np.full((len(export_set), 6), np.nan)
         self.keplerian = np.zeros(len(export_set), bool)
         first = 0
@@ -123,6 +127,6 @@ class FittedElements:
     def fitted(self, model: Model, rows: Floats, which: Array) -> Floats:
         """Some of the rows, changed so that the model follows their satellites for a day."""
         wanted_km, places = self.export_set.positions_km(self._times_s), np.flatnonzero(which)
-        parts = [places[first : first + _AT_ONCE] for first in range(0, len(places), _AT_ONCE)]
+        parts = [places[first : first + _BATCH] for first in range(0, len(places), _BATCH)]
         found = [_least_squares(model, rows[p], self._times_s, wanted_km[:, p]) for p in parts]
         return np.concatenate([rows[:0], *found])

@@ -32,7 +32,7 @@ def read(write):
 
 
 def table(file, code, column, letter="G"):
-    track = file.tracks[letter, code]
+    track = file.signals[letter, code]
     rows = zip(track.epoch, track.prn, getattr(track, column), strict=True)
     return {(epoch, f"{letter}{prn:02}"): value for epoch, prn, value in rows if np.isfinite(value)}
 

@@ -48,12 +48,9 @@ def test_with_an_epoch_the_node_is_a_right_ascension():
     assert miss_km(ephemeris_set, TIMES, kepler, 1, parse_time("2000-01-01T12:00")) < 0.005
 
 
-def test_names_systems_and_given_rows():
-    rows = [(1, ["sat", "system", "h", "i", "raan", "M", "mass"])]
-    rows += [
-        (k, ["x", system, "900", "88", "0", "0", "5"]) for k, system in enumerate(["BeiDou", "Own"])
-    ]
-    ephemeris_set = read_orbits("sat|system|h|i|raan|M\n", rows=lambda: rows)
+def test_names_systems_and_unused_columns():
+    rows = [f"x|{system}|900|88|0|0|5\n" for system in ("BeiDou", "Own")]
+    ephemeris_set = read_orbits("sat|system|h|i|raan|M|mass\n" + "".join(rows))
     assert (ephemeris_set.names, ephemeris_set.systems) == (("x", "x #2"), ("bds3", "Own"))
     assert ephemeris_set.chosen("own").names == ("x #2",)
     assert ephemeris_set.notes[0] == "passed over these columns: 'mass'."

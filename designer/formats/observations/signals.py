@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from designer.formats.observations.header import Layout
-from designer.formats.observations.records import FIELD, VALUE, Block
+from designer.formats.observations.header import RecordFormat
+from designer.formats.observations.records import FIELD, VALUE, RecordGroup
 from designer.formats.orbits.reading.fields import damaged, quoted
 from designer_core.numerics.arrays import Array, Floats, Integers
 
@@ -22,7 +22,7 @@ _OLD_CODES = {
 }
 
 
-class Track(NamedTuple):
+class CodeAndPhase(NamedTuple):
     """A row for each epoch and satellite that has a code."""
 
     epoch: Integers
@@ -46,7 +46,7 @@ def _is_number(cell: bytes) -> bool:
         return False
 
 
-def _values(letters: Array, column: int, block: Block) -> Floats:
+def _values(letters: Array, column: int, group: RecordGroup) -> Floats:
     """One field of every record. A blank or a zero is no observation."""
     cells = letters[:, column * FIELD : column * FIELD + VALUE].copy().view(f"S{VALUE}")[:, 0]
     cells[cells == b" " * VALUE] = b"0"
@@ -57,24 +57,26 @@ def _values(letters: Array, column: int, block: Block) -> Floats:
     except ValueError:
         pass
     row = next(k for k, cell in enumerate(cells) if not _is_number(cell))
-    raise damaged(block.lines[row], f"{quoted(cells[row].decode())} is not an observation")
+    raise damaged(group.lines[row], f"{quoted(cells[row].decode())} is not an observation")
 
 
-def tracks_of(layout: Layout, block: Block, version: float) -> Iterator[tuple[str, Track]]:
+def signals_of(
+    record_format: RecordFormat, group: RecordGroup, version: float
+) -> Iterator[tuple[str, CodeAndPhase]]:
     """Each tracking code that has both a pseudorange and a phase among the types."""
-    width = FIELD * len(layout.types)
-    text = "".join([row[:width].ljust(width) for row in block.rows])
+    width = FIELD * len(record_format.types)
+    text = "".join([row[:width].ljust(width) for row in group.rows])
     letters = np.frombuffer(text.encode("ascii", "replace"), np.uint8).reshape(-1, width)
-    epochs, prns = np.array(block.epochs), np.array(block.prns)
-    for column, kind in enumerate(layout.types):
-        code = _tracking_code(kind, layout.system, version)
-        if code is None or (phase_type := "L" + kind[1:]) not in layout.types:
+    epochs, prns = np.array(group.epochs), np.array(group.prns)
+    for column, kind in enumerate(record_format.types):
+        code = _tracking_code(kind, record_format.system, version)
+        if code is None or (phase_type := "L" + kind[1:]) not in record_format.types:
             continue
-        beside = layout.types.index(phase_type)
-        code_m = _values(letters, column, block) / layout.divisors[column]
-        phase = _values(letters, beside, block) / layout.divisors[beside]
+        beside = record_format.types.index(phase_type)
+        code_m = _values(letters, column, group) / record_format.divisors[column]
+        phase = _values(letters, beside, group) / record_format.divisors[beside]
         flagged = letters[:, beside * FIELD + VALUE] & _HALF_CYCLE > 0  # a digit's own low bits
-        squared = version < 3 and kind[1] in "12" and layout.squared[int(kind[1]) - 1]
+        squared = version < 3 and kind[1] in "12" and record_format.squared[int(kind[1]) - 1]
         phase[flagged != squared] = np.nan
         if (seen := np.isfinite(code_m)).any():
-            yield code, Track(epochs[seen], prns[seen], code_m[seen], phase[seen])
+            yield code, CodeAndPhase(epochs[seen], prns[seen], code_m[seen], phase[seen])
