@@ -52,7 +52,7 @@ def _format(to: str | None, ending: str) -> str:
 
 
 def _export_set(design: Design, flags: Settings, base: bool) -> ExportSet:
-    """What is to be exported of a design. Its own `hours` is for scoring it, and is not used."""
+    """The satellites and times to export. A design's own `hours` applies only to evaluation."""
     asked = flags.only("hours").span
     if asked.hours > _MOST_HOURS:
         raise DesignerError(f"{asked.hours:g} hours is past the limit of {_MOST_HOURS:,}, a year.")

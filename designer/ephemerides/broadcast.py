@@ -73,7 +73,7 @@ class BroadcastOrbits:
         self._columns = np.array(orbits).reshape(-1, len(BroadcastOrbit._fields)).T.copy()
 
     def positions_km(self, records: Integers, ages_s: Floats) -> Floats:
-        """Earth-fixed [..., axis] of some records, so long after their reference times."""
+        """Earth-fixed [..., axis] for some records, `ages_s` after their reference times."""
         from designer_core.astro.kepler import solve_kepler  # loads numba
 
         p = dict(zip(BroadcastOrbit._fields, self._columns[:, records], strict=True))

@@ -18,7 +18,7 @@ from designer_core.wording import counted, listed
 
 
 class Motion(Protocol):
-    """Where a file's satellites are. It never changes, so threads and subsets share it."""
+    """Where a file's satellites are. It is immutable, so threads and subsets can share it."""
 
     def positions_km(self, start: float, times_s: Floats, columns: Integers) -> Floats:
         """A new Earth-fixed [time, column, axis], with NaN for an absent satellite."""
@@ -32,31 +32,31 @@ class Satellite(NamedTuple):
     aliases: tuple[str, ...] = ()
     """What else a pattern may call it: its catalogue number, its PRN."""
     unhealthy: bool = False
-    """It is flagged throughout."""
+    """Whether it is flagged unhealthy throughout the file."""
     sometimes_unhealthy: bool = False
     epoch: float | None = None
-    """That of its elements, if they go stale."""
+    """The epoch of its elements, which count as stale after `fresh_days`."""
     fresh_days: float = 30.0
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class EphemerisSet:
-    """Some or all of the satellites in one file. Instants are those of `clock`."""
+    """Some or all of the satellites in one file. Instants are in GPS seconds."""
 
     format: str
     satellites: tuple[Satellite, ...]
     motion: Motion
     epoch: float | None
-    """The default start. None if the file has no clock, and its elements hold at any start."""
+    """The default start. None if the file has no epochs, and its elements hold at any start."""
     span: tuple[float, float] | None = None
     """The first and last instant covered. None if the orbits can be propagated at will."""
     notes: tuple[str, ...] = ()
     gaps: tuple[tuple[float, float], ...] = ()
     """Stretches inside the span in which no satellite has a position."""
     motion_with_unhealthy: Motion | None = None
-    """If `motion` leaves satellites out while they are flagged: one that does not."""
+    """The motion including flagged periods, if `motion` leaves those out."""
     flown: bool = True
-    """False for a user's own table, which is a design and must be flyable like one."""
+    """Whether these are real satellites. The orbit limits apply only to a user's own table."""
     columns: tuple[int, ...] | None = None
     """Each satellite's place in `motion`, unless they are all there in order."""
 
@@ -78,7 +78,7 @@ class EphemerisSet:
 
     @cached_property
     def unhealthy(self) -> frozenset[str]:
-        """The names of those flagged unhealthy throughout."""
+        """The names of the satellites that are flagged unhealthy throughout."""
         return frozenset(satellite.name for satellite in self.satellites if satellite.unhealthy)
 
     def select(self, indices: Iterable[int]) -> Self:
@@ -101,7 +101,7 @@ class EphemerisSet:
         return any(self._picked(pattern).values())
 
     def contents(self) -> str:
-        """What there is to choose from, in words."""
+        """The file's systems and satellites, worded for an error message."""
         systems = [
             f"{count:,} {system}" + (f" ({LETTERS[system]})" if system in LETTERS else "")
             for system, count in Counter(self.systems).items()
@@ -111,7 +111,7 @@ class EphemerisSet:
         return f"{counted(len(self), 'satellite')}{of_systems}: {listed(self.names, 6)}"
 
     def chosen(self, pattern: str | None, include_unhealthy: bool = False) -> Self:
-        """The satellites that a pattern picks, or all, without the unhealthy unless asked for."""
+        """The satellites that match a pattern, or all. Unhealthy ones are left out by default."""
         picked = self._picked(pattern)
         subset = self.select(sorted(set().union(*picked.values())))
         if not subset.satellites:

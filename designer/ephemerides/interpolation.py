@@ -1,4 +1,4 @@
-"""Motion between tabulated positions."""
+"""Interpolate tabulated positions, such as those of an SP3 file."""
 
 import numpy as np
 
@@ -24,9 +24,9 @@ def _lagrange_weights(offsets_s: Floats) -> Floats:
 
 
 def _along_orbit(nodes: Floats, offsets_s: Floats, weights: Floats) -> Floats:
-    """Interpolate [time, node, satellite, axis] as radius, angle and height in the orbit's plane.
+    """Interpolate [time, node, satellite, axis] in cylindrical coordinates of the orbital plane.
 
-    These hardly bend, so few or distant nodes still give a point on the orbit and not on a chord.
+    These vary almost linearly, so sparse nodes still give a point on the orbit and not on a chord.
     """
     inertial = rotate_axes_z(nodes, -ROTATION_RAD_S * offsets_s[:, :, None])
     normal = np.cross(inertial[:, :-1], inertial[:, 1:]).sum(axis=1)
@@ -43,9 +43,10 @@ def _along_orbit(nodes: Floats, offsets_s: Floats, weights: Floats) -> Floats:
 
 
 def find_jumps(epochs: Floats, positions_km: Floats) -> Array:
-    """Which [epoch, satellite] lie around a jump that no orbit makes, as after a garbled digit.
+    """Mark the [epoch, satellite] positions around a discontinuity, such as a garbled digit.
 
-    Over five even epochs an orbit's fourth difference is about r·arc⁴, and a jump adds its size.
+    Over five evenly spaced epochs, an orbit's fourth difference is about r·θ⁴, where θ is the angle
+    travelled in one step. A discontinuity adds its own size to that.
     """
     found = np.zeros(positions_km.shape[:2], bool)
     if len(epochs) < 10:
@@ -69,7 +70,7 @@ class TabulatedOrbits:
     """Positions at epochs, joined by Lagrange polynomials within each unbroken run of them."""
 
     def __init__(self, epochs: Floats, positions_km: Floats, step_s: float) -> None:
-        """`positions_km` is [epoch, satellite, axis], and over 1.5 steps between two is a gap."""
+        """`positions_km` is [epoch, satellite, axis]. An interval of 1.5 steps or more is a gap."""
         self._origin = float(epochs[0])
         self._times_s = epochs - epochs[0]
         self._positions_km = positions_km

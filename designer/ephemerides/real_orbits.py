@@ -1,4 +1,4 @@
-"""A file's satellites as a group, which the models take like any other."""
+"""An orbit type whose satellites come from an orbit file."""
 
 import functools
 from typing import Any
@@ -14,7 +14,7 @@ from plugins.density import Density
 from plugins.orbit_type import OrbitType
 
 _MOST_POINTS = 500_000
-_MOST_CACHED_POSITIONS = 100_000  # in each of the answers that are kept
+_MOST_CACHED_POSITIONS = 100_000  # in each cached result
 
 
 class RealOrbits(OrbitType):
@@ -31,7 +31,7 @@ class RealOrbits(OrbitType):
     _cached_positions: Any = PrivateAttr()
 
     def model_post_init(self, context: Any) -> None:
-        """Keep the last few answers, since a search asks for the same epochs again and again."""
+        """Cache the last few results, since a search asks for the same epochs many times."""
         ephemeris_set, start = self.ephemeris_set, self.start
 
         @functools.lru_cache(16)
@@ -43,11 +43,11 @@ class RealOrbits(OrbitType):
         self._cached_positions = cached_positions
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return functools.partial(type(self), **dict(self)), ()  # without the kept answers
+        return functools.partial(type(self), **dict(self)), ()  # without the cache
 
     @property
     def satellites(self) -> int:
-        """All that were chosen, also those that are absent at times."""
+        """The number of satellites chosen, including those that are sometimes absent."""
         return len(self.ephemeris_set)
 
     def positions_km(self, times_s: ArrayLike) -> Floats:
@@ -59,7 +59,7 @@ class RealOrbits(OrbitType):
         return positions
 
     def density(self) -> Density:
-        """Where they were at the epochs. The weights lack the time for which one was absent."""
+        """The positions at the epochs. A satellite's weights sum to its share of time present."""
         count = min(self.epochs, max(_MOST_POINTS // self.satellites, 1))
         epochs = np.floor(scattered(count) * self.epochs / count)
         points = self.positions_km(epochs * self.step_s).reshape(-1, 3)
@@ -67,7 +67,7 @@ class RealOrbits(OrbitType):
         return Density(points, np.full(len(points), 1 / count))
 
     def paper_density(self) -> Density:
-        """The same: a real orbit needs no weights."""
+        """The same as `density`, since the paper's weights do not apply to real orbits."""
         return self.density()
 
     def elements(self) -> list[Elements]:
@@ -75,7 +75,7 @@ class RealOrbits(OrbitType):
         return osculating(self.positions_km([0.0, 0.01, 0.02]), 0.01)
 
     def spelt_out(self) -> str:
-        """A file has no parameters."""
+        """The same as `describe`, since a file has no parameters."""
         return self.describe()
 
     def describe(self) -> str:

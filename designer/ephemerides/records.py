@@ -1,4 +1,4 @@
-"""Which of a satellite's broadcast records holds at each time."""
+"""Choose the broadcast record that applies to a satellite at each time, and evaluate it."""
 
 import copy
 from typing import NamedTuple, Self
@@ -9,13 +9,14 @@ from designer.ephemerides.broadcast import BroadcastOrbit, BroadcastOrbits
 from designer.ephemerides.states import VALIDITY_S, StateVector, StateVectorOrbits
 from designer_core.numerics.arrays import Array, Floats, Integers
 
-# Twice the time for which records are meant. They are still good to some hundred metres, which
-# no geometry shows, and so one lost record leaves no hole.
+# This is twice the fit interval, so that one lost record leaves no gap. The error then reaches a
+# few hundred metres, which is too small to affect a DOP.
 _KEPLERIAN_VALIDITY_S = 4 * 3600.0
 # Galileo fits a record to the hours after its reference time, not to those around it.
 _GALILEO_FIT_S = 3 * 3600.0
 _AGREE_KM, _DISAGREE_KM = 10.0, 100.0
-_KEY_STRIDE_S = 2.0**34  # longer than the calendar, so that one sorted key holds satellite and time
+# This exceeds any instant, so `column * _KEY_STRIDE_S + instant` sorts by satellite, then time.
+_KEY_STRIDE_S = 2.0**34
 
 
 class BroadcastRecord(NamedTuple):
@@ -29,12 +30,12 @@ class BroadcastRecord(NamedTuple):
 
     @property
     def validity_s(self) -> float:
-        """How long before and after its epoch it is used, for want of a nearer one."""
+        """How long before and after its epoch the record may be used, if no other is nearer."""
         return _KEPLERIAN_VALIDITY_S if isinstance(self.orbit, BroadcastOrbit) else VALIDITY_S
 
 
 class BroadcastEphemerides:
-    """The motion that records describe. They come sorted by satellite and then by epoch."""
+    """The motion that broadcast records describe. They must be sorted by satellite, then epoch."""
 
     def __init__(self, records: list[BroadcastRecord]) -> None:
         self.names = list(dict.fromkeys(record.name for record in records))
@@ -61,13 +62,13 @@ class BroadcastEphemerides:
         self._handovers = self._column[1:] * _KEY_STRIDE_S + handovers
 
     def with_unhealthy(self) -> Self:
-        """The same motion, which also places satellites while they are flagged."""
+        """A copy that also gives positions while a satellite is flagged unhealthy."""
         motion = copy.copy(self)
         motion.usable = np.ones_like(self.usable)
         return motion
 
     def within_fit(self) -> Self:
-        """The same motion, only for as long as each record is meant, and so good to metres."""
+        """A copy that uses each record only within its fit interval, where it is good to metres."""
         motion = copy.copy(self)
         motion.validity_s = self.validity_s / 2
         return motion

@@ -98,10 +98,10 @@ class Sgp4Orbits:
         return result
 
     def _lifetimes_s(self, age_s: float) -> Floats:
-        """How long after its epoch each object is known to have decayed; before, if `age_s` < 0.
+        """The age by which each object has decayed, counted backwards in time if `age_s` < 0.
 
-        SGP4's drag polynomial takes a decayed object through the Earth and out again, to where it
-        reports no error. Probes at ages in a fixed ratio cannot step over that passage.
+        SGP4's drag polynomial takes a decayed object through the Earth and out again, where it
+        reports no error. Sampling ages in a geometric series cannot step over that passage.
         """
         horizon_days = 8.0 ** math.ceil(math.log(max(abs(age_s) / time_scales.DAY_S, 1.0), 8))
         key = math.copysign(horizon_days, age_s)

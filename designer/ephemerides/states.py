@@ -9,20 +9,20 @@ from designer_core.astro.constants import GM_KM3_S2, GROUND_KM, J2, RADIUS_KM, R
 from designer_core.numerics.arrays import Floats, Integers
 
 VALIDITY_S = 3600.0
-_STEPS = 24  # each way
+_STEPS = 24  # Runge-Kutta steps on each side of the epoch
 _DEGREE = 9
 
 Vector = tuple[float, float, float]
 
 
 class StateVector(NamedTuple):
-    """One record, in km and seconds."""
+    """One broadcast state vector, in km and seconds."""
 
     position: Vector
     velocity: Vector
     acceleration: Vector
     integrated: bool
-    """GLONASS gives the Sun's and Moon's pull, to add to the Earth's. SBAS gives the whole."""
+    """True for GLONASS, whose acceleration is only the lunisolar part. SBAS gives the total."""
 
     def is_possible(self) -> bool:
         """Whether it is on a high orbit of the Earth, as all such satellites are."""
@@ -60,7 +60,7 @@ def _integrated(state: Floats, lunisolar: Floats, step_s: float) -> list[Floats]
 
 
 class StateVectorOrbits:
-    """Many `StateVector`s, each turned once into a polynomial that holds for `VALIDITY_S` either way."""
+    """State vectors, each converted to a polynomial that holds within `VALIDITY_S` of its epoch."""
 
     def __init__(self, states: list[StateVector]) -> None:
         vectors = np.array([state[:3] for state in states]).reshape(-1, 3, 3).transpose(1, 2, 0)
@@ -75,7 +75,7 @@ class StateVectorOrbits:
         self._terms = terms.transpose(0, 2, 1).copy()
 
     def positions_km(self, records: Integers, ages_s: Floats) -> Floats:
-        """Earth-fixed [..., axis] of some records, so long after their reference times."""
+        """Earth-fixed [..., axis] for some records, `ages_s` after their reference times."""
         share = ages_s[..., None] / VALIDITY_S
         positions = np.zeros((*ages_s.shape, 3))
         for term in self._terms[::-1]:

@@ -1,4 +1,4 @@
-"""Keplerian elements."""
+"""Keplerian elements, and conversions to them."""
 
 import math
 from typing import NamedTuple
@@ -58,8 +58,8 @@ def _from_state(x: float, y: float, z: float, vx: float, vy: float, vz: float) -
 def osculating(positions_km: Floats, step_s: float) -> list[Elements]:
     """The elements at the second of three Earth-fixed positions, given as [time, satellite, axis].
 
-    A satellite on no closed orbit gets those of a straight fall, which no flyable limit passes.
-    One that is absent is left out.
+    A satellite that is not on a closed orbit gets the elements of a vertical fall, so that it fails
+    the orbit limits. An absent satellite is left out.
     """
     velocities = (positions_km[2] - positions_km[0]) / (2 * step_s)
     states = np.hstack([positions_km[1], velocities]).tolist()

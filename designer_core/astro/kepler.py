@@ -1,4 +1,4 @@
-"""Two-body motion in Earth-fixed axes, which meet the inertial ones at t = 0."""
+"""Two-body motion in Earth-fixed axes, which coincide with the inertial axes at t = 0."""
 
 import math
 
@@ -37,8 +37,8 @@ def eccentric_anomaly(mean: Lanes, e: Lanes) -> tuple[Lanes, Lanes]:
     sin, cos, step = mean, mean, mean
     for _ in range(50):
         sin, cos = sin_cos(anomaly)
-        miss, slope = mean - anomaly + e * sin, 1.0 - e * cos
-        step = miss * slope / (slope * slope + 0.5 * miss * e * sin)
+        residual, slope = mean - anomaly + e * sin, 1.0 - e * cos
+        step = residual * slope / (slope * slope + 0.5 * residual * e * sin)
         if not bits(fabs(step) > 1e-4):  # the error after this step is about its cube
             break
         anomaly = anomaly + step
@@ -83,9 +83,9 @@ def _propagate(columns: Floats, count: int, times_s: Floats, turn: Floats, out: 
 
 
 def propagate(elements: Floats, times_s: Floats, dtype: type = np.float64) -> Array:
-    """Positions in km as [epoch, axis, satellite], from a row of `Elements` a satellite.
+    """Positions in km as [epoch, axis, satellite], from one row of `Elements` for each satellite.
 
-    The last axis is padded for the kernels: only its first `len(elements)` places count.
+    The last axis is padded for the kernels, and only its first `len(elements)` entries are valid.
     """
     count = len(elements)
     columns = np.zeros((6, padded(count)))

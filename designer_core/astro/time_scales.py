@@ -1,4 +1,8 @@
-"""Leap seconds and time scales. An instant is a float of GPS seconds since 1980-01-06."""
+"""Time scales and leap seconds.
+
+An instant is a float of GPS seconds since 1980-01-06. A calendar time is a date and time on any
+scale, as seconds since that date with 86,400 in every day.
+"""
 
 import re
 from bisect import bisect_right
@@ -55,9 +59,9 @@ def _leap_seconds() -> tuple[list[float], list[float]]:
 def calendar_s(
     year: int, month: int, day: int, hour: int = 0, minute: int = 0, second: float = 0.0
 ) -> float:
-    """What a clock shows, as seconds since 1980-01-06 with 86,400 to every day.
+    """A date and time as a calendar time.
 
-    Producers write minute 60, hour 24 and day 0, which carry over. Two-digit years start in 1980.
+    Some files have minute 60, hour 24 or day 0, which carry over. Two-digit years start in 1980.
     """
     if year < 100:
         year += 1900 if year >= 80 else 2000
@@ -78,7 +82,7 @@ def calendar_s(
 
 
 def to_gps_time(time_s: float, scale: str) -> float:
-    """The instant at which a time scale's clock shows `time_s`."""
+    """The instant of a calendar time on a time scale."""
     if scale in _AHEAD_OF_GPS_S:
         return time_s - _AHEAD_OF_GPS_S[scale]
     if scale not in _AHEAD_OF_UTC_S:
@@ -88,7 +92,7 @@ def to_gps_time(time_s: float, scale: str) -> float:
 
 
 def utc_calendar_s(instant: float) -> float:
-    """What a UTC clock shows at an instant. It shows 23:59:59 again during a leap second."""
+    """The UTC calendar time of an instant. During a leap second, 23:59:59 repeats."""
     return instant - _GPS_LESS_UTC_1972_S - bisect_right(_leap_seconds()[1], instant)
 
 

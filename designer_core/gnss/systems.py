@@ -1,4 +1,4 @@
-"""The navigation systems: their letters, their names, and how to tell a satellite's."""
+"""The navigation systems' letters and names, and which system a satellite belongs to."""
 
 import re
 
@@ -35,7 +35,7 @@ _IN_NAMES = {
 }
 _JUNK = re.compile(r"\b(DEB|R/B|AKM|PKM)\b")
 _CODE_IN_NAME = re.compile(r"\((?:PRN ?)?([GRECJI])(\d\d)\)|PRN[ -]?(\d{1,3})\b")
-# RINEX numbers these systems' satellites by their PRN less so much.
+# RINEX numbers these systems' satellites by their PRN minus this offset.
 _PRN_OFFSETS = {"J": 192, "S": 100}
 
 
@@ -46,13 +46,13 @@ def code(letter: str, prn: int) -> str:
 
 
 def system_called(word: str) -> str:
-    """The system that a letter or a name stands for, or nothing."""
+    """The system that a letter or a name stands for, or an empty string."""
     name = plain_name(word)
     return name if name in LETTERS else BY_LETTER.get(word.upper(), _OTHER_NAMES.get(name, ""))
 
 
 def system_in_name(name: str) -> str:
-    """The system that an object's name plainly tells, or nothing."""
+    """The system that a catalogued object's name identifies, or an empty string."""
     name = name.upper().replace("_", " ")
     if re.fullmatch(r"[A-Z]\d\d", name):
         return BY_LETTER.get(name[0], "")
@@ -68,7 +68,7 @@ def code_in_name(name: str, system: str) -> str:
 
 
 def system_of_orbit(axis_km: float, eccentricity: float, inclination_deg: float) -> str:
-    """The global system that flies a medium orbit, or nothing. Each has a height of its own."""
+    """The global system that uses this medium orbit, judged by its size, or an empty string."""
     if not 48 < inclination_deg < 68:
         return ""
     if 27_700 < axis_km < 28_200:  # two Galileo satellites were stranded at BDS's height
@@ -78,6 +78,9 @@ def system_of_orbit(axis_km: float, eccentricity: float, inclination_deg: float)
 
 
 def qzss_is_unhealthy(health: int) -> bool:
-    """QZSS flags each signal that it does not send, and sends only one of L1C/A and L1C/B."""
+    """Whether QZSS health bits mark a satellite as unusable.
+
+    QZSS flags each signal that it does not send, and sends only one of L1C/A and L1C/B.
+    """
     either_l1 = 0b010001
     return health >= 0b100000 or health & either_l1 == either_l1

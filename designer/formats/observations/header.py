@@ -20,7 +20,7 @@ Triple = tuple[float, float, float]
 
 
 class RecordFormat(NamedTuple):
-    """How to read one satellite's record."""
+    """The observation types and scale factors of a satellite's record."""
 
     system: str
     types: tuple[str, ...]
@@ -124,7 +124,7 @@ class ObservationHeader:
             self.last_calendar_s = None
 
     def record_format(self, satellite: str, line: int) -> RecordFormat:
-        """How a satellite's record is laid out from here on."""
+        """The format of a satellite's records, according to the header lines read so far."""
         owner = satellite[0] if self.version >= 3 else _ALL
         if not (types := self.types.get(owner)):
             raise damaged(line, f"the header lists no types of observation for {satellite}")

@@ -23,7 +23,7 @@ _EARLY_S = 60.0  # some writers give the end of the session as the last time
 
 @dataclass(frozen=True, eq=False)
 class ObservationFile:
-    """One receiver's file."""
+    """The contents of one receiver's RINEX observation file."""
 
     place: str
     """What to call it in a message."""

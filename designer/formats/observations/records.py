@@ -27,7 +27,7 @@ _OLD_NAMES_A_LINE, _OLD_FIELDS_A_LINE = 12, 5
 
 @dataclass
 class RecordGroup:
-    """The records that share a layout, as written."""
+    """The unparsed satellite records that share one `RecordFormat`."""
 
     rows: list[str] = field(default_factory=list)
     epochs: "array[int]" = field(default_factory=lambda: array("q"))
@@ -36,7 +36,7 @@ class RecordGroup:
 
 
 class ObservationRecords:
-    """A whole file. Files joined end to end have a header for each part."""
+    """A whole file's records. Concatenated files have a header for each part."""
 
     def __init__(self, text: str) -> None:
         self._lines = text.split("\n")

@@ -1,4 +1,4 @@
-"""The code and phase of each way in which a receiver tracked a signal."""
+"""The pseudorange and carrier phase of each signal that a receiver tracked."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -23,7 +23,7 @@ _OLD_CODES = {
 
 
 class CodeAndPhase(NamedTuple):
-    """A row for each epoch and satellite that has a code."""
+    """One signal's observations, with a row for each epoch and satellite that has a pseudorange."""
 
     epoch: Integers
     prn: Integers

@@ -79,7 +79,7 @@ def _packet(
 
 
 def write(export_set: ExportSet, step_s: float | None) -> str:
-    """The document, a packet to a line. A satellite that is never present is left out."""
+    """The CZML document, with one packet on each line. It omits satellites with no position."""
     times_s, step_s = table_epochs_s(export_set, step_s)
     paths_km = export_set.positions_km(times_s).transpose(1, 0, 2)
     document = {

@@ -1,4 +1,4 @@
-"""Read an export of elements as its users will, and say how far it strays from the design."""
+"""Read an export of elements back, and report how far it departs from the design."""
 
 from collections.abc import Sequence
 
@@ -20,7 +20,7 @@ _SGP4_CAUSE = "SGP4 adds the Earth's bulge, the Sun and the Moon"
 
 
 def check_clocks(export_set: ExportSet, form: str, systems: Sequence[str]) -> None:
-    """Warn if a reader, who finds these systems, would share out the clocks in another way."""
+    """Warn if a reader that finds these systems would group the satellites under other clocks."""
     own, found = [member.system for member in export_set.members], [plain_name(s) for s in systems]
     if not len(set(own)) == len(set(found)) == len(set(zip(own, found, strict=True))):
         warn(
@@ -46,7 +46,7 @@ def _read_back(orbits: FittedElements, form: str, text: str) -> EphemerisSet:
 
 
 def _max_errors_km(export_set: ExportSet, parsed: EphemerisSet) -> Floats:
-    """How far each satellite strays: infinitely if it is lost while the design has it."""
+    """Each satellite's largest error. It is infinite if only the design has a position."""
     count = max(min(_SAMPLES, _MOST_POSITIONS // len(export_set)), _LEAST_SAMPLES)
     times_s, errors_km = irregular_times_s(export_set.duration_s, count), np.zeros(len(export_set))
     for part in slices(count, _TIMES_AT_ONCE):
@@ -61,9 +61,9 @@ def _max_errors_km(export_set: ExportSet, parsed: EphemerisSet) -> Floats:
 
 
 def check_elements(orbits: FittedElements, form: str, text: str) -> None:
-    """Refuse elements that lose a satellite or stray too far, and tell of any lesser distance.
+    """Refuse elements that lose a satellite or depart too far, and warn of smaller errors.
 
-    SGP4 strays from a two-body orbit because it is the truer of the two, so that is never refused.
+    SGP4 departs from a two-body orbit because it models more forces, so that is never refused.
     """
     export_set, parsed = orbits.export_set, _read_back(orbits, form, text)
     errors_km = _max_errors_km(export_set, parsed)

@@ -36,7 +36,7 @@ def _entry(words: list[tuple[int, str]], week: float, week_s: float) -> AlmanacE
 
 
 def read(text: str, start: float | None) -> EphemerisSet:
-    """The satellites of a SEM almanac, whose first lines `formats` has recognised."""
+    """The satellites of a SEM almanac, whose first lines `detection` has already checked."""
     rows = [(place, line) for place, line in enumerate(text.split("\n"), 1) if line.strip()]
     stated = int(rows[0][1].split()[0])
     week, week_s = map(float, rows[1][1].split())

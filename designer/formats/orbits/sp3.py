@@ -1,4 +1,4 @@
-"""SP3 precise orbits: versions a to d, and the early form without a letter."""
+"""SP3 precise orbits. Versions a to d and the early unlettered form are read. SP3-d is written."""
 
 import math
 import re
@@ -194,7 +194,7 @@ def _check_end(body: _Sp3Body, lines: list[str]) -> list[str]:
 
 
 def _remarks(body: _Sp3Body, names: list[str], table: Floats, motion: TabulatedOrbits) -> list[str]:
-    """The satellites that are not where the header or a user expects them."""
+    """Notes on satellites that lack positions or are missing from the header."""
     stated, used = body.header.names, np.array(names)
     unplaced = (stated | set(body.names)) - set(names) - {"G00"}
     absent, sparse = used[np.isnan(table[..., 0]).any(axis=0)], used[motion.too_sparse]
@@ -208,7 +208,7 @@ def _remarks(body: _Sp3Body, names: list[str], table: Floats, motion: TabulatedO
 
 
 def read(text: str) -> EphemerisSet:
-    """The satellites of an SP3 file. Its body counts where the header says otherwise."""
+    """The satellites of an SP3 file. Where the header and the body disagree, the body is used."""
     lines = text.rstrip().split("\n")
     body = _Sp3Body(lines)
     header = body.header
@@ -245,13 +245,13 @@ def _date(moment: datetime) -> str:
 
 
 def _comment(text: str) -> str:
-    """Columns are counted in bytes, so it must be ASCII."""
+    """A comment line. It must be ASCII, since columns are counted in bytes."""
     bare = "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
     return f"/* {bare.encode('ascii', 'replace').decode()}"[:80]
 
 
 def _header_lines(export_set: ExportSet, codes: list[str], epochs: int, step_s: float) -> list[str]:
-    """Up to 85 satellites it has the 22 lines that readers of SP3-c count on."""
+    """The header. For up to 85 satellites it has the 22 lines that SP3-c readers expect."""
     week, second = export_set.week_and_second("SP3")
     day, rest_s = divmod(second, time_scales.DAY_S)
     rows = max(_LEAST_LINES, math.ceil(len(codes) / _IN_A_LINE))
@@ -282,7 +282,7 @@ def _header_lines(export_set: ExportSet, codes: list[str], epochs: int, step_s: 
 
 
 def write(export_set: ExportSet, step_s: float | None) -> str:
-    """The file. An absent satellite has the position 0, 0, 0."""
+    """SP3-d at evenly spaced epochs of GPS time. An absent satellite has the position 0, 0, 0."""
     export_set.check_size("SP3", MOST_SATELLITES)
     week, second = export_set.week_and_second("SP3")
     if step_s is not None and not _LEAST_STEP_S <= step_s <= _LONGEST_STEP_S:

@@ -127,14 +127,14 @@ def read(text: str, start: float | None) -> EphemerisSet:
 
 
 def _exponent(value: float) -> str:
-    """As almanacs are printed: a sign or a space, and 0.1234567890E+001."""
+    """A number as almanacs print it: a sign or a space, then the form 0.1234567890E+001."""
     digits, _, power = f"{abs(value):.9E}".partition("E")
     shifted = int(power) + 1 if value else 0
     return f"{'-' if value < 0 else ' '}0.{digits.replace('.', '')}E{shifted:+04}"
 
 
 def _prns(members: list[ExportedSatellite]) -> list[int]:
-    """The first system keeps its satellites' numbers, and each other follows the one before."""
+    """Each satellite's ID. The first system keeps its numbers, and later systems count on."""
     codes, numbers, last = satellite_codes(members), [0] * len(members), 0
     for letter in dict.fromkeys(code[0] for code in codes):
         for k, code in enumerate(codes):
@@ -174,7 +174,10 @@ def _title_suffix(letter: str | None, row: list[float]) -> str:
 
 
 def write(orbits: FittedElements) -> str:
-    """The almanac. A two-body orbit has no drift of its node, and a real one's is fitted."""
+    """An almanac whose time of applicability is the start.
+
+    The node's rate is zero for a two-body orbit, and is fitted for any other.
+    """
     export_set, others = orbits.export_set, ~orbits.keplerian
     week, second = export_set.week_and_second("YUMA")
     rows = np.column_stack([orbits.rows, np.zeros(len(export_set))])

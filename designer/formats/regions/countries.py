@@ -33,7 +33,7 @@ class Country:
 
     @property
     def spellings(self) -> list[str]:
-        """All that it answers to."""
+        """The bare forms of its name, codes and aliases."""
         return [bare(text) for text in (self.name, self.alpha2, self.alpha3, *self.aliases) if text]
 
 
@@ -44,7 +44,7 @@ def unaccented(text: str) -> str:
 
 
 def bare(name: str) -> str:
-    """A name without case, accents, punctuation or small words, so that its spellings meet."""
+    """A name without case, accents, punctuation or filler words, for comparing spellings."""
     words = re.findall(r"[^\W_]+", unaccented(name))
     if len(words) > 1:  # alone, AND and IS are codes
         words = [_SHORT_FORMS.get(word, word) for word in words if word not in _FILLERS]

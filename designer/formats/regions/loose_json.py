@@ -1,4 +1,4 @@
-"""Read JSON as people and tools write it: with comments, last commas or a value a line."""
+"""Read lenient JSON, which may have comments, trailing commas or one value on each line."""
 
 import json
 import re

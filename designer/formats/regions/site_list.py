@@ -60,7 +60,7 @@ def check_site(site: Site) -> None:
 
 
 def to_sites(sites: dict[str, Site]) -> Sites:
-    """Sites from each one's place in its file. They all have a weight, or none has."""
+    """Combine sites, keyed by their place in the file. Either all have a weight, or none has."""
     unweighted = [place for place, site in sites.items() if site[2] is None]
     if 0 < len(unweighted) < len(sites):
         raise DesignerError(f"{unweighted[0]}: it has no weight, though others have. Give it one.")

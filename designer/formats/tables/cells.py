@@ -15,7 +15,7 @@ _GROUPED = re.compile(rf"{_SIGN}[1-9]\d{{0,2}}([.,' ])\d{{3}}(?:\1\d{{3}})*")
 
 
 def resolve_decimal_marks(rows: Sequence[list[str]], comma_is_usual: bool) -> None:
-    """Rewrite `1,234` and `1.234` as the table's other numbers show them to be meant."""
+    """Rewrite ambiguous numbers such as `1,234` by the decimal mark that the other cells use."""
     cells = [cell for row in rows for cell in row if "," in cell or "." in cell]
     if not (doubtful := set(filter(_EITHER.fullmatch, cells))):
         return

@@ -1,4 +1,4 @@
-"""Write CSV in which text stays text."""
+"""Write CSV whose text cells a spreadsheet does not take for formulas."""
 
 import csv
 import io
@@ -22,7 +22,7 @@ def _cell(value: Any) -> Any:
 
 
 def escape_comment(name: str) -> str:
-    """A name that can start a line without making it a comment."""
+    """Prefix a quote to a name that starts with #, so that its row is not read as a comment."""
     return "'" * name.startswith("#") + name
 
 

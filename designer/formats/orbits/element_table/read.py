@@ -1,4 +1,4 @@
-"""A user's own table of Keplerian elements, a row a satellite, on two-body orbits."""
+"""Read a user's table of Keplerian elements as two-body orbits."""
 
 from dataclasses import dataclass
 

@@ -1,4 +1,4 @@
-"""The CSV table of Keplerian elements, which the product also reads."""
+"""Write a design's satellites as a table of Keplerian elements."""
 
 from typing import Any
 
@@ -9,7 +9,7 @@ from designer_core.astro.time_scales import format_time
 
 
 def write(orbits: FittedElements) -> str:
-    """With a start, nodes are right ascensions of that date. With none, they are the design's."""
+    """The table. Nodes are right ascensions of date if there is a start, and otherwise longitudes."""
     export_set, rows = orbits.export_set, orbits.rows.copy()
     dated: dict[str, Any] = {}
     if export_set.stated_start is not None:

@@ -1,4 +1,4 @@
-"""CCSDS orbit mean-elements messages as JSON, XML, KVN and CSV."""
+"""Read OMM files in each of their four encodings."""
 
 import json
 import math

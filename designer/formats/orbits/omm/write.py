@@ -1,4 +1,4 @@
-"""CCSDS orbit mean-elements messages for SGP4, as XML, KVN, JSON or CSV."""
+"""Write a design's satellites as OMM element sets for SGP4."""
 
 import json
 import math
@@ -41,7 +41,7 @@ def _element_sets(export_set: ExportSet, rows: Floats) -> list[ElementSet]:
 
 
 def _mean_elements(orbits: FittedElements) -> list[ElementSet]:
-    """Those with which SGP4 stays nearest. The design's own would run ahead or behind, by J2."""
+    """Fit SGP4's mean elements. With the design's own elements, J2 would cause along-track drift."""
     export_set = orbits.export_set
 
     def sgp4(rows: Floats, times_s: Floats) -> Floats:
@@ -64,7 +64,10 @@ def _catalogue_numbers(export_set: ExportSet) -> list[int]:
 
 
 def _designator(year: str, place: int) -> str:
-    """A launch that no year has had. Orekit makes no TLE of an object that is UNKNOWN."""
+    """An international designator with an unused launch number.
+
+    Orekit refuses to make a TLE for an object whose designator is UNKNOWN.
+    """
     launch, piece = divmod(place, len(_PIECES))
     return f"{year}-{999 - launch}{_PIECES[piece]}"
 

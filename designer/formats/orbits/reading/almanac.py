@@ -1,4 +1,4 @@
-"""What YUMA and SEM share: which week is meant, and whose satellites these are."""
+"""What the YUMA and SEM readers share: resolving the week, and each satellite's system."""
 
 import math
 from typing import NamedTuple
@@ -29,11 +29,11 @@ class AlmanacEntry(NamedTuple):
     week: float
     orbit: BroadcastOrbit
     system: str = ""
-    """If the file says."""
+    """Empty unless the file names the system."""
 
 
 def _systems(entries: list[AlmanacEntry]) -> list[str]:
-    """Neither format has a field for the system, but orbits and numbers tell it."""
+    """Infer each entry's system from its orbit and PRN, since neither format has a field for it."""
     medium = [
         entry.system
         or systems.system_of_orbit(
@@ -112,7 +112,7 @@ def _unhealthy(entries: list[AlmanacEntry], owners: list[str]) -> list[bool]:
 def from_almanac(
     format: str, entries: list[AlmanacEntry], start: float | None, notes: list[str]
 ) -> EphemerisSet:
-    """The fleet of an almanac's pages, of which there is at least one."""
+    """Build an ephemeris set from an almanac's entries, of which there must be at least one."""
     for entry in entries:
         if not (0 <= entry.week < _LAST_WEEK and 0 <= entry.orbit.week_s <= 2 * time_scales.WEEK_S):
             raise damaged(

@@ -1,4 +1,4 @@
-"""The mean elements of TLE and OMM files, and their motion through the sgp4 package."""
+"""What the TLE and OMM readers share: from element sets to named satellites."""
 
 from designer.ephemerides.ephemeris_set import EphemerisSet, Satellite
 from designer.ephemerides.sgp4_orbits import ElementSet, Sgp4Orbits
@@ -26,7 +26,7 @@ def _satellite(one: ElementSet, name: str) -> Satellite:
 def from_element_sets(
     format: str, sets: list[ElementSet], start: float | None, notes: list[str]
 ) -> EphemerisSet:
-    """The fleet of a file's element sets, of which there is at least one."""
+    """Build an ephemeris set from a file's element sets, of which there must be at least one."""
     impossible = [one.line for one in sets if not one.is_possible()]
     if len(impossible) == len(sets):
         raise damaged(impossible[0], "neither these nor any other elements are a possible orbit")

@@ -27,10 +27,10 @@ def _elsewhere(one: CatalogueEntry, other: CatalogueEntry) -> bool:
 def drop_repeats(
     entries: Sequence[CatalogueEntry], start: float | None
 ) -> tuple[list[int], list[str]]:
-    """The entries to keep, and a note: for each object the nearest to `start`, or the latest.
+    """The indices of the entries to keep, and a note if any were dropped.
 
-    Planning tools give many satellites one number. A key that is in two places at one epoch is
-    such a placeholder, and all its different entries are kept.
+    Each object keeps its entry nearest to `start`, or else its latest. Planning tools give many
+    satellites one number, so a key that is in two places at one epoch keeps all its entries.
     """
     seen: dict[tuple[str, float], CatalogueEntry] = {}
     shared = {one.key for one in entries if _elsewhere(one, seen.setdefault(one[:2], one))}

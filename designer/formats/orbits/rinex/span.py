@@ -1,4 +1,4 @@
-"""From a navigation file's records to a fleet, and the span that the file is about."""
+"""Filter a navigation file's records, and find the span of time that they cover."""
 
 import itertools
 import math
@@ -15,21 +15,21 @@ from designer_core.gnss.systems import BY_LETTER
 from designer_core.numerics.arrays import Floats, Integers
 from designer_core.wording import listed
 
-# A file this long is of whole days, and a day with less than this share of its fullest day's
-# records is not one of them: they only spill over from it.
+# A file at least this long is taken to cover whole days. A day with less than this share of the
+# fullest day's records has only the overflow from its neighbour, and is left out of the span.
 _DAILY_S = 20 * 3600.0
 _LEAST_DAY_SHARE = 0.2
 
 
 def _hours(records: list[BroadcastRecord]) -> set[tuple[str, float]]:
-    """Each satellite's hours that have a record, so that a talkative one counts for no more."""
+    """The (satellite, hour) pairs that have a record, so that frequent records count only once."""
     return {(record.name, record.epoch // 3600) for record in records}
 
 
 def _main_period(records: list[BroadcastRecord], start: float | None) -> list[BroadcastRecord]:
-    """The main run of records in time, without strays from other days.
+    """The records of the file's main period, without stray records from other days.
 
-    `start` picks another run, if that has at least half as many satellites.
+    `start` selects another period, if that has at least half as many satellites.
     """
     runs: list[list[BroadcastRecord]] = []
     reached = -math.inf
@@ -49,7 +49,10 @@ def _main_period(records: list[BroadcastRecord], start: float | None) -> list[Br
 
 
 def _coverage(records: list[BroadcastRecord], share: float) -> tuple[Floats, Integers]:
-    """Instants, and how many satellites from each on are within a share of a record's reach."""
+    """The instants at which the number of satellites with a valid record changes, and that number.
+
+    Each record counts for `share` of its validity.
+    """
     edges: list[tuple[float, int]] = []
     for _, own in itertools.groupby(records, attrgetter("name")):
         ends = -math.inf
@@ -63,7 +66,7 @@ def _coverage(records: list[BroadcastRecord], share: float) -> tuple[Floats, Int
 
 
 def _span(records: list[BroadcastRecord]) -> tuple[float, float, float]:
-    """The default start, and the first and last instant with half the usual satellites served."""
+    """The default start, and the first and last instants that cover half the usual satellites."""
     instants, counts = _coverage(records, 0.5)
     usual = np.quantile(
         counts[:-1], 0.5, weights=counts[:-1] * np.diff(instants), method="inverted_cdf"
@@ -84,7 +87,7 @@ def _span(records: list[BroadcastRecord]) -> tuple[float, float, float]:
 
 
 def _one_per_epoch(records: list[BroadcastRecord]) -> list[BroadcastRecord]:
-    """Of a satellite's records for one epoch the last, flagged if any of them is."""
+    """Keep a satellite's last record for each epoch, flagged unhealthy if any of them is."""
     kept = []
     for _, group in itertools.groupby(records, attrgetter("name", "epoch")):
         same = list(group)
@@ -102,7 +105,7 @@ def _satellite(name: str, records: list[BroadcastRecord], first: float, last: fl
 def from_records(
     format: str, records: list[BroadcastRecord], start: float | None, notes: list[str]
 ) -> EphemerisSet:
-    """The fleet of a file's records, of which there is at least one."""
+    """Build an ephemeris set from a file's records, of which there must be at least one."""
     order = attrgetter("name", "epoch")
     every = _one_per_epoch(sorted(records, key=order))
     records = sorted(_main_period(every, start), key=order)

@@ -28,7 +28,7 @@ def _perigee_rates_rad_s(rows: Floats) -> Floats:
 
 
 def _fastest_orbits(export_set: ExportSet) -> Floats:
-    """The orbits that turn fastest, each at its perigee at t = 0."""
+    """The orbits with the highest angular rate at perigee, each placed at perigee at t = 0."""
     rows = np.concatenate([np.asarray(orbits_of(group.orbit)) for group in export_set.groups])
     shapes = np.unique(rows[:, :3].round(4), axis=0)
     shapes = shapes[shapes[:, 1] < 0.999]
@@ -37,7 +37,7 @@ def _fastest_orbits(export_set: ExportSet) -> Floats:
 
 
 def _interpolation_error_km(orbits: Floats, step_s: float) -> float:
-    """The most by which ten-point interpolation misses such orbits, even at a file's ends."""
+    """The largest error of ten-point interpolation on these orbits, including at a file's ends."""
     if not len(orbits):
         return 0.0
     if step_s * _perigee_rates_rad_s(orbits).max() > math.pi:

@@ -1,4 +1,4 @@
-"""The satellites that an export holds: their names and systems, and where they are when."""
+"""The satellites to be exported: their names, systems and positions."""
 
 import math
 from collections import Counter
@@ -21,7 +21,7 @@ DEFAULT_START = "2025-01-01T00:00:00Z"
 
 
 def irregular_times_s(duration_s: float, count: int) -> Floats:
-    """Times from the start to the end of a span, at no step that an orbit or a file could share."""
+    """Times across a span, spaced irregularly so that they cannot alias with an orbit's period."""
     places = scattered(count - 1)
     return np.append(places * (duration_s / (count - 1)), duration_s)
 
@@ -31,7 +31,7 @@ class ExportedSatellite(NamedTuple):
 
     name: str
     system: str
-    """As the design writes it. Two satellites keep one clock if these are equal."""
+    """The system as the design spells it. Satellites of one system share a clock."""
     group: int
     code: str = ""
     """A real satellite's own name in RINEX and SP3, such as G01."""
@@ -51,7 +51,7 @@ def _real_member(orbits: RealOrbits, place: int, system: str, group: int) -> Exp
 
 @dataclass(frozen=True)
 class ExportSet:
-    """Some groups from a start, for a while. Times count from that start."""
+    """The groups to be exported, with a start and a duration. Times count from the start."""
 
     title: str
     groups: tuple[Group, ...]
@@ -71,7 +71,7 @@ class ExportSet:
 
     @property
     def sidereal_deg(self) -> float:
-        """What a node's longitude at t = 0 lacks of its right ascension."""
+        """Greenwich sidereal time at t = 0. A node's right ascension is its longitude plus this."""
         return math.degrees(
             frames.sidereal_angle_rad(np.array(time_scales.utc_calendar_s(self.start)))
         )
@@ -114,7 +114,7 @@ class ExportSet:
             )
 
     def week_and_second(self, form: str) -> tuple[int, float]:
-        """The start in GPS time, for a format that has no other."""
+        """The start as a GPS week and the seconds into it. `form` names the format in an error."""
         if self.start < 0:
             raise DesignerError(f"{form} counts GPS weeks. Use a --start from 1980-01-06 on.")
         week, microseconds = divmod(round(self.start * 1e6), round(time_scales.WEEK_S * 1e6))

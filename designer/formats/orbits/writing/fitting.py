@@ -25,11 +25,9 @@ Model = Callable[[Floats, Floats], Floats]
 
 _SAMPLES, _ITERATIONS, _BATCH = 96, 12, 1000
 _SHORTEST_FIT_S = 3600.0
-_DIFFERENCE_STEP = (
-    2e-5  # SGP4 takes any eccentricity under 1e-6 as that, and would feel no smaller one
-)
+_DIFFERENCE_STEP = 2e-5  # it must exceed 1e-6, which is the least eccentricity that SGP4 uses
 _TICK_S = 0.01
-_CONVERGED = 1e-3  # a round that gains less than this share of the squared miss is the last
+_CONVERGED = 1e-3  # stop when the squared residuals change by less than this fraction
 _SAME_KM = 0.001
 _MOST_ECCENTRICITY = 0.999
 
@@ -42,7 +40,7 @@ def two_body(rows: Floats, times_s: Floats) -> Floats:
 
 
 def _nonsingular(rows: Floats) -> Floats:
-    """Unknowns of one size, which stay defined for a circular or an equatorial orbit."""
+    """Similarly scaled elements that stay defined for a circular or an equatorial orbit."""
     incl, node, perigee, anomaly, *drift = np.radians(rows[:, 2:]).T
     e, apse = rows[:, 1], node + perigee
     shape = e * np.cos(apse), e * np.sin(apse), incl * np.cos(node), incl * np.sin(node)
@@ -50,6 +48,7 @@ def _nonsingular(rows: Floats) -> Floats:
 
 
 def _classical(unknowns: Floats) -> Floats:
+    """The inverse of `_nonsingular`."""
     size, k, h, q, p, longitude, *drift = unknowns.T
     apse, node = np.arctan2(h, k), np.arctan2(p, q)
     angles = np.minimum(np.hypot(p, q), np.pi), node, apse - node, longitude - apse, *drift
@@ -58,7 +57,7 @@ def _classical(unknowns: Floats) -> Floats:
 
 
 def _least_squares(model: Model, rows: Floats, times_s: Floats, wanted_km: Floats) -> Floats:
-    """Gauss–Newton for many satellites at once. Each takes only the steps that bring it nearer."""
+    """Damped Gauss–Newton for many satellites at once. A step that raises the cost is rejected."""
 
     def residuals_of(unknowns: Floats, which: Array) -> Floats:
         wanted = wanted_km[:, which]
@@ -86,7 +85,7 @@ def _least_squares(model: Model, rows: Floats, times_s: Floats, wanted_km: Float
 
 
 class FittedElements:
-    """A flight's elements, and which of its satellites follow them exactly."""
+    """The exported satellites' elements. `keplerian` marks those that follow them exactly."""
 
     def __init__(self, export_set: ExportSet) -> None:
         self.export_set = export_set
@@ -105,7 +104,7 @@ class FittedElements:
             self._osculate()
 
     def _osculate(self) -> None:
-        """Give elements to those that lack them, and see who else moves on a two-body orbit."""
+        """Fit elements where they are missing or inexact, and detect which orbits are two-body."""
         export_set, times_s = self.export_set, self._times_s
         around = np.array([export_set.positions_km(times_s + k * _TICK_S) for k in range(3)])
         now = around[0]
@@ -125,7 +124,7 @@ class FittedElements:
         self.keplerian |= np.nanmax(apart_km, axis=0, initial=0) < _SAME_KM
 
     def fitted(self, model: Model, rows: Floats, which: Array) -> Floats:
-        """Some of the rows, changed so that the model follows their satellites for a day."""
+        """The rows selected by `which`, fitted with `model` to at most the first day's positions."""
         wanted_km, places = self.export_set.positions_km(self._times_s), np.flatnonzero(which)
         parts = [places[first : first + _BATCH] for first in range(0, len(places), _BATCH)]
         found = [_least_squares(model, rows[p], self._times_s, wanted_km[:, p]) for p in parts]
