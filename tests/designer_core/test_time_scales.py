@@ -76,3 +76,11 @@ def test_a_formatted_time_reads_back():
 def test_a_bad_time_names_its_cause(written, cause):
     with pytest.raises(DesignerError, match=cause):
         parse_time(written)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(("year", "gps_less_utc_s"), [(1957, -9), (1971, -9), (2199, 18)])
+def test_the_nearest_offset_serves_outside_the_table_of_leap_seconds(year, gps_less_utc_s):
+    instant = parse_time(date(year, 6, 1))
+    assert instant - gps(datetime(year, 6, 1)) == gps_less_utc_s
+    assert format_time(instant) == f"{year}-06-01T00:00:00Z"

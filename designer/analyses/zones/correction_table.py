@@ -48,7 +48,7 @@ def _check_header(rows: list[Row]) -> None:
         raise DesignerError("it is empty, with no rows.")
     fewest = [column.name for column in _NEEDED]
     for index, (_, cells) in enumerate(rows[:_MOST_LINES_ABOVE], 1):
-        missing = [c.name for c in _NEEDED if all(c.doubt(cell) is None for cell in cells)]
+        missing = [c.name for c in _NEEDED if all(c.mismatch(cell) is None for cell in cells)]
         if not missing:
             if index == len(rows):
                 raise DesignerError("it has a header, and no corrections under it.")

@@ -291,8 +291,8 @@ def write(export_set: ExportSet, step_s: float | None) -> str:
     positions_km = np.nan_to_num(export_set.positions_km(times_s)).round(6) + 0.0
     if (farthest_km := np.abs(positions_km).max()) >= _UNKNOWN_KM:
         raise DesignerError(
-            f"SP3's columns hold up to {_UNKNOWN_KM:,.0f} km, and a satellite is {farthest_km:,.0f} "
-            "km away. Use --to czml or csv."
+            f"SP3's columns hold up to {_UNKNOWN_KM:,.0f} km, and a satellite is "
+            f"{farthest_km:,.0f} km away. Use --to czml or csv."
         )
     codes = satellite_codes(export_set.members)
     lines = _header_lines(export_set, codes, len(times_s), step_s)

@@ -9,7 +9,7 @@ from designer_core.astro.time_scales import format_time
 
 
 def write(orbits: FittedElements) -> str:
-    """The table. Nodes are right ascensions of date if there is a start, and otherwise longitudes."""
+    """The table. Nodes are right ascensions of date if there is a start, or else longitudes."""
     export_set, rows = orbits.export_set, orbits.rows.copy()
     dated: dict[str, Any] = {}
     if export_set.stated_start is not None:

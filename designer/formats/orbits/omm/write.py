@@ -33,15 +33,15 @@ def _element_sets(export_set: ExportSet, rows: Floats) -> list[ElementSet]:
     sidereal_deg, start = export_set.sidereal_deg, export_set.start
     return [
         ElementSet(
-            0, "", "", start, mean_motion_rad_s(axis_km) * time_scales.DAY_S / math.tau, e, inclination,
-            (node + sidereal_deg) % 360, perigee % 360, anomaly % 360, 0.0,
+            0, "", "", start, mean_motion_rad_s(axis_km) * time_scales.DAY_S / math.tau, e,
+            inclination, (node + sidereal_deg) % 360, perigee % 360, anomaly % 360, 0.0,
         )
         for axis_km, e, inclination, node, perigee, anomaly in rows.tolist()
     ]  # fmt: skip
 
 
 def _mean_elements(orbits: FittedElements) -> list[ElementSet]:
-    """Fit SGP4's mean elements. With the design's own elements, J2 would cause along-track drift."""
+    """Fit SGP4's mean elements. With the design's own, J2 would cause along-track drift."""
     export_set = orbits.export_set
 
     def sgp4(rows: Floats, times_s: Floats) -> Floats:

@@ -124,7 +124,7 @@ class FittedElements:
         self.keplerian |= np.nanmax(apart_km, axis=0, initial=0) < _SAME_KM
 
     def fitted(self, model: Model, rows: Floats, which: Array) -> Floats:
-        """The rows selected by `which`, fitted with `model` to at most the first day's positions."""
+        """The rows selected by `which`, fitted with `model` to at most one day of positions."""
         wanted_km, places = self.export_set.positions_km(self._times_s), np.flatnonzero(which)
         parts = [places[first : first + _BATCH] for first in range(0, len(places), _BATCH)]
         found = [_least_squares(model, rows[p], self._times_s, wanted_km[:, p]) for p in parts]
