@@ -33,13 +33,20 @@ if TYPE_CHECKING:
     from designer.api.search.optimise import optimise
     from designer.api.search.run import Run
     from designer.api.validate import Validation, validate
-    from designer.study.design import Design
+    from designer.formats.orbits.orbit_file import OrbitFile
+    from designer.study.design import Base, Design
     from designer.study.design_file import load_design
     from designer.study.schema import schema
+    from designer.study.settings import Settings
     from designer_core.astro.elements import Elements
     from designer_core.astro.propagator import Propagator
     from designer_core.astro.sites import Sites
+    from designer_core.astro.span import Span
     from designer_core.errors import DesignerError, DesignerWarning
+    from objectives.constellation import Group
+    from objectives.metrics.orbit_limits import Limits
+    from objectives.receiver import Mask, Receiver
+    from objectives.regions.region import Region
     from plugins.density import Density
     from plugins.hooks import hookimpl
     from plugins.objective import Groups, Objective
@@ -48,7 +55,7 @@ if TYPE_CHECKING:
 
 _HOMES = {
     "designer.api.catalogue": ("init", "plugins", "presets", "regions"),
-    "designer.study.design": ("Design",),
+    "designer.study.design": ("Base", "Design"),
     "designer.api.compare": ("Comparison", "compare"),
     "designer.api.evaluate": ("Evaluation", "evaluate"),
     "designer.api.validate": ("Validation", "validate"),
@@ -72,6 +79,13 @@ _HOMES = {
     "designer.analyses.zones.ranges": ("ZoneRanges", "zone_ranges"),
     "designer.analyses.zones.simulation": ("ZoneSimulation", "simulate_zones"),
     "designer_core.astro.sites": ("Sites",),
+    "designer.study.settings": ("Settings",),
+    "designer.formats.orbits.orbit_file": ("OrbitFile",),
+    "objectives.constellation": ("Group",),
+    "objectives.regions.region": ("Region",),
+    "objectives.receiver": ("Mask", "Receiver"),
+    "designer_core.astro.span": ("Span",),
+    "objectives.metrics.orbit_limits": ("Limits",),
     "plugins.density": ("Density",),
     "designer_core.astro.propagator": ("Propagator",),
     "designer_core.astro.elements": ("Elements",),
@@ -84,6 +98,7 @@ _HOMES = {
 }
 
 __all__ = [
+    "Base",
     "Comparison",
     "Density",
     "Design",
@@ -92,16 +107,24 @@ __all__ = [
     "Elements",
     "Evaluation",
     "Field",
+    "Group",
     "Groups",
+    "Limits",
+    "Mask",
     "Objective",
     "OrbitDetermination",
+    "OrbitFile",
     "OrbitType",
     "Propagator",
+    "Receiver",
+    "Region",
     "RtkPrediction",
     "RtkSolution",
     "Run",
     "Search",
+    "Settings",
     "Sites",
+    "Span",
     "Validation",
     "ZoneCoefficients",
     "ZoneCorrection",

@@ -3,7 +3,7 @@
 from importlib.util import find_spec
 from pathlib import Path
 
-_PACKAGES = ("plugins", "objectives", "optimiser", "orbit_types")
+_PACKAGES = ("plugins", "objectives", "optimiser", "orbit_types", "designer_core")
 
 
 def check_not_hidden() -> None:

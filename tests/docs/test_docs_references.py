@@ -8,7 +8,7 @@ from manual import EXAMPLES, PAGES, ROOT, blocks
 import designer
 
 each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-PACKAGES = ("designer", "optimiser", "objectives", "orbit_types", "plugins")
+PACKAGES = ("designer", "optimiser", "objectives", "orbit_types", "plugins", "designer_core")
 
 
 def read(name):

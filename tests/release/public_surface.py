@@ -15,6 +15,18 @@ import designer
 from designer.cli import app
 
 PINNED = Path(__file__).with_name("public_surface.txt")
+# Of the values that results hold, only the attributes that docs/api.md lists are promised.
+READ_ONLY = {
+    "designer.Base": {"source", "groups"},
+    "designer.Group": {"orbit", "system", "label", "names"},
+    "designer.Limits": {"min_perigee_km", "min_separation_km", "max_upkeep_m_s"},
+    "designer.Mask": {"points_deg", "lowest_deg", "is_flat"},
+    "designer.OrbitFile": {"path", "text"},
+    "designer.Receiver": {"mask", "clocks", "pdop_limit"},
+    "designer.Region": {"name", "south_deg", "north_deg"},
+    "designer.Settings": {"area", "receiver", "span", "limits", "table"},
+    "designer.Span": {"hours", "step_s"},
+}
 
 
 def _shown(default):
@@ -46,6 +58,7 @@ def _members(name, kind):
         if c not in (*BaseModel.__mro__, *ValueError.__mro__, tuple, Warning, UserWarning)
     ]
     keys = {*fields, *(key for c in ours for key in (*vars(c), *inspect.get_annotations(c)))}
+    keys &= READ_ONLY.get(name, keys)
     for key in sorted(key for key in keys if not key.startswith(("_", "model_"))):  # pydantic's own
         member = getattr(kind, key, None)
         if key not in fields and (inspect.isfunction(member) or inspect.ismethod(member)):

@@ -14,6 +14,7 @@ from designer.views.recommendation import Recommendation, recommend
 from designer.views.report import words
 from designer.views.report.contents import contents
 from designer_core.numerics.threads import Threads
+from designer_core.wording import counted
 from objectives.models.names import SIMULATION
 from plugins.calls import words_for
 
@@ -49,7 +50,7 @@ def _opening(run: RunData, choice: Recommendation) -> dict[str, str]:
     """The first screen is plain HTML, so that it shows in a preview that runs no script."""
     design, searched = run.designs[choice.stem], words.is_search(run)
     own = [orbit for orbit in design.orbits if orbit.satellites]
-    size = words.counted(sum(orbit.satellites for orbit in own), "satellite")
+    size = counted(sum(orbit.satellites for orbit in own), "satellite")
     if base := words.base_words(design):
         size = f"{size} added to {base}" if own else f"{base} alone"
     groups = [words_for(orbit) for orbit in own[:_MOST_GROUPS]]

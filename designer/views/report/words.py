@@ -8,6 +8,7 @@ from designer.study.design import Design
 from designer.views.conditions import clock_words, span_words
 from designer.views.labels import FigureLabel
 from designer.views.maps.angles import degrees
+from designer_core.wording import counted
 from objectives.metrics.design import OF_DESIGN
 from objectives.metrics.keys import HIGHER, LOWER
 from objectives.models.names import DENSITY, SIMULATION
@@ -36,14 +37,9 @@ def is_search(run: RunData) -> bool:
     return bool(run.inputs["objectives"])
 
 
-def listed(items: list[str]) -> str:
+def joined_by_and(items: list[str]) -> str:
     """Such as `a, b and c`."""
     return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
-
-
-def counted(count: float, noun: str) -> str:
-    """Such as `1 satellite` or `2 satellites`."""
-    return f"{count:,.0f} {noun}{'s' * (count != 1)}"
 
 
 def region_words(region: Region) -> str:
@@ -66,7 +62,7 @@ def region_words(region: Region) -> str:
 
 def base_words(design: Design) -> str:
     """Its bases by name, or nothing."""
-    return listed(
+    return joined_by_and(
         [
             b.stem if not isinstance(b.source, str) else _PRESETS.get(b.stem, b.stem)
             for b in design.bases
@@ -101,8 +97,8 @@ def scope(run: RunData, design: Design) -> str:
         ]
         bounds = [text.replace("<=", "≤").replace(">=", "≥") for text in inputs["constraints"]]
         sentences.append(
-            f"The search tried orbits of type {listed(inputs['types'])} for {listed(aims)}"
-            + f", subject to {listed(bounds)}" * bool(bounds)
+            f"The search tried orbits of type {joined_by_and(inputs['types'])} for {joined_by_and(aims)}"
+            + f", subject to {joined_by_and(bounds)}" * bool(bounds)
         )
     sentences.append(
         f"The receiver has a {receiver.mask} and {clock_words(settings)}, and counts as served "

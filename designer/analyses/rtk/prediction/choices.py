@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
-from designer.analyses.rtk.objectives import RtkMeasure
+from designer.analyses.rtk.prediction.objectives import RtkMeasure
 from designer.analyses.rtk.prediction.senders import Senders, are_real, senders_of, signals_of
 from designer.analyses.rtk.signals import MASK_DEG, Noise, parse_noise, parse_signals
 from designer.study.design import Design

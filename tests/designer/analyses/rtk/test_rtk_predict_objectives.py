@@ -119,7 +119,8 @@ def test_the_main_job_loads_only_the_objectives_declarations_of_rtk_and_tracking
     code = (
         "import sys, designer, designer.cli; designer.optimise, designer.evaluate, designer.report;"
         "designer.plugins(); designer.schema();"
-        "declarations = ('rtk', 'rtk.objectives', 'tracking', 'tracking.objective');"
+        "declarations = ('rtk', 'rtk.prediction', 'rtk.prediction.objectives',"
+        " 'tracking', 'tracking.objective');"
         "print([m for m in sys.modules if m.startswith('designer.analyses.')"
         " and m.removeprefix('designer.analyses.') not in declarations])"
     )

@@ -79,7 +79,8 @@ def test_regions_and_observations_are_not_orbits(public_data):
     assert [is_orbit_text(unpacked(path)) for path in regions] == [False] * 5
     assert len(observations) == 7
     for path in observations:
-        with pytest.raises(DesignerError, match="it is a RINEX observation file"):
+        kind = "compressed RINEX" if ".crx" in path.name else "it is a RINEX observation file"
+        with pytest.raises(DesignerError, match=kind):
             read_orbits(unpacked(path))
 
 
