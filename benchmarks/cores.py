@@ -20,7 +20,7 @@ from designer_core.numerics.threads import Threads
 from optimiser.algorithm.exploration import candidates_in, explore
 from optimiser.algorithm.task_runner import TaskRunner
 from optimiser.algorithm.worker_context import WorkerContext
-from optimiser.execution.checkpoint import Answers
+from optimiser.execution.checkpoint import TaskResultStore
 from optimiser.execution.cluster.shipment import packed
 from optimiser.execution.progress import silent
 from optimiser.execution.workers import workers
@@ -41,7 +41,7 @@ KERNELS = {
 def searching(asked: dict[str, object], pool: Threads) -> Callable[[], object]:
     """All three stages, without the report."""
     question = setup_of(Request(asked))
-    return partial(search, question.problem, question.effort, 0, pool, Answers(), silent)
+    return partial(search, question.problem, question.effort, 0, pool, TaskResultStore(), silent)
 
 
 def row(name: str, one: Callable[[], object], two: Callable[[], object]) -> list[str]:
@@ -57,7 +57,10 @@ def density_stage() -> None:
 
         def stage() -> None:
             explore(
-                TaskRunner(question.problem, pool, Answers()), question.effort, Random(0), silent
+                TaskRunner(question.problem, pool, TaskResultStore()),
+                question.effort,
+                Random(0),
+                silent,
             )
 
         rate = candidates_in(question.effort) / seconds(stage)[0]
@@ -69,7 +72,7 @@ def cluster_costs(pool: Threads) -> tuple[float, float]:
     rounds = (partial(lambda n: list(pool.spread(operator.add, 1, range(n))), n) for n in (1, 201))
     lone, many = seconds(*rounds)
     problem = setup_of(Request(MAIN_JOB)).problem
-    size = len(packed(TaskRunner(problem, pool, Answers()).workshop).content)
+    size = len(packed(TaskRunner(problem, pool, TaskResultStore()).context).content)
     print(
         f"A round takes {1e3 * lone:.0f} ms, and {1e3 * (many - lone) / 200:.1f} ms more for each "
         f"task. The main job sends each worker {size / 1e3:.0f} kB, once."

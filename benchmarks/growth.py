@@ -22,7 +22,7 @@ from designer.study.search_request import Request
 from designer_core.numerics.threads import SERIAL
 from optimiser.algorithm.exploration import explore
 from optimiser.algorithm.task_runner import TaskRunner
-from optimiser.execution.checkpoint import Answers
+from optimiser.execution.checkpoint import TaskResultStore
 from optimiser.execution.progress import silent
 
 Work = Callable[[], object]
@@ -47,7 +47,7 @@ def exploring(generations: int) -> None:
     """The main job's density stage, with 96 candidates a generation after 480 in the first."""
     question = setup_of(Request({"region": "arctic"}))
     effort = replace(question.effort, generations=generations)
-    explore(TaskRunner(question.problem, SERIAL, Answers()), effort, Random(0), silent)
+    explore(TaskRunner(question.problem, SERIAL, TaskResultStore()), effort, Random(0), silent)
 
 
 def megabytes(work: Work) -> float:

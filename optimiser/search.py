@@ -1,4 +1,4 @@
-"""The three stages, one after the other."""
+"""Run the three stages of the search: exploration, refinement and final scoring."""
 
 import math
 from dataclasses import dataclass, replace
@@ -13,10 +13,10 @@ from objectives.models.losses import check_can_lose
 from optimiser.algorithm.effort import Effort
 from optimiser.algorithm.epsilon_constraint import EpsilonConstraintSearch
 from optimiser.algorithm.exploration import explore
-from optimiser.algorithm.final_scoring import Scored, front_of, score_finalists, values_of
+from optimiser.algorithm.final_scoring import ScoredDesign, front_of, score_finalists, values_of
 from optimiser.algorithm.task_runner import TaskRunner
-from optimiser.evaluation.shared_slots import sharing_slots
-from optimiser.execution.checkpoint import Answers, Stopped
+from optimiser.evaluation.shared_slots import with_shared_slots
+from optimiser.execution.checkpoint import Stopped, TaskResultStore
 from optimiser.execution.progress import Progress
 from optimiser.space.design_space import groups_of
 from optimiser.space.moves import Moves
@@ -29,16 +29,16 @@ MOST_SATELLITES_TO_SEARCH = 5000
 
 @dataclass(frozen=True)
 class Front:
-    """The designs that no other beats, and the figures of the base alone."""
+    """A Pareto front, with the figures of the base constellation for comparison."""
 
-    designs: list[Scored]
+    designs: list[ScoredDesign]
     base: dict[str, float] | None
     history: list[dict[str, float]]
     by_density: bool
 
 
 def check_size(most: int) -> None:
-    """Refuse a search for more satellites than it can handle."""
+    """Raise an error if a design could have more satellites than the search can handle."""
     if most > MOST_SATELLITES_TO_SEARCH:
         raise DesignerError(
             f"a search adds at most {MOST_SATELLITES_TO_SEARCH:,} satellites, and this one could "
@@ -47,7 +47,7 @@ def check_size(most: int) -> None:
 
 
 def check(problem: Problem) -> None:
-    """Refuse a problem that no search could answer."""
+    """Raise an error if the limits on the number of satellites leave nothing to search."""
     fewest, most = problem.space.size_range[0], problem.most_satellites
     if most < fewest:
         caps = [f'"{c}"' for c in problem.constraints if c.figure == SATELLITES and c.sign > 0]
@@ -60,7 +60,7 @@ def check(problem: Problem) -> None:
         check_can_lose(most + problem.base_constellation.satellites)
 
 
-def _nothing_flyable(problem: Problem) -> DesignerError:
+def _no_flyable_design_error(problem: Problem) -> DesignerError:
     moves = Moves(problem.space, problem.most_satellites, Random(0))
     for _ in range(100):
         drawn = moves.draw(problem.space.size_range[0])
@@ -72,17 +72,19 @@ def _nothing_flyable(problem: Problem) -> DesignerError:
     return DesignerError("no values within the groups' ranges make a valid design. Widen them.")
 
 
-def _nothing_feasible(scored: list[Scored], problem: Problem) -> DesignerError:
+def _no_feasible_design_error(scored: list[ScoredDesign], problem: Problem) -> DesignerError:
     values = values_of(scored, problem)
-    misses = problem.misses(values)
-    row = int(np.argmin(misses.sum(axis=1)))
-    missed = [c for c, miss in zip(problem.constraints, misses[row], strict=True) if miss]
+    violations = problem.constraint_violations(values)
+    row = int(np.argmin(violations.sum(axis=1)))
+    violated = [
+        c for c, violation in zip(problem.constraints, violations[row], strict=True) if violation
+    ]
     words = (
         " + ".join(words_for(g.orbit) for g in groups_of(scored[row].candidate)) or "the base alone"
     )
     shortfalls = [
         f'{c.figure.name} = {values[row, problem.column(c.figure)]:.5g} against "{c}"'
-        for c in missed
+        for c in violated
     ]
     return DesignerError(
         f"no design that was found meets the constraints. The closest is {words}, with "
@@ -91,26 +93,29 @@ def _nothing_feasible(scored: list[Scored], problem: Problem) -> DesignerError:
     )
 
 
-def _front(crew: TaskRunner, effort: Effort, seed: int, progress: Progress) -> Front:
-    problem, random = crew.problem, Random(seed)
+def _front(runner: TaskRunner, effort: Effort, seed: int, progress: Progress) -> Front:
+    problem, random = runner.problem, Random(seed)
     check(problem)
-    explored = explore(crew, effort, random, progress)
-    archive = EpsilonConstraintSearch(crew, explored, effort, random, progress).refine()
-    scored = score_finalists(archive, crew, progress)
+    explored = explore(runner, effort, random, progress)
+    archive = EpsilonConstraintSearch(runner, explored, effort, random, progress).refine()
+    scored = score_finalists(archive, runner, progress)
     if not scored:
-        fault = problem.space.faults.first
-        raise DesignerError(fault) if fault else _nothing_flyable(problem)
+        failure = problem.space.plugin_failures.first
+        raise DesignerError(failure) if failure else _no_flyable_design_error(problem)
     if not (designs := front_of(scored, problem)):
-        raise _nothing_feasible(scored, problem)
-    alone = result.figures if (result := crew.workshop.scorer.base) else {}
-    base = {name: value for name, value in alone.items() if not math.isnan(value)}
+        raise _no_feasible_design_error(scored, problem)
+    base_figures = result.figures if (result := runner.context.holdout.base) else {}
+    base = {name: value for name, value in base_figures.items() if not math.isnan(value)}
     return Front(designs, base or None, archive.history, problem.by_density)
 
 
-def _by_model(problem: Problem) -> list[Problem]:
-    """A problem for the designs that can be simulated, and one for those that cannot."""
+def _split_by_model(problem: Problem) -> list[Problem]:
+    """Split a problem between designs that can be simulated and designs with a density only."""
     space, base = problem.space, problem.base_constellation.without_positions
-    lacking = [*(g.label for g in base), *(t.kind.name for t in space.templates if t.density_only)]
+    lacking = [
+        *(g.label for g in base),
+        *(t.kind.name for t in space.group_spaces if t.density_only),
+    ]
     if not lacking:
         return [problem]
     simulable = None if base else space.simulable()
@@ -135,22 +140,25 @@ def search(
     effort: Effort,
     seed: int,
     threads: Threads,
-    answers: Answers,
+    store: TaskResultStore,
     progress: Progress,
 ) -> list[Front]:
-    """A front for each model, simulation first. They depend on the seed, and not on who works."""
+    """Return a Pareto front for each model, with the simulated front first.
+
+    The fronts depend on the seed, and not on the number of threads or workers.
+    """
     fronts, failures = [], []
-    for part in _by_model(sharing_slots(problem)):
+    for model_problem in _split_by_model(with_shared_slots(problem)):
         try:
-            fronts.append(_front(TaskRunner(part, threads, answers), effort, seed, progress))
+            fronts.append(_front(TaskRunner(model_problem, threads, store), effort, seed, progress))
         except Stopped:
             raise
         except DesignerError as error:
-            failures.append((part, error))
+            failures.append((model_problem, error))
     if not fronts:
         raise failures[0][1]
-    for part, failure in failures:
-        which = "a density only" if part.by_density else "positions"
+    for model_problem, failure in failures:
+        which = "a density only" if model_problem.by_density else "positions"
         warn(f"among the designs with {which}, {failure}")
-    problem.space.faults.tell()
+    problem.space.plugin_failures.warn_all()
     return fronts

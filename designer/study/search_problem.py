@@ -136,7 +136,7 @@ def _aims_and_bounds(
 
 def _warn_of_new_clocks(space: DesignSpace, bases: Sequence[Base]) -> None:
     known = dict.fromkeys(group.system for each in bases for group in each.groups)
-    for system in dict.fromkeys(template.system for template in space.templates):
+    for system in dict.fromkeys(group_space.system for group_space in space.group_spaces):
         if known and plain_name(system) not in map(plain_name, known):
             warn(f"the system {system!r} gets a clock of its own, beside {', '.join(known)}.")
 
@@ -178,7 +178,7 @@ def setup_of(request: Request) -> SearchSetup:
     inputs = {
         "study": None if study is None else document.contents(),
         "base": [Path(each.source).name for each in bases],
-        "types": sorted({template.kind.name for template in space.templates}),
+        "types": sorted({group_space.kind.name for group_space in space.group_spaces}),
         "objectives": [figure.name for figure in aims],
         "constraints": [str(bound) for bound in bounds],
         "effort": effort,

@@ -104,18 +104,23 @@ class _Reader:
         return self.one(value)
 
 
-def _check_some_are_valid(template: GroupSpace) -> None:
+def _check_some_are_valid(group_space: GroupSpace) -> None:
     """Refuse a group whose stated values can never fit together, in the type's own words."""
     random = Random(0)
-    draws = [template.drawn(random.choice(template.counts), random, 0.3) for _ in range(_TRIES)]
-    if not any(template.part(values) or template.repaired(values, random) for values in draws):
-        if fault := template.faults.first:
-            raise DesignerError(fault)
+    draws = [
+        group_space.random_values(random.choice(group_space.counts), random, 0.3)
+        for _ in range(_TRIES)
+    ]
+    if not any(
+        group_space.instantiate(values) or group_space.repaired(values, random) for values in draws
+    ):
+        if failure := group_space.plugin_failures.first:
+            raise DesignerError(failure)
         with explained():
-            template.orbit(draws[0])
+            group_space.orbit(draws[0])
 
 
-def _template(kind: type[OrbitType], table: Mapping[str, Any], system: str) -> GroupSpace:
+def _group_space(kind: type[OrbitType], table: Mapping[str, Any], system: str) -> GroupSpace:
     parameters, listed = parameters_of(kind), list_parameter(kind)
     keys = [key for key in group_keys(kind) if key in table and key != "type"]
     stated = {key: _Reader(key, parameters.get(key)).read(table[key]) for key in keys}
@@ -135,10 +140,10 @@ def _template(kind: type[OrbitType], table: Mapping[str, Any], system: str) -> G
         and not (listed and isinstance(stated.get(listed.key), list))
     ):
         raise DesignerError("count is missing. Add a line such as `count = { min = 1, max = 6 }`.")
-    template = GroupSpace(kind, stated, stated.get("system") or system)
-    if template.counts:
-        _check_some_are_valid(template)
-    return template
+    group_space = GroupSpace(kind, stated, stated.get("system") or system)
+    if group_space.counts:
+        _check_some_are_valid(group_space)
+    return group_space
 
 
 def read_slots(document: Document, system: str) -> tuple[tuple[GroupSpace, ...], ...]:
@@ -163,7 +168,7 @@ def read_slots(document: Document, system: str) -> tuple[tuple[GroupSpace, ...],
         ):
             keys = dict.fromkeys(key for kind in kinds for key in group_keys(kind))
             check_keys(table, keys, [key for kind in kinds for key in switches(kind)])
-            slots.append(tuple(_template(kind, table, system) for kind in kinds))
+            slots.append(tuple(_group_space(kind, table, system) for kind in kinds))
     return tuple(slots)
 
 

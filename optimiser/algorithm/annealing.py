@@ -1,4 +1,4 @@
-"""Simulated annealing of a few designs towards one goal."""
+"""Simulated annealing of several chains on one subproblem."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -8,9 +8,9 @@ from threading import Event
 import numpy as np
 
 from designer_core.numerics.arrays import Floats
-from optimiser.algorithm.chain import Chain
+from optimiser.algorithm.chain import AnnealingChain
 from optimiser.algorithm.layouts import LayoutCache
-from optimiser.algorithm.perturbation import LUCK
+from optimiser.algorithm.perturbation import DRAWS_PER_TRIAL
 from optimiser.algorithm.proposals import Proposals
 from optimiser.algorithm.subproblems import Subproblem
 from optimiser.evaluation.batch import Batch
@@ -20,95 +20,118 @@ from optimiser.space.moves import Moves
 from optimiser.space.problem import Problem
 
 _State = tuple[Candidate, float, float]
-_CULLS = (0.15, 0.3, 0.45, 0.6, 0.75)  # when the worse half of the chains is dropped
+# The worse half of the chains is dropped at each of these fractions of the run.
+_HALVING_TIMES = (0.15, 0.3, 0.45, 0.6, 0.75)
 
 
 @dataclass(frozen=True)
 class CoolingSchedule:
-    """How a run cools. Each pair is at the start and at the end."""
+    """The settings of an annealing run. Each pair gives the first and the last value."""
 
     steps: int
     trials: int
-    """In each step, shared among the chains."""
+    """The number of trials in each step, which the chains share."""
     temperature: tuple[float, float]
-    """As a share of the harm that a typical trial does, which suits any problem's scale."""
-    reach: tuple[float, float]
+    """The temperature as a fraction of a typical increase in cost, which suits any scale."""
+    step_size: tuple[float, float]
     penalty: tuple[float, float]
-    reshape: float
-    """The share of trials that change the design's structure."""
-    until_met: bool = False
-    """Stop as soon as every chain meets the goal's constraints."""
+    structural_fraction: float
+    """The fraction of trials that change the design's structure."""
+    until_feasible: bool = False
+    """If true, the run stops as soon as every chain meets the subproblem's constraints."""
 
 
-def _between(ends: tuple[float, float], share: float) -> float:
-    return float(ends[0] * (ends[1] / ends[0]) ** share)
+def _interpolate(ends: tuple[float, float], fraction: float) -> float:
+    return float(ends[0] * (ends[1] / ends[0]) ** fraction)
 
 
-def _updated(harm: float, rises: Floats) -> float:
-    """A running median of the harm that a trial does."""
-    if not len(rises := rises[(rises > 0) & (rises < np.inf)]):
-        return harm
-    typical = float(np.partition(rises, len(rises) // 2)[len(rises) // 2])
-    return typical if harm == 0 else 0.8 * harm + 0.2 * typical
+def _running_median(typical_increase: float, increases: Floats) -> float:
+    """Update the running median of the increase in cost that a worsening trial causes."""
+    if not len(increases := increases[(increases > 0) & (increases < np.inf)]):
+        return typical_increase
+    typical = float(np.partition(increases, len(increases) // 2)[len(increases) // 2])
+    return typical if typical_increase == 0 else 0.8 * typical_increase + 0.2 * typical
 
 
-def _move(problem: Problem, taken: Mapping[Chain, _State]) -> None:
-    """Move each chain whose real design is flyable and keeps its distance."""
-    if taken:
-        real = Batch.of(problem, [trial for trial, _, _ in taken.values()])
-        refusals = real.too_close() | (real.unflyable() > 0)
-        for (chain, state), refused in zip(taken.items(), refusals, strict=True):
+def _move(problem: Problem, accepted: Mapping[AnnealingChain, _State]) -> None:
+    """Move each chain whose accepted design is flyable and keeps the minimum separation."""
+    if accepted:
+        real = Batch.of(problem, [trial for trial, _, _ in accepted.values()])
+        refusals = real.too_close() | (real.orbit_limit_violation() > 0)
+        for (chain, state), refused in zip(accepted.items(), refusals, strict=True):
             if not refused:
-                chain.go(*state)
+                chain.move_to(*state)
 
 
 def anneal(
-    goal: Subproblem,
+    subproblem: Subproblem,
     starts: Sequence[Candidate],
-    judge: Evaluator,
+    evaluator: Evaluator,
     schedule: CoolingSchedule,
     random: Random,
     stop: Event,
 ) -> list[Candidate]:
-    """The best design of each chain. Flyable starts give flyable designs."""
-    problem, generator = judge.problem, np.random.default_rng(random.getrandbits(64))
+    """Return the best design of each chain. If the starts are flyable, so are the results."""
+    problem, generator = evaluator.problem, np.random.default_rng(random.getrandbits(64))
     moves, layouts = (
-        Moves(problem.space, goal.most_satellites(problem), random),
+        Moves(problem.space, subproblem.most_satellites(problem), random),
         LayoutCache(problem),
     )
-    states = zip(starts, *goal.score(problem, judge.values(starts)), strict=True)
-    everyone = chains = [Chain(problem, layouts, *state) for state in states]
-    culls, harm = {int(share * schedule.steps) for share in _CULLS}, 0.0
+    states = zip(starts, *subproblem.score(problem, evaluator.values(starts)), strict=True)
+    all_chains = chains = [AnnealingChain(problem, layouts, *state) for state in states]
+    halvings, typical_increase = (
+        {int(fraction * schedule.steps) for fraction in _HALVING_TIMES},
+        0.0,
+    )
     for step in range(schedule.steps):
-        if stop.is_set() or (schedule.until_met and not any(chain.miss for chain in chains)):
+        if stop.is_set() or (
+            schedule.until_feasible and not any(chain.constraint_violation for chain in chains)
+        ):
             break
-        share = step / schedule.steps
-        reach, penalty = _between(schedule.reach, share), _between(schedule.penalty, share)
-        if step in culls and len(chains) > 2:
-            ranked = sorted(chains, key=lambda chain: chain.energy + penalty * chain.miss)
+        fraction = step / schedule.steps
+        step_size, penalty = (
+            _interpolate(schedule.step_size, fraction),
+            _interpolate(schedule.penalty, fraction),
+        )
+        if step in halvings and len(chains) > 2:
+            ranked = sorted(
+                chains, key=lambda chain: chain.cost + penalty * chain.constraint_violation
+            )
             chains = ranked[: (len(chains) + 1) // 2]
-        each = max(schedule.trials // len(chains), 1)
-        reshapes = generator.binomial(each, schedule.reshape, len(chains)).tolist()
-        luck = generator.random((len(chains), each, LUCK))
-        trials = Proposals(chains, moves, reach, reshapes, luck)
+        trials_per_chain = max(schedule.trials // len(chains), 1)
+        structural_counts = generator.binomial(
+            trials_per_chain, schedule.structural_fraction, len(chains)
+        ).tolist()
+        uniform_draws = generator.random((len(chains), trials_per_chain, DRAWS_PER_TRIAL))
+        trials = Proposals(chains, moves, step_size, structural_counts, uniform_draws)
         if not trials.owners:
             continue
         batch = trials.batch(problem)
-        if not len(flyable := np.flatnonzero(batch.unflyable() == 0)):
+        if not len(flyable := np.flatnonzero(batch.orbit_limit_violation() == 0)):
             continue
         owners = np.array(trials.owners)[flyable]
-        energies, misses = goal.score(problem, judge.of_batch(batch.only(flyable)))
-        harm = _updated(harm, energies - np.array([chain.energy for chain in chains])[owners])
+        costs, violations = subproblem.score(problem, evaluator.of_batch(batch.subset(flyable)))
+        typical_increase = _running_median(
+            typical_increase, costs - np.array([chain.cost for chain in chains])[owners]
+        )
 
-        # Each chain takes its best trial that passes Metropolis's test and that its types accept.
-        slack = harm * _between(schedule.temperature, share) * generator.exponential(1, len(chains))
-        bars = np.array([chain.energy + penalty * chain.miss for chain in chains]) + slack
-        totals = energies + penalty * misses
-        passing = np.flatnonzero(totals < bars[owners])
-        taken: dict[Chain, _State] = {}
-        for k in passing[np.argsort(totals[passing], kind="stable")].tolist():
+        # Each chain takes its best trial that passes the Metropolis test and that its orbit types
+        # accept.
+        slack = (
+            typical_increase
+            * _interpolate(schedule.temperature, fraction)
+            * generator.exponential(1, len(chains))
+        )
+        thresholds = (
+            np.array([chain.cost + penalty * chain.constraint_violation for chain in chains])
+            + slack
+        )
+        merits = costs + penalty * violations
+        passing = np.flatnonzero(merits < thresholds[owners])
+        accepted: dict[AnnealingChain, _State] = {}
+        for k in passing[np.argsort(merits[passing], kind="stable")].tolist():
             chain = chains[owners[k]]
-            if chain not in taken and (trial := trials.candidate(int(flyable[k]))) is not None:
-                taken[chain] = trial, float(energies[k]), float(misses[k])
-        _move(problem, taken)
-    return [chain.best for chain in sorted(everyone, key=lambda chain: chain.best_rank)]
+            if chain not in accepted and (trial := trials.candidate(int(flyable[k]))) is not None:
+                accepted[chain] = trial, float(costs[k]), float(violations[k])
+        _move(problem, accepted)
+    return [chain.best for chain in sorted(all_chains, key=lambda chain: chain.best_rank)]

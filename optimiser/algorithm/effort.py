@@ -1,26 +1,26 @@
-"""How much work a search does. It is counted in trials, never in seconds, so that runs repeat."""
+"""The amount of work in a search. It counts trials and never seconds, so that runs repeat."""
 
 from dataclasses import dataclass
 
 
 @dataclass(frozen=True)
 class Effort:
-    """The sizes of a search's stages."""
+    """The sizes of the stages of a search."""
 
     generations: int
-    """Of the exploration on densities."""
+    """The number of NSGA-II generations in the exploration."""
     steps: float
-    """Of an annealing run, for each open value."""
-    agreeing: int
-    """A goal is settled once so many runs have reached its best level."""
-    runs: int
-    """The most for one goal."""
-    rungs: int
-    """The most satellite counts that get a goal of their own."""
+    """The number of steps in an annealing run, for each decision variable."""
+    agreeing_runs: int
+    """A subproblem has converged once this many runs have reached its best merit."""
+    max_runs: int
+    """The largest number of runs for one subproblem."""
+    max_bounds: int
+    """The largest number of epsilon bounds, usually satellite counts, that get a subproblem."""
 
 
 EFFORTS = {
-    "quick": Effort(generations=8, steps=1.5, agreeing=1, runs=1, rungs=10),
-    "normal": Effort(generations=24, steps=4, agreeing=2, runs=14, rungs=32),
-    "thorough": Effort(generations=80, steps=12, agreeing=3, runs=30, rungs=48),
+    "quick": Effort(generations=8, steps=1.5, agreeing_runs=1, max_runs=1, max_bounds=10),
+    "normal": Effort(generations=24, steps=4, agreeing_runs=2, max_runs=14, max_bounds=32),
+    "thorough": Effort(generations=80, steps=12, agreeing_runs=3, max_runs=30, max_bounds=48),
 }

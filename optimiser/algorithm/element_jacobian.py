@@ -1,7 +1,7 @@
-"""Find where a group's elements are linear in its open values, as most types' are.
+"""Compute the Jacobian of a group's orbital elements, if they are linear in its variables.
 
-A trial's orbits then need no call to the type. Only a trial that is accepted is made for real,
-and its elements are checked against those that were assumed.
+Most orbit types are linear, so a trial's orbits can be computed without calling the type. Only an
+accepted trial is built by the type, and its elements are then checked against the prediction.
 """
 
 from random import Random
@@ -15,82 +15,97 @@ from optimiser.space.group_space import GroupInstance, GroupSpace
 
 _TRIES, _CHECKS = 40, 4
 _STEP = 1e-4
-_MOST_GENES = 64
-_TOLERANCE = np.array([1e-5, 1e-9, 1e-6, 1e-6, 1e-6, 1e-6])  # km, eccentricity, degrees
-_KEPT_BYTES = 2**22
+_MAX_VARIABLES = 64
+# The tolerances are in km for the semi-major axis, and in degrees for the four angles.
+_TOLERANCE = np.array([1e-5, 1e-9, 1e-6, 1e-6, 1e-6, 1e-6])
+_MAX_CACHED_BYTES = 2**22
 
 
-def gap(orbits: Floats, others: Floats) -> Floats:
-    """The difference of two sets of elements, as [satellite, element], with angles wrapped."""
+def element_difference(orbits: Floats, others: Floats) -> Floats:
+    """Subtract two sets of elements, wrapping the angles, and return [satellite, element]."""
     difference = (orbits - others).reshape(-1, 6)
     difference[:, 3:] -= 360 * np.rint(difference[:, 3:] / 360)
     return difference
 
 
-def agree(orbits: Floats, others: Floats) -> bool:
-    """Whether two sets of elements are the same, but for rounding."""
-    return bool((np.abs(gap(orbits, others)) < _TOLERANCE).all())
+def elements_agree(orbits: Floats, others: Floats) -> bool:
+    """Return whether two sets of elements are equal apart from rounding."""
+    return bool((np.abs(element_difference(orbits, others)) < _TOLERANCE).all())
 
 
-def open_genes(part: GroupInstance) -> list[tuple[int, Interval | None]]:
-    """The place of each value but the count, with its range unless it takes options."""
-    genes = part.template.genes[: part.template.active(part.count)]
-    ranges = [gene.domain if isinstance(gene.domain, Interval) else None for gene in genes]
+def free_variables(group: GroupInstance) -> list[tuple[int, Interval | None]]:
+    """Return the index and range of each variable but the count. A discrete range is None."""
+    variables = group.group_space.variables[: group.group_space.active_variables(group.count)]
+    ranges = [
+        variable.domain if isinstance(variable.domain, Interval) else None for variable in variables
+    ]
     return list(enumerate(ranges))[1:]
 
 
-def form_of(part: GroupInstance) -> tuple[GroupSpace, str]:
-    """What is equal for groups that differ in their continuous values alone."""
-    return part.template, repr([part.values[k] for k in part.template.optioned])
+def discrete_key(group: GroupInstance) -> tuple[GroupSpace, str]:
+    """Return a key that is equal for groups that differ only in their continuous values."""
+    return group.group_space, repr([group.values[k] for k in group.group_space.discrete])
 
 
-def _flat(template: GroupSpace, values: list[Any]) -> Floats | None:
-    part = template.part(values.copy())
-    return np.frombuffer(part.elements) if part else None
+def _flat_elements(group_space: GroupSpace, values: list[Any]) -> Floats | None:
+    group = group_space.instantiate(values.copy())
+    return np.frombuffer(group.elements) if group else None
 
 
-def _rates_at(
-    template: GroupSpace, values: list[Any], ranges: dict[int, Interval]
+def _finite_differences(
+    group_space: GroupSpace, values: list[Any], ranges: dict[int, Interval]
 ) -> Floats | None:
-    here, rows = _flat(template, values), []
+    here, rows = _flat_elements(group_space, values), []
     for index, domain in ranges.items():
-        step = _STEP * (domain.high - domain.low) * (1 if domain.share(values[index]) < 0.5 else -1)
-        there = _flat(template, [*values[:index], values[index] + step, *values[index + 1 :]])
+        step = (
+            _STEP
+            * (domain.high - domain.low)
+            * (1 if domain.fraction_of(values[index]) < 0.5 else -1)
+        )
+        there = _flat_elements(
+            group_space, [*values[:index], values[index] + step, *values[index + 1 :]]
+        )
         if here is None or there is None:
             return None
-        rows.append(gap(there, here).ravel() / step)
+        rows.append(element_difference(there, here).ravel() / step)
     return np.array(rows)
 
 
-def _rates(part: GroupInstance) -> Floats | None:
-    """The probes are the same for every group of a form, so threads cannot change the answer."""
-    template, random = part.template, Random(0)
-    ranges = {index: domain for index, domain in open_genes(part) if domain}
-    if template.own_motion or not part.elements or not 0 < len(ranges) <= _MOST_GENES:
+def _constant_jacobian(group: GroupInstance) -> Floats | None:
+    """Estimate the Jacobian, and return it if it predicts the elements at random probe points.
+
+    All groups with the same discrete values use the same probes, so the result does not depend on
+    which thread computes it first.
+    """
+    group_space, random = group.group_space, Random(0)
+    ranges = {index: domain for index, domain in free_variables(group) if domain}
+    if group_space.own_motion or not group.elements or not 0 < len(ranges) <= _MAX_VARIABLES:
         return None
-    rates, anchor, checked = None, (np.empty(0), np.empty(0)), 0
+    jacobian, anchor, checked = None, (np.empty(0), np.empty(0)), 0
     for _ in range(_TRIES):
-        values = part.values.copy()
+        values = group.values.copy()
         for index, domain in ranges.items():
             values[index] = domain.at(random.random())
-        if (orbits := _flat(template, values)) is None:
+        if (orbits := _flat_elements(group_space, values)) is None:
             continue
         point = np.array([values[index] for index in ranges])
-        if rates is None:
-            rates, anchor = _rates_at(template, values, ranges), (point, orbits)
-        elif not agree(anchor[1] + ((point - anchor[0])[:, None] * rates).sum(axis=0), orbits):
+        if jacobian is None:
+            jacobian, anchor = _finite_differences(group_space, values, ranges), (point, orbits)
+        elif not elements_agree(
+            anchor[1] + ((point - anchor[0])[:, None] * jacobian).sum(axis=0), orbits
+        ):
             return None
         elif (checked := checked + 1) == _CHECKS:
-            return rates
+            return jacobian
     return None
 
 
-def rates_of(part: GroupInstance) -> Floats | None:
-    """The change in the flat elements for a unit of each continuous value, if it is fixed."""
-    template, form = part.template, form_of(part)[1]
-    known = template.rates
-    if form not in known:
-        if len(known) * len(part.elements) > _KEPT_BYTES:
-            template.rates = known = {}
-        known[form] = _rates(part)
-    return known[form]
+def element_jacobian(group: GroupInstance) -> Floats | None:
+    """Return the derivatives of the elements by each continuous variable, if they are constant."""
+    group_space, key = group.group_space, discrete_key(group)[1]
+    cache = group_space.jacobians
+    if key not in cache:
+        if len(cache) * len(group.elements) > _MAX_CACHED_BYTES:
+            group_space.jacobians = cache = {}
+        cache[key] = _constant_jacobian(group)
+    return cache[key]

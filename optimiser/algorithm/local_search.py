@@ -1,4 +1,8 @@
-"""One run towards one goal: roam on a coarse sample, settle on a fine one, and pass the audit."""
+"""Solve one subproblem by local search.
+
+A run anneals on a coarse sample and then on a fine sample. It then verifies the best design on a
+dense sample, and repairs any violations by constraint generation.
+"""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -13,186 +17,278 @@ from objectives.metrics.constraints import Constraint
 from optimiser.algorithm.annealing import CoolingSchedule, anneal
 from optimiser.algorithm.subproblems import Subproblem
 from optimiser.evaluation.density import DensityEvaluator
-from optimiser.evaluation.python_lock import passed_on
+from optimiser.evaluation.python_lock import lock_released
 from optimiser.evaluation.samples import Sample
 from optimiser.evaluation.simulation import Evaluator, SimulationEvaluator
-from optimiser.evaluation.verification import ConstraintVerifier, audited_figures
+from optimiser.evaluation.verification import ConstraintVerifier, verified_figures
 from optimiser.space.design_space import Candidate, identity
-from optimiser.space.problem import MEAN_PDOP, Problem, level
+from optimiser.space.problem import MEAN_PDOP, Problem, log_scale
 
-# Blocks of 16 sites, and epochs.
-_COARSE, _FINE, _REFEREE = (2, 40), (5, 128), (16, 1500)
-_ROAM = CoolingSchedule(
-    0, 64, temperature=(0.5, 0.03), reach=(0.5, 0.15), penalty=(0.03, 3), reshape=0.2
+# Each sample size is a number of blocks of 16 sites, and a number of epochs.
+_COARSE_SAMPLE, _FINE_SAMPLE, _REFERENCE_SAMPLE = (2, 40), (5, 128), (16, 1500)
+_COARSE_SCHEDULE = CoolingSchedule(
+    0,
+    64,
+    temperature=(0.5, 0.03),
+    step_size=(0.5, 0.15),
+    penalty=(0.03, 3),
+    structural_fraction=0.2,
 )
-_SETTLE = CoolingSchedule(
-    0, 32, temperature=(0.03, 0.003), reach=(0.2, 0.03), penalty=(1, 30), reshape=0.03
+_FINE_SCHEDULE = CoolingSchedule(
+    0,
+    32,
+    temperature=(0.03, 0.003),
+    step_size=(0.2, 0.03),
+    penalty=(1, 30),
+    structural_fraction=0.03,
 )
-# A mend moves a design as little as it can, since a long way brings outages elsewhere.
-_MEND = CoolingSchedule(
-    0, 24, (0.003, 0.003), (0.02, 0.1), penalty=(1, 30), reshape=0, until_met=True
+# A repair moves a design as little as possible, because a large move causes outages elsewhere.
+_REPAIR_SCHEDULE = CoolingSchedule(
+    0, 24, (0.003, 0.003), (0.02, 0.1), penalty=(1, 30), structural_fraction=0, until_feasible=True
 )
 CHAINS = 16
 _SURVIVORS = 4
-_SAFE_BASE_PDOP = 3.0  # a base with a mean under this leaves no strip without a fix
-_PROBES, _USUAL_NOISE, _MOST_PATIENCE = 5, 0.01, 4.0
-_AUDITS = 16
-_HOPE = 0.02  # the most that settling is expected to gain
-_CLOSE_ENOUGH = 0.01  # between an extreme objective as the run sees it and as the audit does
-_HEADROOM = 0.002  # kept inside a bound that the audit found broken
+# A base whose mean PDOP is below this value leaves no strip of the region without a fix.
+_SAFE_BASE_PDOP = 3.0
+_PROBES, _USUAL_NOISE, _MAX_EPOCH_FACTOR = 5, 0.01, 4.0
+_MAX_VERIFICATIONS = 16
+# Annealing on the fine sample is expected to lower the cost by at most this much.
+_MAX_FINE_GAIN = 0.02
+# An extreme objective may differ by this much between the working sample and the verification.
+_EXTREME_TOLERANCE = 0.01
+# A repair aims this fraction inside a bound that the verification found violated.
+_BOUND_MARGIN = 0.002
 
 
 @dataclass(frozen=True)
 class ArchiveEntry:
-    """A flyable design, with figures that can be set beside those of any other run."""
+    """A flyable design, with figures that are comparable between runs."""
 
     candidate: Candidate
-    hoped: Floats
-    """On the referee's sample."""
+    estimated: Floats
+    """The figures on the reference sample, which all runs share."""
     values: Floats
-    """The same, but with the audit's figures where it has them."""
+    """The estimated figures, replaced by the verified figures where those exist."""
 
 
 class LocalSearch:
-    """Makes runs for one problem. Runs share nothing that changes, so threads can make them."""
+    """Runs local searches for one problem. Runs share no mutable state, so they are thread-safe."""
 
     def __init__(self, problem: Problem, stop: Event) -> None:
         self.problem, self.stop = problem, stop
         self._kind = DensityEvaluator if problem.by_density else SimulationEvaluator
-        self.referee = self._kind(problem, Sample.of(problem, *_REFEREE, shift=0.37))
+        self.reference_evaluator = self._kind(
+            problem, Sample.of(problem, *_REFERENCE_SAMPLE, shift=0.37)
+        )
         self._probes = [
-            self._kind(problem, Sample.of(problem, *_COARSE, k / _PROBES)) for k in range(_PROBES)
+            self._kind(problem, Sample.of(problem, *_COARSE_SAMPLE, k / _PROBES))
+            for k in range(_PROBES)
         ]
         plain = replace(problem, objectives=(MEAN_PDOP,), constraints=())
         alone = self._kind(plain, self._probes[0].sample).values([()])[0]
-        self._guard = bool(alone[plain.column(MEAN_PDOP)] > _SAFE_BASE_PDOP)
-        self.auditor = ConstraintVerifier(problem) if audited_figures(problem) else None
+        self._weight_edge = bool(alone[plain.column(MEAN_PDOP)] > _SAFE_BASE_PDOP)
+        self.verifier = ConstraintVerifier(problem) if verified_figures(problem) else None
 
-    def _judge(self, sample: Sample) -> Evaluator:
-        # Twice the audit's margin, so that a design which passes here has room to pass there.
+    def _evaluator(self, sample: Sample) -> Evaluator:
+        # The mask margin is twice the verifier's, so that a design which is feasible here is likely
+        # to pass verification.
         return self._kind(
-            self.problem, sample, 2 * self.auditor.margin_deg if self.auditor else 0.0
+            self.problem, sample, 2 * self.verifier.margin_deg if self.verifier else 0.0
         )
 
-    def _screened(
-        self, goal: Subproblem, starts: Sequence[Candidate], judge: Evaluator
+    def _diverse_starts(
+        self, subproblem: Subproblem, starts: Sequence[Candidate], evaluator: Evaluator
     ) -> list[Candidate]:
-        """The best start of each make-up, and then the next best, to fill the chains."""
+        """Pick the chains' starts: the best of each composition, then the next best, and so on.
+
+        A composition is the type and the count of every group in a design.
+        """
         if len(starts) <= CHAINS:
             return list(starts)
-        energy, miss = goal.score(self.problem, judge.values(starts))
-        met: Counter[object] = Counter()
+        cost, violation = subproblem.score(self.problem, evaluator.values(starts))
+        occurrences: Counter[object] = Counter()
         places = {}
-        for rank, k in enumerate(np.argsort(energy + _ROAM.penalty[0] * miss, kind="stable")):
-            make_up = tuple(sorted((p.orbit.name, p.count) for p in starts[k] if p))
-            places[met[make_up], rank] = starts[k]
-            met[make_up] += 1
+        for rank, k in enumerate(
+            np.argsort(cost + _COARSE_SCHEDULE.penalty[0] * violation, kind="stable")
+        ):
+            composition = tuple(sorted((p.orbit.name, p.count) for p in starts[k] if p))
+            places[occurrences[composition], rank] = starts[k]
+            occurrences[composition] += 1
         return [places[place] for place in sorted(places)[:CHAINS]]
 
-    def _patience(self, goal: Subproblem, leader: ArchiveEntry | None) -> float:
-        """How many times the usual epochs a run needs: more where outages make a mean noisy."""
-        if leader is None:
+    def _epoch_factor(self, subproblem: Subproblem, incumbent: ArchiveEntry | None) -> float:
+        """Return a factor on the number of epochs, which grows if outages make a mean noisy."""
+        if incumbent is None:
             return 1.0
-        values = np.concatenate([probe.values([leader.candidate]) for probe in self._probes])
-        noise = float(np.std(goal.score(self.problem, values)[0]))
-        return min(max(noise / _USUAL_NOISE, 1.0), _MOST_PATIENCE)
+        values = np.concatenate([probe.values([incumbent.candidate]) for probe in self._probes])
+        noise = float(np.std(subproblem.score(self.problem, values)[0]))
+        return min(max(noise / _USUAL_NOISE, 1.0), _MAX_EPOCH_FACTOR)
 
     def _survivors(
-        self, goal: Subproblem, starts: Sequence[Candidate], judge: Evaluator, bar: float
-    ) -> list[Candidate]:
-        """Those worth settling: the best that meet the constraints, and the best that nearly do."""
-        starts = list({identity(start): start for start in starts}.values())
-        values = judge.values(starts)
-        energy, miss = goal.score(self.problem, values)
-        lenient = np.argsort(energy + _ROAM.penalty[0] * miss, kind="stable").tolist()
-        order = dict.fromkeys([*goal.ranking(self.problem, values)[: _SURVIVORS // 2], *lenient])
-        return [starts[k] for k in list(order)[:_SURVIVORS] if energy[k] < bar]
-
-    def climb(
         self,
-        goal: Subproblem,
+        subproblem: Subproblem,
+        starts: Sequence[Candidate],
+        evaluator: Evaluator,
+        cutoff: float,
+    ) -> list[Candidate]:
+        """Select the best feasible and the best nearly feasible designs for the fine sample."""
+        starts = list({identity(start): start for start in starts}.values())
+        values = evaluator.values(starts)
+        cost, violation = subproblem.score(self.problem, values)
+        by_merit = np.argsort(
+            cost + _COARSE_SCHEDULE.penalty[0] * violation, kind="stable"
+        ).tolist()
+        order = dict.fromkeys(
+            [*subproblem.ranking(self.problem, values)[: _SURVIVORS // 2], *by_merit]
+        )
+        return [starts[k] for k in list(order)[:_SURVIVORS] if cost[k] < cutoff]
+
+    def run(
+        self,
+        subproblem: Subproblem,
         starts: Sequence[Candidate],
         steps: int,
         random: Random,
-        roam: bool,
-        leader: ArchiveEntry | None,
+        coarse: bool,
+        incumbent: ArchiveEntry | None,
     ) -> list[ArchiveEntry]:
-        """The designs that one run ends with. It gives up on those far behind the `leader`."""
-        problem, patience = self.problem, self._patience(goal, leader)
+        """Run one local search, and return the designs that it ends with.
 
-        def judge_of(blocks: int, epochs: int) -> Evaluator:
-            return self._judge(
-                Sample.of(problem, blocks, round(patience * epochs), random.random(), self._guard)
+        Designs that are far worse than the `incumbent`, the best design known, are abandoned.
+        """
+        problem, epoch_factor = self.problem, self._epoch_factor(subproblem, incumbent)
+
+        def new_evaluator(blocks: int, epochs: int) -> Evaluator:
+            return self._evaluator(
+                Sample.of(
+                    problem,
+                    blocks,
+                    round(epoch_factor * epochs),
+                    random.random(),
+                    self._weight_edge,
+                )
             )
 
-        if roam:
-            judge = judge_of(*_COARSE)
-            starts = self._screened(goal, starts, judge)
-            starts = anneal(goal, starts, judge, replace(_ROAM, steps=steps), random, self.stop)
-        judge, bar = judge_of(*_FINE), np.inf
-        if leader and not problem.misses(leader.values[None], goal.constraints).any():
-            bar = goal.score(problem, judge.values([leader.candidate]))[0][0] + _HOPE * patience
-        if not (starts := self._survivors(goal, starts, judge, bar)):
+        if coarse:
+            evaluator = new_evaluator(*_COARSE_SAMPLE)
+            starts = self._diverse_starts(subproblem, starts, evaluator)
+            starts = anneal(
+                subproblem,
+                starts,
+                evaluator,
+                replace(_COARSE_SCHEDULE, steps=steps),
+                random,
+                self.stop,
+            )
+        evaluator, cutoff = new_evaluator(*_FINE_SAMPLE), np.inf
+        if (
+            incumbent
+            and not problem.constraint_violations(
+                incumbent.values[None], subproblem.constraints
+            ).any()
+        ):
+            cutoff = (
+                subproblem.score(problem, evaluator.values([incumbent.candidate]))[0][0]
+                + _MAX_FINE_GAIN * epoch_factor
+            )
+        if not (starts := self._survivors(subproblem, starts, evaluator, cutoff)):
             return []
         ends = anneal(
-            goal, starts, judge, replace(_SETTLE, steps=steps // 2 + 4), random, self.stop
+            subproblem,
+            starts,
+            evaluator,
+            replace(_FINE_SCHEDULE, steps=steps // 2 + 4),
+            random,
+            self.stop,
         )
-        if self.auditor:
-            return self._pass_audit(goal, ends[0], judge, steps // 4 + 8, random)
+        if self.verifier:
+            return self._verify_and_repair(subproblem, ends[0], evaluator, steps // 4 + 8, random)
         return [
             ArchiveEntry(end, row, row)
-            for end, row in zip(ends, self.referee.values(ends), strict=True)
+            for end, row in zip(ends, self.reference_evaluator.values(ends), strict=True)
         ]
 
-    def _pass_audit(
-        self, goal: Subproblem, candidate: Candidate, judge: Evaluator, steps: int, random: Random
+    def _verify_and_repair(
+        self,
+        subproblem: Subproblem,
+        candidate: Candidate,
+        evaluator: Evaluator,
+        steps: int,
+        random: Random,
     ) -> list[ArchiveEntry]:
-        """Audit a design, teach the sample what it missed, mend the design, and so on."""
-        problem, auditor, entries = self.problem, self.auditor, []
-        assert auditor is not None
-        for _ in range(_AUDITS):
-            with passed_on():
-                found = auditor.audit(candidate)
-            seen = judge.values([candidate])[0]
-            hoped = self.referee.values([candidate])[0]
-            values = hoped.copy()
-            columns = [problem.column(figure) for figure in auditor.figures]
-            values[columns] = found.values[columns]
-            entries.append(ArchiveEntry(candidate, hoped, values))
+        """Apply constraint generation to a design, and return every version that was verified.
 
-            missed = problem.misses(np.array([values, seen]), goal.constraints)
-            wrong = {c.figure for c, miss in zip(goal.constraints, missed[0], strict=True) if miss}
-            ends = level(goal.aim, np.array([values, seen])[:, problem.column(goal.aim)])
-            if auditor.can_watch(goal.aim) and abs(ends[0] - ends[1]) > _CLOSE_ENOUGH:
-                wrong.add(goal.aim)
-            hopeless = missed[1].sum() > 0.1 or not found.satellites
-            if not wrong & {*auditor.figures} or hopeless or self.stop.is_set():
-                break
-            sample = judge.sample
-            for figure in auditor.figures:
-                if figure in wrong and auditor.can_watch(figure):
-                    sample = auditor.watch(
-                        sample, figure, found.satellites[figure], seen[problem.column(figure)]
-                    )
-            judge = self._judge(sample)
-            seen = judge.values([candidate])[0]
-            bounds = tuple(
-                self._tightened(c, values, seen) if c.figure in wrong else c
-                for c in goal.constraints
+        Each iteration verifies the design, adds the worst sites and epochs to the working sample,
+        and repairs the design on that sample.
+        """
+        problem, verifier, entries = self.problem, self.verifier, []
+        assert verifier is not None
+        for _ in range(_MAX_VERIFICATIONS):
+            with lock_released():
+                found = verifier.verify(candidate)
+            sampled = evaluator.values([candidate])[0]
+            estimated = self.reference_evaluator.values([candidate])[0]
+            values = estimated.copy()
+            columns = [problem.column(figure) for figure in verifier.figures]
+            values[columns] = found.values[columns]
+            entries.append(ArchiveEntry(candidate, estimated, values))
+
+            violations = problem.constraint_violations(
+                np.array([values, sampled]), subproblem.constraints
             )
-            mend = replace(_MEND, steps=steps, until_met=goal.aim not in wrong)
+            to_repair = {
+                c.figure
+                for c, violation in zip(subproblem.constraints, violations[0], strict=True)
+                if violation
+            }
+            ends = log_scale(
+                subproblem.objective,
+                np.array([values, sampled])[:, problem.column(subproblem.objective)],
+            )
+            if (
+                verifier.can_locate_worst_cases(subproblem.objective)
+                and abs(ends[0] - ends[1]) > _EXTREME_TOLERANCE
+            ):
+                to_repair.add(subproblem.objective)
+            beyond_repair = violations[1].sum() > 0.1 or not found.satellites
+            if not to_repair & {*verifier.figures} or beyond_repair or self.stop.is_set():
+                break
+            sample = evaluator.sample
+            for figure in verifier.figures:
+                if figure in to_repair and verifier.can_locate_worst_cases(figure):
+                    sample = verifier.add_worst_cases(
+                        sample, figure, found.satellites[figure], sampled[problem.column(figure)]
+                    )
+            evaluator = self._evaluator(sample)
+            sampled = evaluator.values([candidate])[0]
+            bounds = tuple(
+                self._tightened(c, values, sampled) if c.figure in to_repair else c
+                for c in subproblem.constraints
+            )
+            repair = replace(
+                _REPAIR_SCHEDULE, steps=steps, until_feasible=subproblem.objective not in to_repair
+            )
             candidate = anneal(
-                replace(goal, constraints=bounds), [candidate], judge, mend, random, self.stop
+                replace(subproblem, constraints=bounds),
+                [candidate],
+                evaluator,
+                repair,
+                random,
+                self.stop,
             )[0]
         return entries
 
-    def _tightened(self, constraint: Constraint, audited: Floats, seen: Floats) -> Constraint:
-        """The bound, moved in by as much as the working sample flatters the design."""
+    def _tightened(self, constraint: Constraint, verified: Floats, sampled: Floats) -> Constraint:
+        """Tighten a constraint by the sampling bias, which is the working sample's optimism."""
         figure, column = constraint.figure, self.problem.column(constraint.figure)
-        flattery = max(
-            float(np.nan_to_num(constraint.sign * (audited[column] - seen[column]))), 0.0
+        sampling_bias = max(
+            float(np.nan_to_num(constraint.sign * (verified[column] - sampled[column]))), 0.0
         )
-        room = 1 - constraint.bound if figure.metric == "availability" else abs(constraint.bound)
-        whole = figure.metric == "visible" and figure.statistic != "mean"
-        shift = 0.0 if whole or figure.of_design else min(flattery + _HEADROOM * room, room)
+        scale = 1 - constraint.bound if figure.metric == "availability" else abs(constraint.bound)
+        is_integer = figure.metric == "visible" and figure.statistic != "mean"
+        shift = (
+            0.0
+            if is_integer or figure.of_design
+            else min(sampling_bias + _BOUND_MARGIN * scale, scale)
+        )
         return replace(constraint, bound=constraint.bound - constraint.sign * shift)

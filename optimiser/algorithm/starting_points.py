@@ -1,4 +1,4 @@
-"""Where the chains of a run begin."""
+"""Choose the designs from which the chains of a run start."""
 
 from collections.abc import Sequence
 from enum import Flag, auto
@@ -13,59 +13,76 @@ from optimiser.space.design_space import Candidate, identity, size
 from optimiser.space.encoding import Encoding
 from optimiser.space.moves import Moves
 
-PROMISING = 4 * CHAINS  # of the exploration's best, from which a run picks
+# A run picks its starts from this many of the exploration's best designs.
+EXPLORED_POOL_SIZE = 4 * CHAINS
 _DRAWS = 25
 _OFFSPRING = 400
-_PARENT_RUNGS = 5
+_PARENT_SUBPROBLEMS = 5
 
 
 class StartStrategy(Flag):
-    """What a run starts from. Random designs make up the number."""
+    """The sources of a run's starting designs. Random designs fill any remaining chains."""
 
     EXPLORED = auto()
-    """The best on densities."""
-    HEIRS = auto()
-    """The goal's best so far, and those of the nearest rungs made to fit."""
+    """The best designs of the exploration stage."""
+    WARM_STARTS = auto()
+    """The subproblem's best designs so far, and resized designs of the nearest subproblems."""
     OFFSPRING = auto()
-    """New designs from the groups of good ones, which often serve on other rungs too."""
+    """New designs recombined from good designs, whose groups often suit other bounds too."""
 
 
 class StartingPoints:
-    """The first designs of one run."""
+    """Generates the starting designs of one run."""
 
-    def __init__(self, goal: Subproblem, archive: Archive, random: Random) -> None:
-        self.goal, self.archive, self.random = goal, archive, random
+    def __init__(self, subproblem: Subproblem, archive: Archive, random: Random) -> None:
+        self.subproblem, self.archive, self.random = subproblem, archive, random
         self.problem = archive.problem
-        self.most = goal.most_satellites(self.problem)
+        self.most = subproblem.most_satellites(self.problem)
         self.moves = Moves(self.problem.space, self.most, random)
 
     def _usable(self, candidates: Sequence[Candidate | None]) -> list[Candidate]:
-        """Those that are flyable and on the rung, once each."""
+        """Return the distinct candidates that are flyable and within the epsilon bound."""
         distinct = list({identity(c): c for c in candidates if c is not None}.values())
         if not distinct:
             return []
         batch = Batch.of(self.problem, distinct)
-        good = (batch.unflyable() == 0) & ~batch.too_close()
-        for cap in self.goal.rung:
+        good = (batch.orbit_limit_violation() == 0) & ~batch.too_close()
+        for cap in self.subproblem.epsilon_bound:
             good &= OF_DESIGN[cap.figure.metric].compute(batch) <= cap.limit
         return [candidate for candidate, fits in zip(distinct, good, strict=True) if fits]
 
-    def _explored(self, genome: Encoding, rows: Sequence[Sequence[float]]) -> list[Candidate]:
+    def _explored(self, encoding: Encoding, rows: Sequence[Sequence[float]]) -> list[Candidate]:
         picks = [*rows[:2], *self.random.sample(rows, min(len(rows), CHAINS))]
-        return self._usable(list(map(genome.decode, picks)))[: CHAINS // 2]
+        return self._usable(list(map(encoding.decode, picks)))[: CHAINS // 2]
 
-    def _heirs(self) -> list[Candidate]:
+    def _warm_starts(self) -> list[Candidate]:
         best = self.archive.best
-        own = [entry.candidate for entry in best(self.goal)[:3] + best(self.goal, hoped=True)[:1]]
-        leaders = [found[0].candidate for other in self.archive.goals if (found := best(other))]
-        leaders.sort(key=lambda leader: abs(size(leader) - self.most))
-        near = [self.moves.resized(leader, self.most) for leader in leaders[:4] for _ in range(3)]
-        return self._usable([*own, *near])
+        own_best = [
+            entry.candidate
+            for entry in best(self.subproblem)[:3] + best(self.subproblem, estimated=True)[:1]
+        ]
+        incumbents = [
+            found[0].candidate for other in self.archive.subproblems if (found := best(other))
+        ]
+        incumbents.sort(key=lambda incumbent: abs(size(incumbent) - self.most))
+        near = [
+            self.moves.resized(incumbent, self.most)
+            for incumbent in incumbents[:4]
+            for _ in range(3)
+        ]
+        return self._usable([*own_best, *near])
 
     def _offspring(self) -> list[Candidate]:
         random, moves, most = self.random, self.moves, self.most
-        near = sorted(self.archive.goals, key=lambda g: abs(g.most_satellites(self.problem) - most))
-        pools = [p for goal in near[:_PARENT_RUNGS] if (p := self.archive.best(goal, hoped=True))]
+        near = sorted(
+            self.archive.subproblems,
+            key=lambda other: abs(other.most_satellites(self.problem) - most),
+        )
+        pools = [
+            p
+            for subproblem in near[:_PARENT_SUBPROBLEMS]
+            if (p := self.archive.best(subproblem, estimated=True))
+        ]
 
         def parent() -> Candidate:
             pool = pools[int(len(pools) * random.random() ** 1.5)]
@@ -74,21 +91,23 @@ class StartingPoints:
         children = []
         for _ in range(_OFFSPRING if pools else 0):
             if random.random() < 0.6:
-                children.append(moves.crossed(parent(), parent(), most))
+                children.append(moves.crossover(parent(), parent(), most))
             elif child := moves.resized(parent(), most):
-                children.append(moves.reshape(child))
-        # Good Walker patterns have poor neighbours, so only trying many finds the best.
-        for leader in self.archive.best(self.goal, hoped=True)[:1]:
-            children += [moves.repatterned(leader.candidate) for _ in range(_OFFSPRING)]
+                children.append(moves.mutate_structure(child))
+        # Good Walker patterns have poor neighbours, so the best is found only by trying many.
+        for incumbent in self.archive.best(self.subproblem, estimated=True)[:1]:
+            children += [moves.redraw_dependent(incumbent.candidate) for _ in range(_OFFSPRING)]
         return self._usable(children)
 
     def of(
-        self, origin: StartStrategy, genome: Encoding, promising: Sequence[Sequence[float]]
+        self, strategy: StartStrategy, encoding: Encoding, explored_rows: Sequence[Sequence[float]]
     ) -> list[Candidate]:
-        """At least a design for each chain, unless flyable ones are too rare."""
-        starts = self._explored(genome, promising) if StartStrategy.EXPLORED in origin else []
-        starts += self._heirs() if StartStrategy.HEIRS in origin else []
-        starts += self._offspring() if StartStrategy.OFFSPRING in origin else []
+        """Return at least one design for each chain, unless flyable designs are too rare."""
+        starts = (
+            self._explored(encoding, explored_rows) if StartStrategy.EXPLORED in strategy else []
+        )
+        starts += self._warm_starts() if StartStrategy.WARM_STARTS in strategy else []
+        starts += self._offspring() if StartStrategy.OFFSPRING in strategy else []
         total = size(starts[0]) if starts else self.most
         for _ in range(_DRAWS):
             if len(starts) >= CHAINS:

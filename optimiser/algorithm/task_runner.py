@@ -1,4 +1,4 @@
-"""Hand out a search's tasks in rounds, and keep each answer as it comes."""
+"""Distribute the tasks of a search in rounds, and save each result as it arrives."""
 
 import hashlib
 import json
@@ -7,46 +7,48 @@ from typing import Any
 
 from designer_core.numerics.threads import Threads
 from optimiser.algorithm.worker_context import WorkerContext
-from optimiser.execution.checkpoint import Answers
-from optimiser.execution.progress import Meter
+from optimiser.execution.checkpoint import TaskResultStore
+from optimiser.execution.progress import ProgressCounter
 from optimiser.space.problem import Problem
 
 
 class TaskRunner:
-    """Threads or a cluster at work on one problem.
+    """Runs the tasks of one problem on threads or on a cluster.
 
-    A round's tasks follow from the seed and from the earlier rounds' answers alone. So a search
-    resumes by starting again, and recalling the answers that it has. Every answer passes through
-    JSON, wherever it came from, so that all ways give one front.
+    The tasks of a round depend only on the seed and on the results of earlier rounds. A search
+    therefore resumes by starting again and loading the results that it has saved. Every result
+    passes through JSON, so that threads, clusters and resumed runs all give the same front.
     """
 
-    def __init__(self, problem: Problem, threads: Threads, answers: Answers) -> None:
-        self.problem, self.workshop = problem, WorkerContext(problem, threads)
-        self._threads, self._answers = threads, answers
+    def __init__(self, problem: Problem, threads: Threads, store: TaskResultStore) -> None:
+        self.problem, self.context = problem, WorkerContext(problem, threads)
+        self._threads, self._store = threads, store
         self._history = hashlib.sha256(bytes([problem.by_density]))
 
-    def round(self, method: str, tasks: Sequence[Any], meter: Meter) -> list[Any]:
-        """The answers of one of the workshop's methods, in the order of the tasks."""
-        names = [f"{method}-{self._history.hexdigest()[:16]}-{k}" for k in range(len(tasks))]
-        texts = [self._answers.recall(name) or "" for name in names]
-        left = [k for k, text in enumerate(texts) if not text]
-        if len(left) < len(tasks):
-            meter.tick(len(tasks) - len(left))
-        jobs = [(method, tasks[k]) for k in left]
+    def run_round(self, kind: str, tasks: Sequence[Any], counter: ProgressCounter) -> list[Any]:
+        """Run tasks of one kind with `WorkerContext.perform`, and return the results in order."""
+        names = [f"{kind}-{self._history.hexdigest()[:16]}-{k}" for k in range(len(tasks))]
+        texts = [self._store.load(name) or "" for name in names]
+        pending = [k for k, text in enumerate(texts) if not text]
+        if len(pending) < len(tasks):
+            counter.advance(len(tasks) - len(pending))
+        jobs = [(kind, tasks[k]) for k in pending]
         try:
             for place, text in self._threads.spread(
-                WorkerContext.perform, self.workshop, jobs, threaded=method == "score"
+                WorkerContext.perform, self.context, jobs, threaded=kind == "score"
             ):
-                self._answers.keep(names[left[place]], text)
-                texts[left[place]] = text
-                meter.tick()
-        except BaseException:  # above all Ctrl-C, which must not wait for the other runs
-            self.workshop.stop.set()
+                self._store.save(names[pending[place]], text)
+                texts[pending[place]] = text
+                counter.advance()
+        # This is usually Ctrl-C, which must not wait for the other runs to finish.
+        except BaseException:
+            self.context.stop.set()
             raise
-        answers = []
+        results = []
         for text in texts:
-            answer, faults = json.loads(text)
-            self._history.update(text.partition("\n")[0].encode())  # faults come in any order
-            self.problem.space.faults.merge(faults)
-            answers.append(answer)
-        return answers
+            result, plugin_failures = json.loads(text)
+            # Only the result is hashed, because plugin failures arrive in any order.
+            self._history.update(text.partition("\n")[0].encode())
+            self.problem.space.plugin_failures.merge(plugin_failures)
+            results.append(result)
+        return results

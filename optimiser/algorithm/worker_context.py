@@ -1,7 +1,7 @@
-"""The tasks of a search. Each stands alone, so any thread or machine can do it."""
+"""The tasks of a search. They are independent, so any thread or machine can run any task."""
 
 import json
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from random import Random
@@ -16,94 +16,114 @@ from optimiser.algorithm.local_search import ArchiveEntry, LocalSearch
 from optimiser.algorithm.starting_points import StartingPoints, StartStrategy
 from optimiser.algorithm.subproblems import Subproblem
 from optimiser.evaluation.holdout import HoldoutEvaluator
-from optimiser.evaluation.python_lock import holding
+from optimiser.evaluation.python_lock import holding_lock
 from optimiser.evaluation.surrogate import SurrogateEvaluator
 from optimiser.space.problem import Problem
-from optimiser.space.serialisation import CandidateSerialiser, Plan
+from optimiser.space.serialisation import CandidateSerialiser, SerialisedCandidate
 
-Record = tuple[Plan, list[float], list[float]]
-"""An archive's entry as plain data."""
+EntryRecord = tuple[SerialisedCandidate, list[float], list[float]]
+"""An archive entry as plain data: the candidate, its estimated figures and its verified figures."""
 
 
 @dataclass(frozen=True)
 class LocalSearchTask:
-    """One run of refinement, with all that it may know of the others."""
+    """One run of local search, with everything that it may know about earlier runs."""
 
-    goal: Subproblem
-    origin: StartStrategy
+    subproblem: Subproblem
+    strategy: StartStrategy
     steps: int
-    roam: bool
+    coarse: bool
     seed: int
-    promising: Sequence[Sequence[float]]
-    """The exploration's best rows for the goal."""
-    goals: Sequence[Subproblem]
-    records: Sequence[Record]
+    explored_rows: Sequence[Sequence[float]]
+    """The exploration's best encoded designs for the subproblem."""
+    subproblems: Sequence[Subproblem]
+    records: Sequence[EntryRecord]
 
 
 class WorkerContext:
-    """What one process keeps for a problem: above all the sites and the base's normal matrices."""
+    """What a process caches for a problem, chiefly the sites and the base's normal matrices."""
 
     def __init__(self, problem: Problem, threads: Threads) -> None:
         self.problem, self._threads = problem, threads
-        self.plans = CandidateSerialiser(problem.space)
+        self.serialiser = CandidateSerialiser(problem.space)
         self.stop = Event()
-        """Once it is set, runs end early, and what they give is of no use."""
-        self._baton = Lock()
+        """When this event is set, runs end early and their results must be discarded."""
+        self._python_lock = Lock()
 
     def __reduce__(self) -> tuple[type, tuple[Problem, Threads]]:
         return WorkerContext, (self.problem, self._threads)
 
     @cached_property
-    def screen(self) -> SurrogateEvaluator:
-        """The exploration's judge."""
+    def surrogate(self) -> SurrogateEvaluator:
+        """The evaluator of the exploration stage."""
         return SurrogateEvaluator(self.problem)
 
     @cached_property
-    def scorer(self) -> HoldoutEvaluator:
-        """The last stage's judge."""
+    def holdout(self) -> HoldoutEvaluator:
+        """The evaluator of the final scoring stage."""
         return HoldoutEvaluator(self.problem, self._threads)
 
     @cached_property
-    def _climber(self) -> LocalSearch:
+    def _local_search(self) -> LocalSearch:
         return LocalSearch(self.problem, self.stop)
 
-    def entry(self, record: Record) -> ArchiveEntry:
-        """An archive's entry from its plain form."""
+    def entry(self, record: EntryRecord) -> ArchiveEntry:
+        """Rebuild an archive entry from its plain data."""
         return ArchiveEntry(
-            self.plans.candidate(record[0]), np.array(record[1]), np.array(record[2])
+            self.serialiser.candidate(record[0]), np.array(record[1]), np.array(record[2])
         )
 
     def explore(self, rows: Sequence[Sequence[float]]) -> list[Any]:
-        """Some genomes' figures, and how far each is from being flyable."""
-        with holding(self._baton):
-            return [column.tolist() for column in self.screen.values(rows)]
+        """Return the figures of encoded designs, and their violations of the orbit limits."""
+        with holding_lock(self._python_lock):
+            return [column.tolist() for column in self.surrogate.values(rows)]
 
-    def climb(self, run: LocalSearchTask) -> list[Record]:
-        """The designs that a run ends with."""
-        climber = self._climber  # making it holds a lock and runs kernels, so not under the baton
-        with holding(self._baton):
+    def refine(self, run: LocalSearchTask) -> list[EntryRecord]:
+        """Run one local search, and return the designs that it ends with."""
+        # Building the local search holds another lock and runs kernels, so it is done before the
+        # Python lock is taken.
+        local_search = self._local_search
+        with holding_lock(self._python_lock):
             if self.stop.is_set():
                 return []
             archive, random = Archive(self.problem), Random(run.seed)
-            archive.goals, archive.entries = list(run.goals), list(map(self.entry, run.records))
-            starts = StartingPoints(run.goal, archive, random).of(
-                run.origin, self.screen.genome, run.promising
+            archive.subproblems, archive.entries = (
+                list(run.subproblems),
+                list(map(self.entry, run.records)),
+            )
+            starts = StartingPoints(run.subproblem, archive, random).of(
+                run.strategy, self.surrogate.encoding, run.explored_rows
             )
             if not starts:
                 return []
-            leader = next(iter(archive.best(run.goal)), None)
-            found = climber.climb(run.goal, starts, run.steps, random, run.roam, leader)
+            incumbent = next(iter(archive.best(run.subproblem)), None)
+            found = local_search.run(
+                run.subproblem, starts, run.steps, random, run.coarse, incumbent
+            )
             return [
-                (self.plans.of(entry.candidate), entry.hoped.tolist(), entry.values.tolist())
+                (
+                    self.serialiser.serialise(entry.candidate),
+                    entry.estimated.tolist(),
+                    entry.values.tolist(),
+                )
                 for entry in found
             ]
 
-    def score(self, plan: Plan) -> dict[str, float] | None:
-        """A finalist's figures."""
-        return self.scorer.figures(self.plans.candidate(plan))
+    def score(self, serialised: SerialisedCandidate) -> dict[str, float] | None:
+        """Return a finalist's figures on the holdout sample."""
+        return self.holdout.figures(self.serialiser.candidate(serialised))
 
     def perform(self, task: tuple[str, Any]) -> str:
-        """Call one of the three methods above. A line of JSON each: its answer, and all faults."""
-        answer = getattr(self, task[0])(task[1])
-        faults = self.problem.space.faults.found
-        return f"[{json.dumps(answer, default=float)},\n{json.dumps(faults)}]"
+        """Run a task, given as its kind and its argument, and return JSON text.
+
+        The first line holds the result, and the second holds all the plugin failures so far. The
+        kind is also the prefix of the task's checkpoint file.
+        """
+        methods: dict[str, Callable[[Any], Any]] = {
+            "explore": self.explore,
+            "climb": self.refine,
+            "score": self.score,
+        }
+        result = methods[task[0]](task[1])
+        plugin_failures = self.problem.space.plugin_failures.found
+        return f"[{json.dumps(result, default=float)},\n{json.dumps(plugin_failures)}]"

@@ -1,4 +1,4 @@
-"""Score a batch of candidates on their densities."""
+"""Evaluate a batch of candidates with the density model."""
 
 from collections.abc import Sequence
 
@@ -14,18 +14,18 @@ from objectives.models.density import PackedDensities, solve
 from objectives.models.plugin_metrics import MeasureInputs, kernel_figures
 from objectives.models.result import area_mean, over_area
 from optimiser.evaluation.batch import Batch
-from optimiser.evaluation.python_lock import passed_on
+from optimiser.evaluation.python_lock import lock_released
 from optimiser.evaluation.samples import Sample
 from optimiser.space.design_space import Candidate
 from optimiser.space.problem import Problem
 from plugins.calls import PluginError
 
 
-def _stand_in(figure: MetricKey, by_site: Floats, weight: Floats) -> Floats:
-    """A figure from densities. Where they cannot give it, the stand-in errs on the hopeful side.
+def _approximate(figure: MetricKey, by_site: Floats, weight: Floats) -> Floats:
+    """Compute a figure from densities, or an optimistic approximation if they cannot give it.
 
-    A p95 is the mean, a loss changes nothing, and a site is out only if its density's PDOP is
-    over the limit.
+    The mean replaces a p95, losing a satellite changes nothing, and a site has an outage only if
+    the PDOP of its density is over the limit.
     """
     if figure.metric == "longest_outage_s":
         return np.asarray(SIDEREAL_DAY_S * (1 - by_site.mean(axis=-1)))
@@ -35,7 +35,10 @@ def _stand_in(figure: MetricKey, by_site: Floats, weight: Floats) -> Floats:
 
 
 class DensityEvaluator:
-    """It uses a sample's sites alone. The base's normal matrices are computed once."""
+    """Evaluates candidates on their densities, using a sample's sites but not its epochs.
+
+    The base's normal matrices are computed once.
+    """
 
     def __init__(self, problem: Problem, sample: Sample, margin_deg: float = 0.0) -> None:
         self.problem, self.sample = problem, sample
@@ -49,22 +52,24 @@ class DensityEvaluator:
         ).sums()
 
     def values(self, candidates: Sequence[Candidate]) -> Floats:
-        """The problem's figures, or their stand-ins, as [candidate, figure]."""
+        """Return the problem's figures, or their approximations, as [candidate, figure]."""
         return self.of_batch(Batch.of(self.problem, candidates))
 
     def of_batch(self, batch: Batch) -> Floats:
-        """The same, of a batch."""
+        """Return the same array as `values`, for candidates that are already in a batch."""
         problem, site_blocks = self.problem, self.site_blocks
         designs, failed = [], []
-        for index, parts in enumerate(batch.parts):
+        for index, instances in enumerate(batch.instances):
             try:
-                designs.append([(problem.clock_of[p.template.system], p.density) for p in parts])
+                designs.append(
+                    [(problem.clock_of[p.group_space.system], p.density) for p in instances]
+                )
             except PluginError as error:
-                problem.space.faults.note(error)
+                problem.space.plugin_failures.record(error)
                 designs.append([])
                 failed.append(index)
         packed = PackedDensities(designs, problem.clocks, site_blocks)
-        with passed_on():
+        with lock_released():
             sums = packed.sums() + self._base
         by_site, values = (
             site_blocks.by_site(solve(sums, self._wanted, site_blocks)[0]),
@@ -72,13 +77,15 @@ class DensityEvaluator:
         )
         for figure in problem.figures:
             if figure.in_kernel:
-                own = by_site[
+                site_values = by_site[
                     :, int(np.searchsorted(self._wanted, statistics.channel_of(figure).number))
                 ]
-                values[:, problem.column(figure)] = _stand_in(figure, own, site_blocks.sites.weight)
-        for index in range(len(batch.parts) if self._measures else 0):
+                values[:, problem.column(figure)] = _approximate(
+                    figure, site_values, site_blocks.sites.weight
+                )
+        for index in range(len(batch.instances) if self._measures else 0):
             channels = zip(METRICS, by_site[index], strict=False)
-            results = {f"{metric}.mean": own for metric, own in channels}
+            results = {f"{metric}.mean": site_values for metric, site_values in channels}
             inputs = MeasureInputs(batch.design(index), site_blocks, batch.systems(index), results)
             problem.measure_into(values[index], self._measures, inputs)
         values[failed] = np.nan

@@ -1,4 +1,4 @@
-"""All that a problem asks of one design, on a sample of any size."""
+"""Compute the figures of one design with the full model, on a sample of any size."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -25,16 +25,16 @@ from plugins.objective import Objective
 
 @dataclass(frozen=True)
 class EvaluationResult:
-    """A design's figures. A plugin's measure that failed has none."""
+    """The figures of a design together with the base. A failed plugin's figures are absent."""
 
-    whole: Constellation
+    constellation: Constellation
     result: ModelResult
     losses: dict[MetricKey, Loss]
 
 
 @dataclass(frozen=True)
 class FullModelEvaluator:
-    """Some figures to find over some ground and span."""
+    """Computes the given figures over the given sites and time span."""
 
     problem: Problem
     figures: Sequence[MetricKey]
@@ -44,26 +44,28 @@ class FullModelEvaluator:
     threads: Threads
 
     def of(self, groups: Sequence[Group]) -> EvaluationResult:
-        """Run the problem's model on some groups with the base."""
+        """Run the problem's model on the given groups together with the base."""
         problem, site_blocks = self.problem, self.site_blocks
-        whole = Constellation([*problem.base, *groups], problem.receiver.clocks)
-        simulation = Simulation(whole, site_blocks, self.span, self.threads)
+        constellation = Constellation([*problem.base, *groups], problem.receiver.clocks)
+        simulation = Simulation(constellation, site_blocks, self.span, self.threads)
         wanted = kernel_figures([MEAN_PDOP, *self.figures], self.measures)
         if problem.by_density:
-            result = density_result(whole, site_blocks, self.threads)
+            result = density_result(constellation, site_blocks, self.threads)
         else:
             result = simulation.result([figure for figure in wanted if not figure.after_loss])
-        lossy = [figure for figure in wanted if figure.after_loss]
-        losses = worst_losses(whole, simulation, lossy) if lossy else {}
+        after_loss = [figure for figure in wanted if figure.after_loss]
+        losses = worst_losses(constellation, simulation, after_loss) if after_loss else {}
         span = None if problem.by_density else self.span
         inputs = MeasureInputs.of(
-            groups_for(groups, problem.base), whole, site_blocks, result, span
+            groups_for(groups, problem.base), constellation, site_blocks, result, span
         )
         for measure in self.measures:
             try:
                 result |= measured_figures(measure, inputs, self.figures)
             except PluginError as error:
-                if groups:  # a measure need not have a value for the base alone
-                    problem.space.faults.note(error)
+                if groups:  # A measure need not have a value for the base alone.
+                    problem.space.plugin_failures.record(error)
         found = {figure.name: loss.value for figure, loss in losses.items()}
-        return EvaluationResult(whole, replace(result, figures=result.figures | found), losses)
+        return EvaluationResult(
+            constellation, replace(result, figures=result.figures | found), losses
+        )

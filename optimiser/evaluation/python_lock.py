@@ -1,7 +1,7 @@
-"""Let one thread at a time run the search's Python, while the others run kernels or sleep.
+"""Let one thread at a time run the search's Python code, while the others run kernels or sleep.
 
-Threads that all want the GIL hand it over at every small NumPy call, which makes two of them
-slower than one. With a baton, it changes hands only around a long kernel.
+Threads that compete for the GIL exchange it at every small NumPy call, which makes two threads
+slower than one. With this extra lock, they take turns only around a long kernel call.
 """
 
 import threading
@@ -12,24 +12,24 @@ _thread = threading.local()
 
 
 @contextmanager
-def holding(baton: threading.Lock) -> Iterator[None]:
-    """Run a block of mostly Python under the baton."""
-    with baton:
-        _thread.baton = baton
+def holding_lock(lock: threading.Lock) -> Iterator[None]:
+    """Hold the lock during a block that runs mostly Python code."""
+    with lock:
+        _thread.lock = lock
         try:
             yield
         finally:
-            _thread.baton = None
+            _thread.lock = None
 
 
 @contextmanager
-def passed_on(is_long: bool = True) -> Iterator[None]:
-    """Give up the baton, if this thread has one, for a block that is mostly kernel."""
-    baton = getattr(_thread, "baton", None) if is_long else None
-    if baton:
-        baton.release()
+def lock_released(is_long: bool = True) -> Iterator[None]:
+    """Release the lock, if this thread holds it, during a block that runs mostly kernels."""
+    lock = getattr(_thread, "lock", None) if is_long else None
+    if lock:
+        lock.release()
     try:
         yield
     finally:
-        if baton:
-            baton.acquire()
+        if lock:
+            lock.acquire()

@@ -1,4 +1,4 @@
-"""The sites and epochs on which candidates are judged."""
+"""The sites and epochs on which candidates are evaluated."""
 
 from dataclasses import dataclass, replace
 
@@ -13,49 +13,54 @@ from plugins.orbit_type import spread_times_s
 
 DAYS = 30
 _MOST_SWEEP_EPOCHS = 512
-_GUARD_WEIGHT = 0.04
+_EDGE_WEIGHT = 0.04
 
 
 def block_sites(region: Region, blocks: int, edge: bool) -> Sites:
-    """As many sites as fill so many blocks. With `edge`, a third of them lie on it."""
-    room = blocks * WIDTH
-    outline = room // 3 if edge else 1
-    for count in range(room, 0, -1):
+    """Return enough sites to fill `blocks` blocks. With `edge`, a third lie on the boundary."""
+    capacity = blocks * WIDTH
+    outline = capacity // 3 if edge else 1
+    for count in range(capacity, 0, -1):
         sites = region.sample(count, outline)
         sites = sites if edge else sites[sites.weight > 0]
-        if len(sites) <= room:
+        if len(sites) <= capacity:
             break
     return sites
 
 
 @dataclass(frozen=True)
 class Sample:
-    """Sites and epochs. An epoch of no weight counts in extremes and outages only."""
+    """A set of sites and epochs. An epoch of zero weight counts only in extremes and outages."""
 
     sites: Sites
     times_s: Floats
     epochs: Floats
-    """[2, epoch]: its weight, and the seconds that it adds to an outage."""
+    """The weight of each epoch and the seconds that it adds to an outage, as [2, epoch]."""
 
     @classmethod
     def of(
-        cls, problem: Problem, blocks: int, epochs: int, shift: float, guard: bool = False
+        cls, problem: Problem, blocks: int, epochs: int, shift: float, weight_edge: bool = False
     ) -> "Sample":
-        """Epochs spread over a month. Each `shift`, from 0 to 1, gives others.
+        """Return a sample whose epochs are spread over a month.
 
-        With `guard` the edge has a little weight, so that a mean cannot gain by leaving the strip
-        outside the outermost sites without a fix.
+        Each `shift`, from 0 to 1, gives different epochs.
+
+        With `weight_edge`, the region's boundary gets a small weight. A design then cannot improve
+        its mean by leaving the strip beyond the outermost sites without a fix.
         """
         figures = [figure for figure in problem.figures if not figure.of_design]
-        guard = guard and (problem.region.south_deg, problem.region.north_deg) != (-90, 90)
-        edge = guard or any(figure.is_extreme for figure in figures)
+        weight_edge = weight_edge and (problem.region.south_deg, problem.region.north_deg) != (
+            -90,
+            90,
+        )
+        edge = weight_edge or any(figure.is_extreme for figure in figures)
         sites = block_sites(problem.region, blocks + (edge and blocks // 2), edge)
-        if guard and (outline := sites.weight == 0).any():
-            share = _GUARD_WEIGHT * sites.weight.sum() / max(outline.sum(), WIDTH)
+        if weight_edge and (outline := sites.weight == 0).any():
+            share = _EDGE_WEIGHT * sites.weight.sum() / max(outline.sum(), WIDTH)
             sites = replace(sites, weight=sites.weight + share * outline)
         whole_days = min(DAYS, int(problem.span.last_s // SIDEREAL_DAY_S))
         times_s = spread_times_s(epochs, whole_days, shift)
-        if whole_days < 3:  # an orbit file this short is covered evenly to its end
+        if whole_days < 3:  # An orbit file this short is sampled evenly up to its end.
             times_s = (np.arange(epochs) + shift) / epochs * problem.span.last_s
         sample = cls(
             sites,
@@ -63,14 +68,14 @@ class Sample:
             np.array([np.ones(epochs), np.zeros(epochs)]),
         )
         if any(figure.metric == "longest_outage_s" for figure in figures):
-            # Only epochs that follow one another show how long an outage lasts.
+            # Only consecutive epochs show how long an outage lasts.
             count = min(2 * epochs, _MOST_SWEEP_EPOCHS)
             step = min(SIDEREAL_DAY_S / count, problem.span.last_s / (count + count // 8))
-            sample = sample.watching(None, (np.arange(count + count // 8) + shift) * step, step)
+            sample = sample.extended(None, (np.arange(count + count // 8) + shift) * step, step)
         return sample
 
-    def watching(self, site: Sites | None, times_s: Floats, step_s: float = 0.0) -> "Sample":
-        """The sample with one more site and some more epochs, all of no weight."""
+    def extended(self, site: Sites | None, times_s: Floats, step_s: float = 0.0) -> "Sample":
+        """Return the sample with extra sites and epochs, all of zero weight."""
         added = np.zeros((2, len(times_s)))
         added[1, 1:] = step_s
         return Sample(

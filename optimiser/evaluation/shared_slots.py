@@ -1,4 +1,4 @@
-"""Find where a study states a slot that a satellite of the base already holds."""
+"""Find the orbital slots that a study fixes and that a base satellite already occupies."""
 
 from dataclasses import replace
 from random import Random
@@ -17,18 +17,18 @@ _TIMES_S = np.array([0.0, 7e3, 3e4, 1e6])
 
 
 def _stated_orbits(problem: Problem) -> set[tuple[float, ...]]:
-    """Those that every design has, whatever the search chooses."""
+    """Return the orbits that every design has, whatever the search chooses."""
     moves = Moves(problem.space, problem.most_satellites, Random(0))
     drawn = (moves.draw(problem.space.size_range[0]) for _ in range(_DRAWS))
     each = [set(map(tuple, Batch.of(problem, [d]).orbits.tolist())) for d in drawn if d is not None]
     return set.intersection(*each) if each else set()
 
 
-def sharing_slots(problem: Problem) -> Problem:
-    """The problem, with such a pair excused from the limit on separation, and a warning.
+def with_shared_slots(problem: Problem) -> Problem:
+    """Exempt satellites that share a fixed slot from the minimum separation, and warn of them.
 
-    No search could part them, and operators do keep two satellites in one slot. Paths that
-    cross get no such excuse.
+    No search could separate such a pair, and operators do keep two satellites in one slot.
+    Satellites whose paths merely cross are not exempt.
     """
     stated = _stated_orbits(problem) if problem.base else set()
     if not stated:
@@ -37,11 +37,11 @@ def sharing_slots(problem: Problem) -> Problem:
     planned = Constellation(
         [g for g in base.groups if not g.flown and g not in base.without_positions]
     )
-    theirs = TwoBody(planned.orbits).positions_km(_TIMES_S)
-    ours = TwoBody(np.array(sorted(stated))).positions_km(_TIMES_S)
+    base_km = TwoBody(planned.orbits).positions_km(_TIMES_S)
+    stated_km = TwoBody(np.array(sorted(stated))).positions_km(_TIMES_S)
     shared: set[int] = set()
     for k in range(len(stated)):
-        farthest_km = np.linalg.norm(theirs - ours[:, k, None], axis=2).max(axis=0)
+        farthest_km = np.linalg.norm(base_km - stated_km[:, k, None], axis=2).max(axis=0)
         shared.update(np.flatnonzero(farthest_km < problem.limits.min_separation_km).tolist())
     for row in sorted(shared):
         warn(

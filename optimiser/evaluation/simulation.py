@@ -13,13 +13,13 @@ from objectives.models.plugin_metrics import MeasureInputs, kernel_figures
 from objectives.models.simulation_kernel import EpochBatch, fill_sums, new_workspace, simulate
 from optimiser.evaluation.batch import Batch
 from optimiser.evaluation.density import DensityEvaluator
-from optimiser.evaluation.python_lock import passed_on
+from optimiser.evaluation.python_lock import lock_released
 from optimiser.evaluation.samples import Sample
 from optimiser.space.design_space import Candidate
 from optimiser.space.problem import Problem
 from plugins.calls import PluginError
 
-_POSITIONS_AT_ONCE, _POSITIONS_WORTH_A_PASS = 2**18, 2**16
+_POSITIONS_AT_ONCE, _POSITIONS_TO_RELEASE_LOCK = 2**18, 2**16
 
 
 class SimulationEvaluator:
@@ -50,14 +50,14 @@ class SimulationEvaluator:
             )
 
     def _with_base(self, positions: Array, bounds: Array) -> tuple[Array, Array]:
-        """Give each candidate its own copy of the base, whose satellites it can lose too."""
+        """Add a copy of the base to each candidate, so that base satellites can be lost too."""
         base, offset = self._base_bounds, positions.shape[2]
         picks, joined = [], bounds + base + base[-1] * np.arange(len(bounds))[:, None]
-        for own in bounds:
+        for added in bounds:
             for clock in range(len(base) - 1):
                 picks += [
                     offset + np.arange(*base[clock : clock + 2]),
-                    np.arange(*own[clock : clock + 2]),
+                    np.arange(*added[clock : clock + 2]),
                 ]
         order = np.concatenate(picks)
         order = np.pad(order, (0, padded(len(order)) - len(order)))
@@ -65,13 +65,15 @@ class SimulationEvaluator:
 
     def _simulate(self, batch: Batch) -> Floats:
         problem, times = self.problem, self.sample.times_s
-        with passed_on(len(batch.orbits) * len(times) > _POSITIONS_WORTH_A_PASS):
+        with lock_released(len(batch.orbits) * len(times) > _POSITIONS_TO_RELEASE_LOCK):
             positions, bounds = (
                 TwoBody(batch.orbits).kernel_positions(times, np.float32),
                 batch.bounds,
             )
-        failed = self._place_own_motion(batch, positions) if problem.space.has_own_motion else []
-        own = positions
+        failed = (
+            self._fill_plugin_positions(batch, positions) if problem.space.has_own_motion else []
+        )
+        added = positions
         if self._losses:
             positions, bounds = self._with_base(positions, bounds)
         sizes = bounds[:, -1] - bounds[:, 0]
@@ -81,7 +83,7 @@ class SimulationEvaluator:
         )
         scene = EpochBatch(positions, np.empty((0, 0, 0)), bounds, self._epochs, self._base)
         workspace = new_workspace(self.site_blocks.rows(problem.clocks), len(self._wanted))
-        with passed_on():
+        with lock_released():
             simulate(
                 self.site_blocks.frames,
                 self.site_blocks.exact_frames,
@@ -102,27 +104,27 @@ class SimulationEvaluator:
                 )
             values[:, problem.column(figure)] = cases[:, 0]
         if problem.regional_measures:
-            self._measure(batch, own, scene, values)
+            self._measure(batch, added, scene, values)
         values[failed] = np.nan
         return values
 
-    def _place_own_motion(self, batch: Batch, positions: Array) -> list[int]:
-        """Put in the positions that types compute themselves, and list the candidates that fail."""
+    def _fill_plugin_positions(self, batch: Batch, positions: Array) -> list[int]:
+        """Fill in positions that orbit types compute, and return the candidates that failed."""
         failed, first = [], 0
-        for index, parts in enumerate(batch.parts):
-            for part in parts:
+        for index, instances in enumerate(batch.instances):
+            for instance in instances:
                 try:
-                    if part.template.own_motion:
-                        own = part.positions_km(self.sample.times_s)
-                        positions[:, :, first : first + part.count] = own.transpose(0, 2, 1)
+                    if instance.group_space.own_motion:
+                        added = instance.positions_km(self.sample.times_s)
+                        positions[:, :, first : first + instance.count] = added.transpose(0, 2, 1)
                 except PluginError as error:
-                    self.problem.space.faults.note(error)
+                    self.problem.space.plugin_failures.record(error)
                     failed.append(index)
-                first += part.count
+                first += instance.count
         return failed
 
     def _measure(self, batch: Batch, positions: Array, scene: EpochBatch, values: Floats) -> None:
-        """Fill in the plugins' measures, a candidate at a time, on the epochs that have weight."""
+        """Fill in the plugins' figures for each candidate, using the epochs that have weight."""
         problem, site_blocks = self.problem, self.site_blocks
         shape = len(values), 1, site_blocks.blocks
         accumulator = statistics.new_accumulator(
@@ -142,8 +144,8 @@ class SimulationEvaluator:
         base = self._base_positions[:epochs, :, : self._base_bounds[-1]]
         for index, (first, end) in enumerate(pairwise(batch.firsts)):
 
-            def locate(own: Array = positions[:epochs, :, first:end]) -> Floats:
-                return np.concatenate([base, own], axis=2).transpose(0, 2, 1)
+            def locate(added: Array = positions[:epochs, :, first:end]) -> Floats:
+                return np.concatenate([base, added], axis=2).transpose(0, 2, 1)
 
             results = (
                 statistics.site_statistics(accumulator, self._all, site_blocks, index).by_site
@@ -157,16 +159,16 @@ class SimulationEvaluator:
             problem.measure_into(values[index], problem.regional_measures, inputs)
 
     def of_batch(self, batch: Batch) -> Floats:
-        """The problem's figures as [candidate, figure]."""
+        """Return the problem's figures for a batch, as [candidate, figure]."""
         largest = batch.sizes.max() + self._losses * self._base_bounds[-1]
         step = max(1, int(_POSITIONS_AT_ONCE / (len(self.sample.times_s) * max(largest, 1))))
-        if step >= len(batch.parts):
+        if step >= len(batch.instances):
             return self._simulate(batch)
-        pieces = np.split(np.arange(len(batch.parts)), range(step, len(batch.parts), step))
-        return np.concatenate([self._simulate(batch.only(piece)) for piece in pieces])
+        pieces = np.split(np.arange(len(batch.instances)), range(step, len(batch.instances), step))
+        return np.concatenate([self._simulate(batch.subset(piece)) for piece in pieces])
 
     def values(self, candidates: Sequence[Candidate]) -> Floats:
-        """The same, of candidates as they are."""
+        """Return the problem's figures for a list of candidates, as [candidate, figure]."""
         return self.of_batch(Batch.of(self.problem, candidates))
 
 

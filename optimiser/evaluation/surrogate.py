@@ -1,4 +1,4 @@
-"""Give the exploration's genomes their figures."""
+"""Evaluate the encoded designs of the exploration stage with a cheap surrogate model."""
 
 from collections.abc import Sequence
 
@@ -16,27 +16,31 @@ _BLOCKS, _EPOCHS = 3, 24
 
 
 class SurrogateEvaluator:
-    """It uses densities, or a coarse simulation if a plugin measures the region."""
+    """Evaluates designs on densities, or by coarse simulation if a plugin measures the region."""
 
     def __init__(self, problem: Problem) -> None:
-        self.problem, self.genome = problem, Encoding(problem.space, problem.most_satellites)
+        self.problem, self.encoding = problem, Encoding(problem.space, problem.most_satellites)
         kind = (
             SimulationEvaluator
             if problem.regional_measures and not problem.by_density
             else DensityEvaluator
         )
-        self._judge = kind(problem, Sample.of(problem, _BLOCKS, _EPOCHS, 0.5))
+        self._evaluator = kind(problem, Sample.of(problem, _BLOCKS, _EPOCHS, 0.5))
 
     def values(self, rows: Sequence[Sequence[float]]) -> tuple[Floats, Floats]:
-        """The figures as [row, figure], and how far each row is from a flyable design."""
+        """Return the figures as [row, figure], and each row's violation of the orbit limits."""
         problem = self.problem
         values = np.full((len(rows), len(problem.figures)), np.nan)
-        breach = np.full(len(rows), UNDEFINED)
-        decoded = {k: c for k, row in enumerate(rows) if (c := self.genome.decode(row)) is not None}
+        limit_violation = np.full(len(rows), UNDEFINED)
+        decoded = {
+            k: c for k, row in enumerate(rows) if (c := self.encoding.decode(row)) is not None
+        }
         if decoded:
-            unflyable = Batch.of(problem, list(decoded.values())).unflyable()
-            breach[list(decoded)] = np.minimum(unflyable, UNDEFINED)
-        if flyable := [k for k in decoded if breach[k] == 0]:
-            values[flyable] = self._judge.values([decoded[k] for k in flyable])
-            breach[np.isnan(values[:, problem.column(MEAN_PDOP)]) & (breach == 0)] = UNDEFINED
-        return values, breach
+            measured = Batch.of(problem, list(decoded.values())).orbit_limit_violation()
+            limit_violation[list(decoded)] = np.minimum(measured, UNDEFINED)
+        if flyable := [k for k in decoded if limit_violation[k] == 0]:
+            values[flyable] = self._evaluator.values([decoded[k] for k in flyable])
+            limit_violation[
+                np.isnan(values[:, problem.column(MEAN_PDOP)]) & (limit_violation == 0)
+            ] = UNDEFINED
+        return values, limit_violation

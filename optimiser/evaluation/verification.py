@@ -1,4 +1,4 @@
-"""Look hard at one design for the rare places and times that a working sample has missed."""
+"""Verify a design on a dense sample, to find rare worst cases that a working sample misses."""
 
 from dataclasses import dataclass, replace
 
@@ -18,72 +18,80 @@ from optimiser.space.design_space import Candidate, groups_of
 from optimiser.space.problem import Problem
 from plugins.calls import PluginError
 
-# A slightly higher mask widens a brief outage, which the epochs could otherwise step over.
+# A slightly higher mask lengthens a brief outage, which could otherwise fall between epochs.
 MARGIN_DEG = 0.08
 _SITES, _EDGE_SITES = 250, 200
-_STEP_SHARE = 0.7813  # of the final step, so that no epoch is one of the final sample's
-_WATCHED_SITES = 4
+# The step is this fraction of the holdout step, so that the two samples share no epoch.
+_STEP_FRACTION = 0.7813
+_ADDED_SITES = 4
 _LONGEST_WINDOW = 48
-_AROUND_S = (-270, -90, 0, 90, 270)  # a small change to a design only shifts an outage in time
+# Nearby epochs are added too, because a small change to a design only shifts an outage in time.
+_AROUND_S = (-270, -90, 0, 90, 270)
 
 
-def audited_figures(problem: Problem) -> list[MetricKey]:
-    """Those whose error on a small sample a search would exploit: constraints, and extremes."""
+def verified_figures(problem: Problem) -> list[MetricKey]:
+    """Return the constrained and extreme figures, whose sampling error a search would exploit."""
     bounded = {constraint.figure for constraint in problem.constraints}
     return [f for f in problem.figures if not f.of_design and (f in bounded or f.is_extreme)]
 
 
 @dataclass(frozen=True)
-class Findings:
-    """A design's audited figures, and the satellites that gave each."""
+class VerificationResult:
+    """A design's verified figures, and the set of satellites that gave each figure."""
 
     values: Floats
     satellites: dict[MetricKey, ClockedSatellites]
 
 
 class ConstraintVerifier:
-    """Simulates a month on many sites, the edge above all. None of it is the final sample."""
+    """Simulates a month on many sites, especially on the boundary.
+
+    Its sample is separate from the holdout sample.
+    """
 
     def __init__(self, problem: Problem) -> None:
-        self.problem, self.figures = problem, audited_figures(problem)
+        self.problem, self.figures = problem, verified_figures(problem)
         self.margin_deg = MARGIN_DEG * any(figure.is_extreme for figure in self.figures)
         self._receiver = problem.receiver.with_margin(self.margin_deg)
         self._site_blocks = SiteBlocks(problem.region.sample(_SITES, _EDGE_SITES), self._receiver)
-        step, end = problem.span.step_s * _STEP_SHARE, problem.span.last_s
+        step, end = problem.span.step_s * _STEP_FRACTION, problem.span.last_s
         self._span = Span(problem.span.hours, step, min(step / 3, end)).within(end)
-        if problem.by_density:  # it has no epochs to exploit, and only the sites are left
+        # The density model has no epochs to exploit, so only the sites need verifying.
+        if problem.by_density:
             self._site_blocks = SiteBlocks(problem.region.sample(), self._receiver)
         names = {figure.metric for figure in self.figures}
         measures = [measure for measure in problem.measures if measure.name in names]
-        self._trial = FullModelEvaluator(
+        self._model = FullModelEvaluator(
             problem, self.figures, measures, self._site_blocks, self._span, SERIAL
         )
 
-    def audit(self, candidate: Candidate) -> Findings:
-        """A row of values in which the audited figures and those of the design are known."""
+    def verify(self, candidate: Candidate) -> VerificationResult:
+        """Compute a candidate's verified figures and design figures. Other figures are NaN."""
         problem, values = self.problem, Batch.of(self.problem, [candidate]).values()[0]
         try:
-            verdict = self._trial.of(groups_of(candidate))
+            evaluation = self._model.of(groups_of(candidate))
         except PluginError as error:
-            problem.space.faults.note(error)
-            return Findings(values, {})
+            problem.space.plugin_failures.record(error)
+            return VerificationResult(values, {})
         satellites: dict[MetricKey, ClockedSatellites] = {}
         for figure in self.figures:
-            values[problem.column(figure)] = verdict.result.figures.get(figure.name, np.nan)
-            loss = verdict.losses.get(figure)
+            values[problem.column(figure)] = evaluation.result.figures.get(figure.name, np.nan)
+            loss = evaluation.losses.get(figure)
             satellites[figure] = (
-                ReducedConstellation(verdict.whole, loss.satellite) if loss else verdict.whole
+                ReducedConstellation(evaluation.constellation, loss.satellite)
+                if loss
+                else evaluation.constellation
             )
-        return Findings(values, satellites)
+        return VerificationResult(values, satellites)
 
-    def can_watch(self, figure: MetricKey) -> bool:
-        """Whether the places and times at which a figure is worst can be found."""
+    def can_locate_worst_cases(self, figure: MetricKey) -> bool:
+        """Return whether the sites and epochs at which a figure is worst can be found."""
         return figure.is_extreme and figure.in_kernel and not self.problem.by_density
 
-    def watch(
-        self, sample: Sample, figure: MetricKey, satellites: ClockedSatellites, seen: float
+    def add_worst_cases(
+        self, sample: Sample, figure: MetricKey, satellites: ClockedSatellites, sampled: float
     ) -> Sample:
-        """Add to a sample some of the sites and epochs at which an extreme is worse than `seen`."""
+        """Extend a sample with sites and epochs at which an extreme is worse than `sampled`."""
         intact = replace(figure, after_loss=False)
         simulation = Simulation(satellites, self._site_blocks, self._span, SERIAL)
         sign = -1 if figure.statistic == "min" or figure.metric == "availability" else 1
@@ -91,9 +99,9 @@ class ConstraintVerifier:
             sign * simulation.result([intact]).by_site[intact.name], nan=-np.inf
         )
         worse = np.argsort(-by_site, kind="stable")[
-            : max(1, np.count_nonzero(by_site > sign * seen))
+            : max(1, np.count_nonzero(by_site > sign * sampled))
         ]
-        chosen = np.unique(worse[np.arange(_WATCHED_SITES) * len(worse) // _WATCHED_SITES])
+        chosen = np.unique(worse[np.arange(_ADDED_SITES) * len(worse) // _ADDED_SITES])
         sites = self._site_blocks.sites[chosen]
         site_blocks = SiteBlocks(replace(sites, weight=np.ones(len(sites))), self._receiver)
         series, times = (
@@ -102,15 +110,15 @@ class ConstraintVerifier:
         )
         if figure.metric != "longest_outage_s":
             worst = times[np.unique(np.nan_to_num(sign * series, nan=-np.inf).argmax(axis=1))]
-            return sample.watching(sites, np.add.outer(worst, _AROUND_S).ravel().clip(0, times[-1]))
+            return sample.extended(sites, np.add.outer(worst, _AROUND_S).ravel().clip(0, times[-1]))
         start, length = _longest_run(series[by_site[chosen].argmax()] < 0.5)
         stride = 1 + 2 * length // _LONGEST_WINDOW
         window = times[max(start - length // 2 - 1, 0) : start + length + length // 2 + 1 : stride]
-        return sample.watching(sites, window, stride * self._span.step_s)
+        return sample.extended(sites, window, stride * self._span.step_s)
 
 
 def _longest_run(flags: Floats) -> tuple[int, int]:
-    """Where the longest run of true flags starts, and its length."""
+    """Return the start and the length of the longest run of true flags."""
     changes = np.flatnonzero(np.diff(flags, prepend=False, append=False))
     if len(changes) == 0:
         return 0, 0

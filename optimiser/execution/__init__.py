@@ -1,1 +1,1 @@
-"""Where a search runs, and how it reports progress and survives being stopped."""
+"""Run a search on threads or a cluster, report its progress, and save checkpoints."""

@@ -1,26 +1,26 @@
-"""How a search tells of its progress. It never prints."""
+"""Report the progress of a search through a callback. The search itself never prints."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
 
 Progress = Callable[[str, int, int], None]
-"""Called with a stage's name, the work done and the work now expected."""
+"""A callback that takes a stage's name, the tasks done and the tasks now expected."""
 
 
 def silent(stage: str, done: int, total: int) -> None:
-    """Tell nobody."""
+    """Ignore a progress report."""
 
 
 @dataclass
-class Meter:
-    """Counts one stage's tasks."""
+class ProgressCounter:
+    """Counts the finished tasks of one stage, and reports the count to a callback."""
 
     progress: Progress
     stage: str
     expected: int = 0
     done: int = 0
 
-    def tick(self, tasks: int = 1) -> None:
-        """Tell that some more are done."""
+    def advance(self, tasks: int = 1) -> None:
+        """Count more tasks as done, and report the new total."""
         self.done += tasks
         self.progress(self.stage, self.done, max(self.expected, self.done))

@@ -1,4 +1,4 @@
-"""Tell whether two processes run the same code, and so would find the same front."""
+"""Identify software versions, to tell whether two processes would find the same front."""
 
 import functools
 import hashlib
@@ -26,19 +26,19 @@ def _digest(sources: Iterable[bytes]) -> str:
 
 @functools.cache
 def own_version() -> str:
-    """This package's version, with a digest that tells apart checkouts of one version."""
+    """Return this package's version, with a digest that tells apart different checkouts."""
     paths = (path for name in _PACKAGES for path in (_ROOT / name).rglob("*.py"))
     sources = (path.read_bytes() for path in sorted(paths, key=lambda path: path.parts))
     return f"{version(OWN_PACKAGE)} (code {_digest(sources)})"
 
 
 def library_versions() -> dict[str, str]:
-    """Those of Python and of the libraries that a front rests on."""
+    """Return the versions of Python and of the libraries that a front depends on."""
     return {"python": platform.python_version(), **{name: version(name) for name in LIBRARIES}}
 
 
 def is_own(kind: Kind) -> bool:
-    """Whether a class is part of this package."""
+    """Return whether a class is part of this package."""
     file = getattr(sys.modules.get(kind.__module__), "__file__", None)
     return bool(file) and any(
         Path(file or "").resolve().is_relative_to(_ROOT / name) for name in _PACKAGES
@@ -46,7 +46,10 @@ def is_own(kind: Kind) -> bool:
 
 
 def plugin_version(kind: Kind, origin: Origin | None = None) -> str:
-    """A plugin's package and version, with a digest of its module, or of a script's class."""
+    """Return a plugin's package and version, with a digest of its source.
+
+    The digest covers the plugin's module, or only its class if a script defines it.
+    """
     origin, module = origin or installed().origin_of(kind), sys.modules.get(kind.__module__)
     try:
         if kind.__module__ == "__main__":

@@ -7,7 +7,7 @@ from designer_core.numerics.threads import Threads
 
 
 def workers(threads: int | None, scheduler: str | None) -> AbstractContextManager[Threads]:
-    """What the keywords `threads` and `scheduler` ask for."""
+    """Return a pool of local threads, or a connection to a cluster if `scheduler` is given."""
     if scheduler is None:
         return Threads(threads)
     try:

@@ -1,4 +1,4 @@
-"""The values that one open parameter may take."""
+"""The domains of decision variables: the values that each variable may take."""
 
 import math
 from collections.abc import Callable, Mapping, Sequence
@@ -9,7 +9,10 @@ from typing import Any
 
 @dataclass(frozen=True)
 class Interval:
-    """Real numbers between two ends. They are rounded, so that a saved design is the one tried."""
+    """A range of real numbers.
+
+    Values are rounded, so that a saved design is exactly the design that was evaluated.
+    """
 
     low: float
     high: float
@@ -17,21 +20,21 @@ class Interval:
 
     @cached_property
     def scale(self) -> float:
-        """The steps in a unit, to which values are rounded."""
+        """The number of rounding steps in one unit of the variable."""
         return 10.0 ** min(max(5 - math.floor(math.log10(self.high - self.low)), 0), 15)
 
-    def at(self, share: float) -> float:
-        """The value so far along, from 0 to 1."""
-        return self.moved(self.low, share)
+    def at(self, fraction: float) -> float:
+        """Return the value at a fraction of the range, from 0 to 1."""
+        return self.moved(self.low, fraction)
 
-    def share(self, value: float) -> float:
-        """How far along a value lies."""
+    def fraction_of(self, value: float) -> float:
+        """Return the fraction of the range at which a value lies."""
         return (value - self.low) / (self.high - self.low)
 
-    def moved(self, value: float, share: float) -> float:
-        """A value moved by a share of the whole: round a circle, or else as far as an end."""
+    def moved(self, value: float, fraction: float) -> float:
+        """Move a value by a fraction of the range. Wrap it if periodic, and otherwise clip it."""
         low, high = self.low, self.high
-        value += share * (high - low)
+        value += fraction * (high - low)
         if self.periodic:
             value = low + (value - low) % (high - low)
         value = round(value * self.scale) / self.scale
@@ -43,25 +46,25 @@ class Interval:
 
 @dataclass(frozen=True)
 class Choices:
-    """A few values, or a run of whole numbers."""
+    """A list of options, or a range of integers."""
 
     values: Sequence[Any]
 
-    def at(self, share: float) -> Any:
-        """The value so far along, from 0 to 1."""
-        return self.values[min(int(share * len(self.values)), len(self.values) - 1)]
+    def at(self, fraction: float) -> Any:
+        """Return the option at a fraction of the list, from 0 to 1."""
+        return self.values[min(int(fraction * len(self.values)), len(self.values) - 1)]
 
-    def share(self, value: Any) -> float:
-        """How far along a value lies."""
+    def fraction_of(self, value: Any) -> float:
+        """Return the fraction of the list at which an option lies."""
         return (self.values.index(value) + 0.5) / len(self.values)
 
-    def moved(self, value: Any, share: float) -> Any:
-        """A value moved by a share of the whole, and by one place at least."""
-        places = int(math.copysign(max(1, abs(share) * len(self.values)), share))
+    def moved(self, value: Any, fraction: float) -> Any:
+        """Move along the list by a fraction of its length, and by at least one option."""
+        places = int(math.copysign(max(1, abs(fraction) * len(self.values)), fraction))
         return self.values[min(max(self.values.index(value) + places, 0), len(self.values) - 1)]
 
     def nearest(self, value: Any) -> Any:
-        """The value itself, or else the closest number, or else the first."""
+        """Return the value if it is an option, or else the closest number or the first option."""
         if value in self.values:
             return value
         if isinstance(value, int | float):
@@ -74,7 +77,7 @@ class Choices:
 
 @dataclass(frozen=True)
 class Dependent:
-    """Options that follow from the group's other values, as planes follow from the count."""
+    """Options that depend on the group's other values, as the planes depend on the count."""
 
     options: Callable[[Mapping[str, Any]], Sequence[Any]]
 

@@ -1,4 +1,4 @@
-"""One group with some values open, and the group that a set of values makes of it."""
+"""The decision variables of one group of satellites, and the group that their values define."""
 
 import struct
 from collections.abc import Mapping, Sequence
@@ -18,14 +18,15 @@ from plugins.density import Density
 from plugins.orbit_type import OrbitType, defines, is_two_body, spread_times_s
 from plugins.parameters import COUNT, Parameter, list_parameter, parameters_of
 
-_REPAIRS = 30
+_REPAIR_ATTEMPTS = 30
 _PROBES, _SAME_PLACE_KM = 40, 20.0
-_NO_OPTION = (object(),)  # no field takes it, so the group is refused
+# No field accepts this value, so a group that is given it fails validation.
+_NO_OPTION = (object(),)
 
 
 @dataclass(frozen=True)
 class DecisionVariable:
-    """One open value: a field, or an item of a list."""
+    """A value that the search chooses: a field of an orbit type, or an item of a list field."""
 
     key: str
     domain: Domain
@@ -35,7 +36,7 @@ class DecisionVariable:
 
 
 def default_domain(parameter: Parameter) -> Domain | None:
-    """What a field says that a search may try."""
+    """Return the domain that a field's `Search` annotation declares, if it has one."""
     search = parameter.search
     if search is None:
         return None
@@ -49,10 +50,12 @@ def default_domain(parameter: Parameter) -> Domain | None:
 
 
 class GroupSpace:
-    """One orbit type with some values stated and some open. Its first gene is the count.
+    """An orbit type with some values fixed and the others left to the search.
 
-    `stated` holds values and domains by key. A list may hold both. If it is omitted or is a domain
-    itself, it has an open item for each satellite.
+    The first decision variable is always the number of satellites.
+
+    `stated` maps each key to a fixed value or a domain, and a list may hold both. If the type's
+    list field is omitted or is given as a domain, each satellite gets a variable.
     """
 
     def __init__(
@@ -60,63 +63,69 @@ class GroupSpace:
     ) -> None:
         self.kind, self.system, self.own_motion = kind, system, not is_two_body(kind)
         self.density_only = not (defines(kind, "positions_km") or defines(kind, "elements"))
-        self.faults = PluginFailures()
-        """A space gives all its templates the same."""
+        self.plugin_failures = PluginFailures()
+        """A design space replaces this with a record that all its group spaces share."""
         self.fixed: dict[str, Any] = {}
         self.defaults = {key: parameter.default for key, parameter in parameters_of(kind).items()}
         self.listed = listed = list_parameter(kind)
         items = stated.get(listed.key, default_domain(listed)) if listed else None
-        self.alike_items = isinstance(items, Domain)
+        self.interchangeable_items = isinstance(items, Domain)
         count = (
             len(items) if isinstance(items, list) else stated.get(COUNT, self.defaults.get(COUNT))
         )
         counts = count.values if isinstance(count, Choices) else [count]
         self.optional = 0 in counts
         self.counts: Sequence[int] = sorted(set(counts) - {0})
-        self.genes = [DecisionVariable(COUNT, Choices(self.counts))]
+        self.variables = [DecisionVariable(COUNT, Choices(self.counts))]
         for key, parameter in parameters_of(kind).items():
             if key == COUNT or (listed and key == listed.key):
                 continue
             timing = bool(parameter.search and parameter.search.timing)
             value = stated.get(key, default_domain(parameter) if open_all or timing else None)
             if isinstance(value, Domain):
-                self.genes.append(DecisionVariable(key, value, parameter.default, timing))
+                self.variables.append(DecisionVariable(key, value, parameter.default, timing))
             elif key in stated:
                 self.fixed[key] = value
-        self._keys = [gene.key for gene in self.genes]
+        self._keys = [variable.key for variable in self.variables]
         self.dependent = [
-            k for k, gene in enumerate(self.genes) if isinstance(gene.domain, Dependent)
+            k for k, variable in enumerate(self.variables) if isinstance(variable.domain, Dependent)
         ]
         if listed:
             for k, item in enumerate(
                 items if isinstance(items, list) else [items] * max(self.counts, default=0)
             ):
                 domain = item if isinstance(item, Domain) else Choices([item])
-                self.genes.append(DecisionVariable(listed.key, domain, item=k))
-        self.optioned = [k for k, g in enumerate(self.genes) if not isinstance(g.domain, Interval)]
-        self.rates: dict[str, Floats | None] = {}
-        """What `slopes` has found, for each choice of options."""
+                self.variables.append(DecisionVariable(listed.key, domain, item=k))
+        self.discrete = [
+            k for k, g in enumerate(self.variables) if not isinstance(g.domain, Interval)
+        ]
+        self.jacobians: dict[str, Floats | None] = {}
+        """The cached results of `element_jacobian`, for each choice of discrete values."""
         if defines(kind, "positions_km") and self.counts:
             self.own_motion = not self._follows_kepler()
 
     def _follows_kepler(self) -> bool:
-        """Whether the type's own positions are those of its elements, wherever they are tried.
+        """Return whether the type's positions match two-body motion for every group probed.
 
-        The search can then move it in the kernel. Audits and the last stage use its own positions.
+        If they do, the search can propagate the elements in the kernel. Verification and final
+        scoring still use the positions that the type computes.
         """
         random, times_s = Random(0), spread_times_s(12)
-        parts = [self.part(self.drawn(random.choice(self.counts), random)) for _ in range(_PROBES)]
+        groups = [
+            self.instantiate(self.random_values(random.choice(self.counts), random))
+            for _ in range(_PROBES)
+        ]
         try:
-            for part in filter(None, parts):
-                moved = TwoBody(np.frombuffer(part.elements).reshape(-1, 6)).positions_km(times_s)
-                if not np.abs(moved - positions_of(part.orbit, times_s)).max() < _SAME_PLACE_KM:
+            for group in filter(None, groups):
+                moved = TwoBody(np.frombuffer(group.elements).reshape(-1, 6)).positions_km(times_s)
+                if not np.abs(moved - positions_of(group.orbit, times_s)).max() < _SAME_PLACE_KM:
                     return False
         except PluginError:
             return False
-        return any(parts) and not self.faults.first
+        return any(groups) and not self.plugin_failures.first
 
-    def active(self, count: int) -> int:
-        """How many genes count with so many satellites."""
+    def active_variables(self, count: int) -> int:
+        """Return the number of variables in use when the group has `count` satellites."""
         return len(self._keys) + (count if self.listed else 0)
 
     def _arguments(self, values: list[Any]) -> dict[str, Any]:
@@ -126,8 +135,8 @@ class GroupSpace:
         return arguments
 
     def domain(self, index: int, values: list[Any]) -> Interval | Choices:
-        """What a gene may be, given the others."""
-        domain = self.genes[index].domain
+        """Return the domain of a variable, given the values of the other variables."""
+        domain = self.variables[index].domain
         if not isinstance(domain, Dependent):
             return domain
         known = self._arguments(values)
@@ -136,81 +145,119 @@ class GroupSpace:
             return Choices(options if len(options) else _NO_OPTION)
         except Exception as error:
             given = {key: value for key, value in known.items() if value not in (None, *_NO_OPTION)}
-            cause = cause_of(f"{self.genes[index].key}'s Search options", error)
-            self.faults.note(PluginError(self.kind, f"{self.kind.name} {given}", cause))
+            cause = cause_of(f"{self.variables[index].key}'s Search options", error)
+            self.plugin_failures.record(PluginError(self.kind, f"{self.kind.name} {given}", cause))
             return Choices(_NO_OPTION)
 
     def orbit(self, values: list[Any]) -> OrbitType:
-        """The group with these values, once dependent ones have been moved to fit the rest."""
+        """Build the orbit, after moving each dependent value to its nearest valid option."""
         for index in self.dependent:
             options = self.domain(index, values)
             assert isinstance(options, Choices)
             values[index] = options.nearest(values[index])
         return self.kind(**self._arguments(values))
 
-    def part(self, values: list[Any]) -> "GroupInstance | None":
-        """The group with these values, or None if the type refuses them."""
+    def instantiate(self, values: list[Any]) -> "GroupInstance | None":
+        """Return the group with these values, or None if the orbit type rejects them."""
         try:
             return GroupInstance(self, values, self.orbit(values))
         except ValidationError:
             pass
         except PluginError as error:
-            self.faults.note(error)
+            self.plugin_failures.record(error)
         except Exception as error:
             case = f"{self.kind.name} {self._arguments(values)}"
-            self.faults.note(PluginError(self.kind, case, cause_of("a validator", error)))
+            self.plugin_failures.record(
+                PluginError(self.kind, case, cause_of("a validator", error))
+            )
         return None
 
     def repaired(self, values: list[Any], random: Random) -> "GroupInstance | None":
-        """The group with these values, or with other whole numbers if they do not fit together."""
-        for attempt in range(_REPAIRS):
-            if part := self.part(values):
-                return part
-            steps = [k for k, gene in enumerate(self.genes) if isinstance(gene.domain, Choices)]
-            index = random.choice(steps)
+        """Return the group with these values, changing discrete values until they are valid."""
+        for attempt in range(_REPAIR_ATTEMPTS):
+            if group := self.instantiate(values):
+                return group
+            discrete = [
+                k
+                for k, variable in enumerate(self.variables)
+                if isinstance(variable.domain, Choices)
+            ]
+            index = random.choice(discrete)
             values = values.copy()
             values[index] = self.domain(index, values).moved(
                 values[index], random.gauss(0, 0.01 * attempt)
             )
         return None
 
-    def drawn(self, count: int, random: Random, keep: float = 0.0) -> list[Any]:
-        """Random values, each of which is the type's default instead with the chance `keep`."""
-        values: list[Any] = [Choices(self.counts).nearest(count), *[None] * (len(self.genes) - 1)]
-        for index, gene in enumerate(self.genes[1:], 1):
+    def random_values(
+        self, count: int, random: Random, default_probability: float = 0.0
+    ) -> list[Any]:
+        """Draw a value for each variable, using its default with `default_probability`."""
+        values: list[Any] = [
+            Choices(self.counts).nearest(count),
+            *[None] * (len(self.variables) - 1),
+        ]
+        for index, variable in enumerate(self.variables[1:], 1):
             domain = self.domain(index, values)
-            usual = not gene.timing and gene.default in domain and random.random() < keep
-            values[index] = gene.default if usual else domain.at(random.random())
+            use_default = (
+                not variable.timing
+                and variable.default in domain
+                and random.random() < default_probability
+            )
+            values[index] = variable.default if use_default else domain.at(random.random())
         return values
 
 
 class GroupInstance:
-    """One group of a candidate design."""
+    """One group of a candidate design, with a value for every decision variable."""
 
-    __slots__ = ("_density", "_kept", "count", "elements", "key", "orbit", "template", "values")
+    __slots__ = (
+        "_cached_positions",
+        "_density",
+        "count",
+        "elements",
+        "group_space",
+        "key",
+        "orbit",
+        "values",
+    )
 
-    def __init__(self, template: GroupSpace, values: list[Any], orbit: OrbitType) -> None:
-        self.template, self.values, self.orbit, self.count = template, values, orbit, values[0]
+    def __init__(self, group_space: GroupSpace, values: list[Any], orbit: OrbitType) -> None:
+        self.group_space, self.values, self.orbit, self.count = (
+            group_space,
+            values,
+            orbit,
+            values[0],
+        )
         self._density: Density | None = None
-        self._kept: tuple[Floats, Floats] | None = None
+        self._cached_positions: tuple[Floats, Floats] | None = None
         flat = elements_of(orbit)
-        if flat is None and not template.density_only:
+        if flat is None and not group_space.density_only:
             cause = "elements() gave None, though it gives elements for other values."
-            raise PluginError(template.kind, orbit.spelt_out(), cause)
-        # As bytes, a whole batch joins into one array at once, and equal orbits compare equal.
+            raise PluginError(group_space.kind, orbit.spelt_out(), cause)
+        # The elements are stored as bytes, so that a whole batch joins into one array at once and
+        # equal orbits compare equal.
         self.elements = struct.pack(f"{len(flat)}d", *flat) if flat else b""
-        self.key = self.elements if flat and not template.own_motion else orbit.spelt_out().encode()
+        self.key = (
+            self.elements if flat and not group_space.own_motion else orbit.spelt_out().encode()
+        )
         if not flat:
             self._density = density_of(orbit)
 
     @property
     def density(self) -> Density:
-        """Its density, if need be a rough one."""
+        """The group's density, which may be a rough approximation."""
         return self._density or density_of(self.orbit, rough=True)
 
     def positions_km(self, times_s: Floats) -> Floats:
-        """Its type's own positions. The last are kept, as a trial changes only one of its parts."""
-        kept = self._kept
-        if kept is None or kept[0] is not times_s:
-            self._kept = kept = times_s, positions_of(self.orbit, times_s).astype(np.float32)
-        return kept[1]
+        """Return the positions that the orbit type computes.
+
+        The latest result is cached, because a trial changes only one group of a design.
+        """
+        cached = self._cached_positions
+        if cached is None or cached[0] is not times_s:
+            self._cached_positions = cached = (
+                times_s,
+                positions_of(self.orbit, times_s).astype(np.float32),
+            )
+        return cached[1]

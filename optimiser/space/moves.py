@@ -1,4 +1,4 @@
-"""Random designs, and random changes to a design's structure and options."""
+"""Draw random designs, and mutate the structure and the discrete variables of a design."""
 
 from random import Random
 from typing import Any
@@ -7,186 +7,222 @@ from optimiser.space.design_space import Candidate, DesignSpace, size
 from optimiser.space.domains import Choices, Interval
 from optimiser.space.group_space import GroupInstance, GroupSpace
 
-_KEEP_DEFAULTS = (0.0, 0.5, 0.8)  # a type's defaults are the one orbit known to be flyable
+# These are probabilities of keeping a default value. A type's defaults are the only orbit that is
+# known to be flyable.
+_DEFAULT_PROBABILITIES = (0.0, 0.5, 0.8)
 
 
 class Moves:
-    """The moves of one run. They keep the count at or under `most` where they can."""
+    """The mutation and crossover operators of a run.
+
+    Where possible, they keep the number of satellites at or below `most`.
+    """
 
     def __init__(self, space: DesignSpace, most: int, random: Random) -> None:
         self.space, self.most, self.random = space, most, random
         slots = range(len(space.slots))
-        self._templates = [space.usable(slot) for slot in slots]
+        self._group_spaces = [space.usable(slot) for slot in slots]
         self._ranges = [space.count_range(slot) for slot in slots]
-        self._reshapes = [self._retype, self._redraw, self._transfer, self._transfer, self._resize]
+        self._structural_moves = [
+            self._retype,
+            self._redraw,
+            self._transfer,
+            self._transfer,
+            self._resize,
+        ]
 
-    def _fresh(self, slot: int, count: int) -> GroupInstance | None:
-        random, templates = self.random, self._templates[slot]
-        template = random.choice([t for t in templates if count in t.counts] or templates)
-        return template.repaired(
-            template.drawn(count, random, random.choice(_KEEP_DEFAULTS)), random
+    def _random_group(self, slot: int, count: int) -> GroupInstance | None:
+        random, group_spaces = self.random, self._group_spaces[slot]
+        group_space = random.choice([t for t in group_spaces if count in t.counts] or group_spaces)
+        return group_space.repaired(
+            group_space.random_values(count, random, random.choice(_DEFAULT_PROBABILITIES)), random
         )
 
     def draw(self, total: int) -> Candidate | None:
-        """A random design of about so many satellites."""
+        """Return a random design of about `total` satellites, or None if the draw is invalid."""
         counts = [low for low, _ in self._ranges]
         shares = [self.random.expovariate(1) + 1e-9 for _ in counts]
         while (left := total - sum(counts)) > 0:
-            roomy = [k for k, (_, high) in enumerate(self._ranges) if counts[k] < high]
-            if not roomy:
+            unfilled = [k for k, (_, high) in enumerate(self._ranges) if counts[k] < high]
+            if not unfilled:
                 break
-            slot = self.random.choices(roomy, [shares[k] for k in roomy])[0]
+            slot = self.random.choices(unfilled, [shares[k] for k in unfilled])[0]
             counts[slot] = min(counts[slot] + max(1, left // 8), self._ranges[slot][1])
-        parts = [self._fresh(slot, count) if count else None for slot, count in enumerate(counts)]
-        return self._checked(parts)
+        groups = [
+            self._random_group(slot, count) if count else None for slot, count in enumerate(counts)
+        ]
+        return self._checked(groups)
 
-    def _checked(self, parts: list[GroupInstance | None]) -> Candidate | None:
-        whole = all(part or low == 0 for part, (low, _) in zip(parts, self._ranges, strict=True))
-        return tuple(parts) if whole and self.space.accepts(parts, self.most) else None
+    def _checked(self, groups: list[GroupInstance | None]) -> Candidate | None:
+        complete = all(
+            group or low == 0 for group, (low, _) in zip(groups, self._ranges, strict=True)
+        )
+        return tuple(groups) if complete and self.space.accepts(groups, self.most) else None
 
-    def choose(
+    def mutate_discrete(
         self,
         candidate: Candidate,
         changes: dict[int, list[Any]],
         slot: int,
         index: int,
-        reach: float,
+        step_size: float,
     ) -> None:
-        """Add to some `changes` another option for one value: a near one, or any."""
-        part, random = candidate[slot], self.random.random
-        assert part is not None
-        template, values = part.template, changes.get(slot) or part.values.copy()
-        domain, luck = template.domain(index, values), random()
-        if luck < 0.02 and template.genes[index].default in domain:
-            values[index] = template.genes[index].default
-        elif luck < 0.5 or values[index] not in domain:
+        """Pick a nearby or random option for a discrete variable, and record it in `changes`."""
+        group, random = candidate[slot], self.random.random
+        assert group is not None
+        group_space, values = group.group_space, changes.get(slot) or group.values.copy()
+        domain, draw = group_space.domain(index, values), random()
+        if draw < 0.02 and group_space.variables[index].default in domain:
+            values[index] = group_space.variables[index].default
+        elif draw < 0.5 or values[index] not in domain:
             values[index] = domain.at(random())
         else:
-            step = reach * 0.01 ** random() * (1 if random() < 0.5 else -1)
+            step = step_size * 0.01 ** random() * (1 if random() < 0.5 else -1)
             values[index] = domain.moved(values[index], step)
-        for later in template.dependent:  # a phasing means something else with other planes
+        # Later dependent variables are drawn again, because a Walker phasing means something else
+        # once the number of planes has changed.
+        for later in group_space.dependent:
             if later > index:
-                values[later] = template.domain(later, values).at(random())
-        if values != part.values:
+                values[later] = group_space.domain(later, values).at(random())
+        if values != group.values:
             changes[slot] = values
 
-    def reshape(self, candidate: Candidate) -> Candidate | None:
-        """Change a group's type or count, draw it anew, or move satellites between groups."""
-        parts = list(candidate)
-        slot = self.random.choice([k for k, part in enumerate(parts) if part] or [0])
-        self.random.choice(self._reshapes)(parts, slot)
-        return None if tuple(parts) == candidate else self._checked(parts)
+    def mutate_structure(self, candidate: Candidate) -> Candidate | None:
+        """Change a group's type or count, draw it again, or move satellites between groups."""
+        groups = list(candidate)
+        slot = self.random.choice([k for k, group in enumerate(groups) if group] or [0])
+        self.random.choice(self._structural_moves)(groups, slot)
+        return None if tuple(groups) == candidate else self._checked(groups)
 
     def resized(self, candidate: Candidate, total: int) -> Candidate | None:
-        """The design with satellites added or taken, to reach about `total`."""
-        parts = list(candidate)
-        for _ in range(4 * len(parts)):
-            if change := total - size(parts):
-                self._add(parts, self.random.randrange(len(parts)), change)
-        return self._checked(parts)
+        """Return the design with satellites added or removed, to make about `total`."""
+        groups = list(candidate)
+        for _ in range(4 * len(groups)):
+            if change := total - size(groups):
+                self._add(groups, self.random.randrange(len(groups)), change)
+        return self._checked(groups)
 
-    def crossed(self, mother: Candidate, father: Candidate, total: int) -> Candidate | None:
-        """One design with a group or two of another in place of some of its own."""
-        random, parts = self.random, list(mother)
-        gifts = [part for part in father if part]
-        for gift in random.sample(gifts, min(len(gifts), random.choice((1, 1, 2)))):
-            slots = [k for k, own in enumerate(self._templates) if gift.template in own]
-            empty = [k for k in slots if parts[k] is None]
+    def crossover(self, recipient: Candidate, donor: Candidate, total: int) -> Candidate | None:
+        """Copy one or two of the donor's groups into the recipient, and resize the result."""
+        random, groups = self.random, list(recipient)
+        donor_groups = [group for group in donor if group]
+        for donated in random.sample(
+            donor_groups, min(len(donor_groups), random.choice((1, 1, 2)))
+        ):
+            slots = [
+                k for k, allowed in enumerate(self._group_spaces) if donated.group_space in allowed
+            ]
+            empty = [k for k in slots if groups[k] is None]
             slot = random.choice(empty if empty and random.random() < 0.5 else slots)
-            parts[slot] = self._retimed(gift) if random.random() < 0.8 else gift
-        return self.resized(tuple(parts), total)
+            groups[slot] = self._retimed(donated) if random.random() < 0.8 else donated
+        return self.resized(tuple(groups), total)
 
-    def repatterned(self, candidate: Candidate) -> Candidate | None:
-        """The design with one group's dependent choices, such as planes and phasing, drawn anew."""
-        slots = [k for k, part in enumerate(candidate) if part and part.template.dependent]
-        if not slots or not (part := candidate[slot := self.random.choice(slots)]):
+    def redraw_dependent(self, candidate: Candidate) -> Candidate | None:
+        """Draw one group's dependent variables again, such as its planes and phasing."""
+        slots = [k for k, group in enumerate(candidate) if group and group.group_space.dependent]
+        if not slots or not (group := candidate[slot := self.random.choice(slots)]):
             return None
-        template, values = part.template, part.values.copy()
-        for index in template.dependent:
-            values[index] = template.domain(index, values).at(self.random.random())
-        return (*candidate[:slot], template.part(values) or part, *candidate[slot + 1 :])
+        group_space, values = group.group_space, group.values.copy()
+        for index in group_space.dependent:
+            values[index] = group_space.domain(index, values).at(self.random.random())
+        return (*candidate[:slot], group_space.instantiate(values) or group, *candidate[slot + 1 :])
 
-    def _retimed(self, part: GroupInstance) -> GroupInstance:
-        """The group with one of the values drawn anew that set when its satellites pass."""
-        template, values = part.template, part.values.copy()
-        if timing := [k for k, gene in enumerate(template.genes) if gene.timing]:
+    def _retimed(self, group: GroupInstance) -> GroupInstance:
+        """Draw again one of the variables that set when the group's satellites pass."""
+        group_space, values = group.group_space, group.values.copy()
+        if timing := [k for k, variable in enumerate(group_space.variables) if variable.timing]:
             index = self.random.choice([timing[0], *timing])
-            values[index] = template.domain(index, values).at(self.random.random())
-        return template.part(values) or part
+            values[index] = group_space.domain(index, values).at(self.random.random())
+        return group_space.instantiate(values) or group
 
-    def _like(self, model: GroupInstance, template: GroupSpace, count: int) -> GroupInstance | None:
-        """A group of another type or slot that keeps what values it can."""
+    def _converted(
+        self, source: GroupInstance, group_space: GroupSpace, count: int
+    ) -> GroupInstance | None:
+        """Return a group of `group_space` that keeps as many of the source's values as fit."""
         random = self.random
         known = {
-            (g.key, g.item): v for g, v in zip(model.template.genes, model.values, strict=True)
+            (g.key, g.item): v
+            for g, v in zip(source.group_space.variables, source.values, strict=True)
         }
-        values = template.drawn(count, random, 0.7)
-        for index, gene in enumerate(template.genes[1:], 1):
-            domain = template.domain(index, values)
-            if known.get((gene.key, gene.item)) in domain:
-                values[index] = known[gene.key, gene.item]
+        values = group_space.random_values(count, random, 0.7)
+        for index, variable in enumerate(group_space.variables[1:], 1):
+            domain = group_space.domain(index, values)
+            if known.get((variable.key, variable.item)) in domain:
+                values[index] = known[variable.key, variable.item]
             elif isinstance(domain, Interval) and not domain.periodic and random.random() < 0.5:
                 values[index] = domain.low
-        return template.repaired(values, random)
+        return group_space.repaired(values, random)
 
-    def _retype(self, parts: list[GroupInstance | None], slot: int) -> None:
-        if part := parts[slot]:
-            parts[slot] = (
-                self._like(part, self.random.choice(self._templates[slot]), part.count) or part
+    def _retype(self, groups: list[GroupInstance | None], slot: int) -> None:
+        if group := groups[slot]:
+            groups[slot] = (
+                self._converted(group, self.random.choice(self._group_spaces[slot]), group.count)
+                or group
             )
 
-    def _redraw(self, parts: list[GroupInstance | None], slot: int) -> None:
-        if part := parts[slot]:
-            parts[slot] = self._fresh(slot, part.count) or part
+    def _redraw(self, groups: list[GroupInstance | None], slot: int) -> None:
+        if group := groups[slot]:
+            groups[slot] = self._random_group(slot, group.count) or group
 
-    def _resize(self, parts: list[GroupInstance | None], slot: int) -> None:
-        room, random = self.most - size(parts), self.random
-        if room > 0 and random.random() < 0.7:
-            self._add(parts, random.randrange(len(parts)), random.choice((1, room)))
+    def _resize(self, groups: list[GroupInstance | None], slot: int) -> None:
+        spare, random = self.most - size(groups), self.random
+        if spare > 0 and random.random() < 0.7:
+            self._add(groups, random.randrange(len(groups)), random.choice((1, spare)))
         else:
-            self._add(parts, slot, -1)
+            self._add(groups, slot, -1)
 
-    def _transfer(self, parts: list[GroupInstance | None], slot: int) -> None:
-        if part := parts[slot]:
-            self._add(parts, slot, -self.random.choice((1, 1, self.random.randint(1, part.count))))
-            if (room := self.most - size(parts)) > 0:
-                self._add(parts, self.random.randrange(len(parts)), min(room, part.count))
+    def _transfer(self, groups: list[GroupInstance | None], slot: int) -> None:
+        if group := groups[slot]:
+            self._add(
+                groups, slot, -self.random.choice((1, 1, self.random.randint(1, group.count)))
+            )
+            if (spare := self.most - size(groups)) > 0:
+                self._add(groups, self.random.randrange(len(groups)), min(spare, group.count))
 
-    def _add(self, parts: list[GroupInstance | None], slot: int, change: int) -> None:
-        random, part = self.random, parts[slot]
-        if part is None:
-            if change > 0 and self._templates[slot]:
-                parts[slot] = self._sibling(parts, slot, change)
+    def _add(self, groups: list[GroupInstance | None], slot: int, change: int) -> None:
+        random, group = self.random, groups[slot]
+        if group is None:
+            if change > 0 and self._group_spaces[slot]:
+                groups[slot] = self._new_group(groups, slot, change)
             return
-        if part.count + change <= 0 and self._ranges[slot][0] == 0:
-            parts[slot] = None
+        if group.count + change <= 0 and self._ranges[slot][0] == 0:
+            groups[slot] = None
             return
-        template, values = part.template, part.values.copy()
-        counts = Choices(template.counts)
-        values[0] = counts.nearest(part.count + change)
-        if values[0] == part.count:
-            values[0] = counts.moved(part.count, change * 1e-9)
-        if template.alike_items:  # so that it is not always the last that goes
-            first, last = template.active(0), template.active(part.count)
-            values[first:last] = random.sample(values[first:last], part.count)
-        drawn = template.drawn(values[0], random)
-        for index, gene in enumerate(template.genes):
-            if index >= template.active(part.count) or (gene.timing and random.random() < 0.4):
+        group_space, values = group.group_space, group.values.copy()
+        counts = Choices(group_space.counts)
+        values[0] = counts.nearest(group.count + change)
+        if values[0] == group.count:
+            values[0] = counts.moved(group.count, change * 1e-9)
+        # Shuffle the items, so that the satellite removed is not always the last.
+        if group_space.interchangeable_items:
+            first, last = group_space.active_variables(0), group_space.active_variables(group.count)
+            values[first:last] = random.sample(values[first:last], group.count)
+        drawn = group_space.random_values(values[0], random)
+        for index, variable in enumerate(group_space.variables):
+            if index >= group_space.active_variables(group.count) or (
+                variable.timing and random.random() < 0.4
+            ):
                 values[index] = drawn[index]
-        parts[slot] = template.repaired(values, random) or part
+        groups[slot] = group_space.repaired(values, random) or group
 
-    def _sibling(
-        self, parts: list[GroupInstance | None], slot: int, count: int
+    def _new_group(
+        self, groups: list[GroupInstance | None], slot: int, count: int
     ) -> GroupInstance | None:
-        """A new group: often the orbit of one that is there, at another place and time."""
+        """Return a new group, often with an existing group's orbit at another place and time."""
         random = self.random
-        models = [part for part in parts if part and part.template in self._templates[slot]]
-        if not models or random.random() < 0.3:
-            return self._fresh(slot, count)
-        model = random.choice(models)
-        values = model.template.drawn(count, random)
-        for index, gene in enumerate(model.template.genes[1:], 1):
-            turns = isinstance(gene.domain, Interval) and gene.domain.periodic
-            if not gene.timing and gene.item is None and not (turns and random.random() < 0.4):
-                values[index] = model.values[index]
-        return model.template.repaired(values, random)
+        sources = [
+            group for group in groups if group and group.group_space in self._group_spaces[slot]
+        ]
+        if not sources or random.random() < 0.3:
+            return self._random_group(slot, count)
+        source = random.choice(sources)
+        values = source.group_space.random_values(count, random)
+        for index, variable in enumerate(source.group_space.variables[1:], 1):
+            periodic = isinstance(variable.domain, Interval) and variable.domain.periodic
+            if (
+                not variable.timing
+                and variable.item is None
+                and not (periodic and random.random() < 0.4)
+            ):
+                values[index] = source.values[index]
+        return source.group_space.repaired(values, random)

@@ -1,4 +1,4 @@
-"""The question that a search answers."""
+"""The optimisation problem: its design space, objectives and constraints."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -25,22 +25,25 @@ MEAN_PDOP = MetricKey("pdop", "mean")
 SATELLITES = MetricKey("satellites")
 
 _TINY = 1e-3
-UNDEFINED = 50.0  # how bad a figure is that has no value, on the scale of `level`
+# This is the cost or violation, in units of `log_scale`, of a figure that has no value.
+UNDEFINED = 50.0
 
 
-def level(figure: MetricKey, values: Floats | float) -> Floats:
-    """A figure on a scale where 0.01 is about 1%, so that unlike figures can be weighed."""
+def log_scale(figure: MetricKey, values: Floats | float) -> Floats:
+    """Put a figure on a scale where 0.01 is about 1%, so that unlike figures can be compared."""
     if not issubclass(figure.spec, BuiltinMetric):
-        # A plugin's may have any sign and size. This is like a logarithm over most sizes.
+        # A plugin's figure may have any sign and size. The inverse hyperbolic sine accepts them
+        # all, and behaves like a logarithm over most sizes.
         return np.asarray(np.arcsinh(np.asarray(values) / _TINY) - np.arcsinh(1 / _TINY))
-    if figure.metric == "availability":  # it is the nines that count
+    # Availability is measured by its number of nines.
+    if figure.metric == "availability":
         return np.asarray(-0.1 * np.log(np.maximum(1 - np.asarray(values), 0) + 1e-4))
     return np.asarray(np.log(np.maximum(np.asarray(values) + figure.spec.log_offset, 1e-9)))
 
 
 @dataclass(frozen=True)
 class Problem:
-    """A space of designs, what they add to, where they serve and how they are judged."""
+    """A design space, with the base, region, objectives and constraints of the search."""
 
     space: DesignSpace
     base: tuple[Group, ...]
@@ -50,95 +53,99 @@ class Problem:
     objectives: tuple[MetricKey, ...]
     constraints: tuple[Constraint, ...]
     span: Span
-    """That of the final scoring."""
+    """The time span of the final scoring."""
     measures: tuple[Objective, ...] = ()
-    """Plugins' objectives with their settings: those that it asks about, and any to show."""
+    """The configured plugin objectives: all that are optimised, constrained or only reported."""
     by_density: bool = False
-    """Its designs cannot be simulated, so every stage judges them on densities."""
+    """If true, the designs cannot be simulated, so every stage evaluates them on densities."""
     shared_slots: tuple[int, ...] = ()
-    """The base's orbits, by their rows, that the study itself puts a satellite in."""
+    """The rows of the base's orbits in which the study itself places a satellite."""
 
     @cached_property
     def orbits_to_avoid(self) -> Floats:
-        """The base's orbits from which a design must keep its distance."""
+        """The base's orbits from which a design must keep the minimum separation."""
         return np.delete(self.base_constellation.orbits, list(self.shared_slots), axis=0)
 
-    def _asked(self, of_design: bool) -> list[Objective]:
+    def _required_measures(self, of_design: bool) -> list[Objective]:
         names = {f.metric for f in self.figures if f.from_plugin and f.of_design == of_design}
         return [measure for measure in self.measures if measure.name in names]
 
     @cached_property
     def design_measures(self) -> list[Objective]:
-        """The plugins' measures that every candidate needs, and that ask for the design alone."""
-        return self._asked(of_design=True)
+        """The plugin objectives that every candidate needs and that depend on the design alone."""
+        return self._required_measures(of_design=True)
 
     @cached_property
     def regional_measures(self) -> list[Objective]:
-        """The others that every candidate needs."""
-        return self._asked(of_design=False)
+        """The plugin objectives that every candidate needs and that depend on the region."""
+        return self._required_measures(of_design=False)
 
     def measure_into(
         self, row: Floats, measures: Sequence[Objective], inputs: MeasureInputs
     ) -> None:
-        """Fill in some measures' figures of one candidate. Those that fail stay NaN."""
+        """Write the measures' figures into a candidate's row. A measure that fails leaves NaN."""
         for measure in measures:
             try:
                 found = measured_figures(measure, inputs, self.figures).figures
             except PluginError as error:
-                self.space.faults.note(error)
+                self.space.plugin_failures.record(error)
                 continue
             for column, figure in enumerate(self.figures):
                 row[column] = found.get(figure.name, row[column])
 
     @cached_property
     def base_densities(self) -> list[tuple[int, Density]]:
-        """The clock and the density of each of the base's groups."""
+        """The clock index and the density of each group of the base."""
         return [(self.clock_of[group.system], density_of(group.orbit)) for group in self.base]
 
     @cached_property
     def figures(self) -> list[MetricKey]:
-        """What the search computes for each candidate: the columns of its arrays of values."""
+        """The figures computed for each candidate, in the column order of arrays of values."""
         bounded = [constraint.figure for constraint in self.constraints]
         return list(dict.fromkeys([*self.objectives, *bounded, MEAN_PDOP, SATELLITES]))
 
     def column(self, figure: MetricKey) -> int:
-        """Where a figure lies in an array of values."""
+        """Return the column of a figure in an array of values."""
         return self.figures.index(figure)
 
     @cached_property
     def clock_of(self) -> dict[str, int]:
-        """The clock of every system that a design may hold."""
-        own = [template.system for slot in self.space.slots for template in slot]
-        return clock_numbers([*(group.system for group in self.base), *own], self.receiver.clocks)
+        """The clock index of every system that a design may include."""
+        added = [group_space.system for slot in self.space.slots for group_space in slot]
+        return clock_numbers([*(group.system for group in self.base), *added], self.receiver.clocks)
 
     @cached_property
     def clocks(self) -> int:
-        """The number of clocks."""
+        """The number of receiver clock unknowns."""
         return max(self.clock_of.values()) + 1
 
     @cached_property
     def base_constellation(self) -> Constellation:
-        """The base alone."""
+        """The base constellation, without any added satellites."""
         return Constellation(self.base, self.receiver.clocks)
 
     @cached_property
     def most_satellites(self) -> int:
-        """The most that the space and the constraints allow."""
+        """The largest number of satellites that the space and the constraints allow."""
         caps = [c.limit for c in self.constraints if c.figure == SATELLITES and c.sign > 0]
         return int(np.floor(min([self.space.size_range[1], *caps])))
 
-    def misses(self, values: Floats, constraints: tuple[Constraint, ...] | None = None) -> Floats:
-        """How far each row of values falls short of each constraint, as [row, constraint]."""
+    def constraint_violations(
+        self, values: Floats, constraints: tuple[Constraint, ...] | None = None
+    ) -> Floats:
+        """Return the violation of each constraint on the log scale, as [row, constraint]."""
         constraints = self.constraints if constraints is None else constraints
-        misses = np.empty((len(values), len(constraints)))
+        violations = np.empty((len(values), len(constraints)))
         for k, constraint in enumerate(constraints):
             figure, column = constraint.figure, values[:, self.column(constraint.figure)]
-            over = constraint.sign * (level(figure, column) - level(figure, constraint.limit))
+            excess = constraint.sign * (
+                log_scale(figure, column) - log_scale(figure, constraint.limit)
+            )
             met = constraint.sign * (column - constraint.limit) <= 0
-            misses[:, k] = np.where(met, 0, np.maximum(np.fmin(over, UNDEFINED), 1e-12))
-        return misses
+            violations[:, k] = np.where(met, 0, np.maximum(np.fmin(excess, UNDEFINED), 1e-12))
+        return violations
 
     def costs(self, values: Floats) -> Floats:
-        """The objectives as levels to minimise, as [row, objective]."""
-        levels = [f.sign * level(f, values[:, self.column(f)]) for f in self.objectives]
+        """Return the objectives on the log scale, signed for minimisation, as [row, objective]."""
+        levels = [f.sign * log_scale(f, values[:, self.column(f)]) for f in self.objectives]
         return np.asarray(np.nan_to_num(np.column_stack(levels), nan=UNDEFINED))

@@ -1,4 +1,4 @@
-"""The short cuts that make trials cheap must not change what a trial is."""
+"""A linearised trial must have the same orbits as the design that it stands for."""
 
 from random import Random
 from typing import Annotated
@@ -15,16 +15,16 @@ from designer_core.astro.sites import Sites
 from objectives.kernels.site_blocks import SiteBlocks
 from objectives.receiver import Receiver
 from objectives.regions import NAMED
-from optimiser.algorithm.chain import Chain
+from optimiser.algorithm.chain import AnnealingChain
 from optimiser.algorithm.layouts import LayoutCache
-from optimiser.algorithm.perturbation import LUCK, PLACED
+from optimiser.algorithm.perturbation import DRAWS_PER_TRIAL, LINEARISED
 from optimiser.evaluation.batch import Batch
 from optimiser.space.moves import Moves
 
 
 @pytest.mark.parametrize("clocks", ["single", "per-system"])
 @pytest.mark.filterwarnings("ignore:the system")
-def test_a_placed_trial_has_the_orbits_that_its_types_give(clocks):
+def test_a_linearised_trial_has_the_orbits_that_its_types_give(clocks):
     turn = {"min": -180, "max": 180}
     groups = [
         {"type": "heo", "count": 3, "eccentricity": {"min": 0, "max": 0.7}, "system": "own"},
@@ -36,11 +36,13 @@ def test_a_placed_trial_has_the_orbits_that_its_types_give(clocks):
         Request({"study": {"base": "gps", "group": groups}, "clocks": clocks})
     ).problem
     start = Moves(problem.space, 19, Random(1)).draw(19)
-    chain = Chain(problem, LayoutCache(problem), start, 0.0, 0.0)
-    values, orbits, kinds = chain.trials(0.5, np.random.default_rng(2).random((300, LUCK)))
-    assert np.count_nonzero(kinds == PLACED) > 150
-    for row in np.flatnonzero(kinds == PLACED):
-        real = Batch.of(problem, [chain.made(chain.changes(values[row]))]).orbits
+    chain = AnnealingChain(problem, LayoutCache(problem), start, 0.0, 0.0)
+    values, orbits, kinds = chain.trials(
+        0.5, np.random.default_rng(2).random((300, DRAWS_PER_TRIAL))
+    )
+    assert np.count_nonzero(kinds == LINEARISED) > 150
+    for row in np.flatnonzero(kinds == LINEARISED):
+        real = Batch.of(problem, [chain.build_candidate(chain.changes(values[row]))]).orbits
         assert orbits[row] == pytest.approx(real.ravel(), abs=1e-6)
 
 
@@ -57,18 +59,18 @@ class Kinked(OrbitType):
         return [Elements(30000, 0, tilt, self.turn_deg, 0, 0)]
 
 
-def test_a_type_that_only_seems_linear_is_still_searched_truly(registry):
+def test_a_type_that_only_seems_linear_is_still_optimised(registry):
     designer.register(Kinked)
     study = {"base": "galileo", "group": [{"type": "kinked", "knob": {"min": 0, "max": 1}}]}
     problem = setup_of(Request({"study": study})).problem
-    start = (problem.space.slots[0][0].part([1, 0.9]),)
-    chain = Chain(problem, LayoutCache(problem), start, 0.0, 0.0)
-    luck = np.random.default_rng(0).random((200, LUCK))
-    values, orbits, kinds = chain.trials(1.0, luck)
+    start = (problem.space.slots[0][0].instantiate([1, 0.9]),)
+    chain = AnnealingChain(problem, LayoutCache(problem), start, 0.0, 0.0)
+    uniform_draws = np.random.default_rng(0).random((200, DRAWS_PER_TRIAL))
+    values, orbits, kinds = chain.trials(1.0, uniform_draws)
     top = np.flatnonzero(values[:, 0] == 1)[0]
-    assert kinds[top] == PLACED
-    assert chain.confirmed(values[top], orbits[top]) is None
-    assert PLACED not in chain.trials(1.0, luck)[2]
+    assert kinds[top] == LINEARISED
+    assert chain.confirm(values[top], orbits[top]) is None
+    assert LINEARISED not in chain.trials(1.0, uniform_draws)[2]
     run = designer.optimise(study, region="85,0", objectives=["pdop.mean"], effort="quick")
     assert run.front["group1.knob"].min() > 0.99
 

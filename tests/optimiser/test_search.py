@@ -117,7 +117,7 @@ def test_stated_values_stay_and_omitted_ones_keep_their_defaults():
         assert 150 <= geo.slots_deg[1] <= 160
 
 
-def test_a_study_with_nothing_open_gives_its_one_design():
+def test_a_study_with_no_decision_variables_gives_its_one_design():
     run = designer.optimise(study({"type": "geo", "slots_deg": [10]}, base="bds3"), region="0,0")
     assert [design.orbits[0].slots_deg for design in run.designs.values()] == [(10,)]
 
@@ -265,7 +265,7 @@ def test_a_lone_satellite_on_its_own_clock_gains_nothing():
     assert gains[1] == pytest.approx(0, abs=1e-3)
 
 
-def test_a_short_span_in_a_study_is_set_aside_aloud():
+def test_a_short_span_in_a_study_is_ignored_with_a_warning():
     with pytest.warns(designer.DesignerWarning, match="30 days.*hours is not used"):
         run = designer.optimise(
             study({"type": "geo", "count": 1}, base="bds3", hours=24), region="0,0"

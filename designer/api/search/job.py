@@ -16,7 +16,13 @@ from designer.study.search_problem import SearchSetup, setup_of
 from designer.study.search_request import Request, as_json
 from designer_core.errors import DesignerError, located
 from designer_core.numerics.threads import Threads
-from optimiser.execution.checkpoint import Answers, Checkpoint, Stopped, is_unfinished, locked
+from optimiser.execution.checkpoint import (
+    Checkpoint,
+    Stopped,
+    TaskResultStore,
+    is_unfinished,
+    locked,
+)
 from optimiser.execution.progress import Progress
 from optimiser.execution.workers import workers
 from optimiser.search import search
@@ -49,9 +55,9 @@ class Job:
     on_start: Callable[[Path], None] = lambda folder: None
     """Called with the run folder once there is something in it to resume."""
 
-    def _search(self, setup: SearchSetup, pool: Threads, answers: Answers) -> Run:
+    def _search(self, setup: SearchSetup, pool: Threads, store: TaskResultStore) -> Run:
         asked = setup.problem, setup.effort, setup.seed
-        run = run_of(setup, search(*asked, pool, answers, self.progress))
+        run = run_of(setup, search(*asked, pool, store, self.progress))
         warn_if_fragile(run, setup.problem, pool)
         return run
 
@@ -60,7 +66,7 @@ class Job:
         try:
             run = self._search(setup, pool, checkpoint)
         except Stopped:
-            if not checkpoint.has_answers:
+            if not checkpoint.has_results:
                 checkpoint.discard()
             raise
         except DesignerError:  # it would end the same way again
@@ -89,7 +95,7 @@ class Job:
             check_folder(out, overwrite)
         with workers(self.threads, self.scheduler) as pool:
             if out is None:
-                return self._search(setup, pool, Answers())
+                return self._search(setup, pool, TaskResultStore())
             folder = out if isinstance(out, Path) else out(setup.name)
             with _own_folder(folder, folder is not out) as checkpoint:
                 check_folder(folder, overwrite)

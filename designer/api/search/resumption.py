@@ -33,7 +33,7 @@ def _inputs(setup: SearchSetup) -> Any:
 
 def _plugins(setup: SearchSetup) -> dict[str, str]:
     problem = setup.problem
-    kinds: list[Kind] = [template.kind for template in problem.space.templates]
+    kinds: list[Kind] = [group_space.kind for group_space in problem.space.group_spaces]
     kinds += [*map(type, problem.measures), *(type(group.orbit) for group in problem.base)]
     return {kind.name: plugin_version(kind) for kind in kinds if not is_own(kind)}
 

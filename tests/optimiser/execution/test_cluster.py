@@ -107,7 +107,7 @@ def test_a_constrained_search_on_an_orbit_file_gives_the_local_front(dask, tmp_p
 
 
 @pytest.mark.slow
-def test_a_plugin_given_by_hand_goes_along_and_its_faults_come_back(dask, write, registry):
+def test_a_plugin_given_by_hand_goes_along_and_its_failures_come_back(dask, write, registry):
     designer.register(write("ring.py", RING))
     search = SEARCH | {"types": "ring", "objectives": ["satellites", "pdop.mean", "tilt"]}
     runs = []
@@ -226,7 +226,7 @@ def test_what_is_no_address_is_refused(cli, address):
 def test_a_local_cluster_listens_on_loopback_only_and_ends_with_its_parent(cli, tmp_path, unbroken):
     words = "optimise", *FLAGS, "--scheduler", "local", "--threads", 2, "--out", "a"
     process = stalled(
-        ("optimiser.algorithm.epsilon_constraint", "EpsilonConstraintSearch._wave", 2),
+        ("optimiser.algorithm.epsilon_constraint", "EpsilonConstraintSearch._run_round", 2),
         tmp_path,
         *words,
     )

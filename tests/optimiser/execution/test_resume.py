@@ -69,7 +69,7 @@ def interrupted(stage, **arguments):
 
 @pytest.fixture
 def tasks(monkeypatch):
-    """How many tasks of each kind are really done."""
+    """Count the tasks of each kind that are run, and not loaded from a checkpoint."""
     counts, real = Counter(), WorkerContext.perform
 
     def perform(self, task):
@@ -85,7 +85,7 @@ def tasks(monkeypatch):
     [
         ((WORKER, "WorkerContext.explore", 1), []),
         ((WORKER, "WorkerContext.explore", 15), []),
-        ((WORKER, "WorkerContext.climb", 5), ["explore"]),
+        ((WORKER, "WorkerContext.refine", 5), ["explore"]),
         ((WORKER, "WorkerContext.score", 2), ["explore", "climb"]),
         (("designer.formats.run_folder", "write_synced", 3), ["explore", "climb", "score"]),
         (("designer.views.report.page", "run_page", 1), ["explore", "climb", "score"]),
@@ -111,7 +111,7 @@ def test_a_run_killed_in_any_stage_resumes_to_the_same_front(
 @pytest.mark.slow
 def test_ctrl_c_does_not_wait_for_the_work_and_says_how_to_go_on(cli, tmp_path, unbroken):
     process = stalled(
-        (WORKER, "WorkerContext.climb", 3), tmp_path, "optimise", *FLAGS, "--out", "a"
+        (WORKER, "WorkerContext.refine", 3), tmp_path, "optimise", *FLAGS, "--out", "a"
     )
     process.send_signal(signal.SIGINT)
     _, said = process.communicate(timeout=120)  # the stalled task would take 600 s
@@ -165,7 +165,7 @@ def test_a_full_disk_loses_nothing(cli, tmp_path, unbroken, monkeypatch, victim)
 
 
 @pytest.mark.slow
-def test_spoilt_answers_are_worked_out_again(tmp_path, unbroken, tasks):
+def test_damaged_task_results_are_computed_again(tmp_path, unbroken, tasks):
     interrupted("Scoring", **SEARCH, out=tmp_path)
     cut, edited, empty = sorted(tmp_path.glob("checkpoint/climb-*"))[:3]
     cut.write_bytes(cut.read_bytes()[:50])
@@ -253,7 +253,7 @@ def test_a_plugin_must_be_given_again_and_unchanged(cli, write, tmp_path, regist
     assert designer.optimise(resume=tmp_path / "a").front.equals(expected)
 
 
-def test_resuming_a_finished_run_shows_it_and_mends_its_report(cli, tmp_path, unbroken, tasks):
+def test_resuming_a_finished_run_shows_it_and_restores_its_report(cli, tmp_path, unbroken, tasks):
     shutil.copytree(unbroken.folder, tmp_path / "a", ignore=shutil.ignore_patterns("*.html"))
     assert "n02-1" in cli("optimise", "--resume", "a").out
     assert cli("optimise", *FLAGS, "--resume", "a").status == 0
@@ -277,6 +277,6 @@ def test_a_checkpoint_that_cannot_be_read_is_named(cli, write, text, said):
     assert (outcome.status, said in outcome.err) == (2, True)
 
 
-def test_a_search_with_no_answer_leaves_no_folder(cli, tmp_path):
+def test_a_search_with_no_feasible_design_leaves_no_folder(cli, tmp_path):
     outcome = cli("optimise", *FLAGS, "--constraint", "pdop.mean <= 0.5", "--out", "a/b")
     assert (outcome.status, list(tmp_path.iterdir())) == (2, [])
