@@ -1,9 +1,7 @@
 """Compile kernels with numba: free of the GIL, and cached on disk."""
 
-import contextlib
 import functools
 import hashlib
-import pickle
 import re
 from collections.abc import Callable
 from pathlib import Path
@@ -11,10 +9,24 @@ from typing import Any, TypeVar, cast
 
 import numba
 
+from designer_core.errors import DesignerError
+from designer_core.numerics.numba_internals import (
+    NO_C_WRAPPER,
+    NO_PYTHON_WRAPPER,
+    NO_RUNTIME,
+    ignore_cache_errors,
+)
+
+if numba.config.DISABLE_JIT:
+    raise DesignerError(
+        "NUMBA_DISABLE_JIT is set, but designer's kernels use SIMD instructions and cannot run "
+        "uncompiled. Unset it, or set it to 0. To debug a numba function of your own, call its "
+        "py_func attribute."
+    )
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-# Without numba's runtime a kernel cannot allocate, and an array view costs no reference count.
-_OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+_OPTIONS = {"nogil": True, "error_model": "numpy", **NO_RUNTIME, **NO_C_WRAPPER}
 _ROOT = Path(__file__).parents[2]
 _IMPORT = re.compile(r"^from ([\w.]+) import (\([^)]*\)|.*)", re.MULTILINE)
 
@@ -38,16 +50,6 @@ def _digest(path: Path) -> str:
     return hashlib.sha256(b"".join(source.read_bytes() for source in sources)).hexdigest()[:12]
 
 
-def _forgiving(step: Callable[..., Any]) -> Callable[..., Any]:
-    """A cache that is full, unreadable or cut short also only costs time."""
-
-    def tried(*arguments: Any) -> Any:
-        with contextlib.suppress(OSError, EOFError, pickle.UnpicklingError):
-            return step(*arguments)
-
-    return tried
-
-
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls.
 
@@ -59,18 +61,16 @@ def kernel(function: Function) -> Function:
         compiled = numba.njit(cache=True, **_OPTIONS)(function)
     except RuntimeError:  # no cache folder can be written, which only costs time
         return cast(Function, numba.njit(**_OPTIONS)(function))
-    if cache := getattr(compiled, "_cache", None):  # numba has no public way to this
-        cache.save_overload = _forgiving(cache.save_overload)
-        cache.load_overload = _forgiving(cache.load_overload)
+    ignore_cache_errors(compiled)
     return cast(Function, compiled)
 
 
 def helper(function: Function) -> Function:
     """Compile a function that only kernels call, and inline it there."""
-    compiled = numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)(function)
+    compiled = numba.njit(forceinline=True, **NO_PYTHON_WRAPPER, **_OPTIONS)(function)
     return cast(Function, compiled)
 
 
 def routine(function: Function) -> Function:
     """Compile a function that only kernels call, with loops long enough to be worth a call."""
-    return cast(Function, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
+    return cast(Function, numba.njit(**NO_PYTHON_WRAPPER, **_OPTIONS)(function))

@@ -10,24 +10,28 @@ import operator
 from collections.abc import Callable
 from typing import Any, TypeAlias
 
-from llvmlite import ir
-from numba import types
-from numba.core import cgutils, codegen, config
-from numba.extending import (
-    intrinsic,
-    lower_builtin,
-    models,
-    register_model,
-    type_callable,
-)
+from llvmlite import binding, ir
+from numba import config, types
+from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
 from designer_core.numerics.arrays import WIDTH
+from designer_core.numerics.numba_internals import data_pointer, item_pointer
 
 Lanes: TypeAlias = Any
 _INDEX = ir.IntType(32)
 
-_FEATURES = codegen.get_host_cpu_features() if config.CPU_FEATURES is None else config.CPU_FEATURES
-PART = WIDTH if "+avx512f" in _FEATURES else WIDTH // 2
+
+def _compiles_for_avx512() -> bool:
+    """Whether numba will use AVX-512, given this processor and the user's settings."""
+    if config.CPU_FEATURES is not None:
+        return "+avx512f" in config.CPU_FEATURES
+    try:
+        return bool(config.ENABLE_AVX and binding.get_host_cpu_features().get("avx512f"))
+    except RuntimeError:  # LLVM cannot list the features of every processor
+        return False
+
+
+PART = WIDTH if _compiles_for_avx512() else WIDTH // 2
 """How many lanes `load_part` gives: so few that a loop's ten sums stay in the registers."""
 
 
@@ -101,10 +105,9 @@ _operator([max], lambda b, x, y: b.select(b.fcmp_ordered(">", x, y), x, y))
 def _call(
     builder: Any, name: str, lanes: _LanesType, value: Any, flags: tuple[str, ...] = ()
 ) -> Any:
-    function = cgutils.get_or_insert_function(
-        builder.module,
-        ir.FunctionType(value.type, [value.type]),
+    function = builder.module.declare_intrinsic(
         f"llvm.{name}.v{lanes.width}f{lanes.dtype.bitwidth}",
+        fnty=ir.FunctionType(value.type, [value.type]),
     )
     return builder.call(function, [value], fastmath=flags)
 
@@ -138,15 +141,12 @@ def _inverse_sqrt(typing: Any, value: Any) -> Any:
 
 def _address(context: Any, builder: Any, signature: Any, values: Any, width: int) -> Any:
     array_type, index_type = signature.args[:2]
-    array = context.make_array(array_type)(context, builder, values[0])
     index = [
-        context.cast(builder, item, item_type, types.intp)
-        for item, item_type in zip(
-            cgutils.unpack_tuple(builder, values[1]), index_type, strict=True
-        )
+        context.cast(builder, builder.extract_value(values[1], axis), item_type, types.intp)
+        for axis, item_type in enumerate(index_type)
     ]
     index += [context.get_constant(types.intp, 0)] * (array_type.ndim - len(index))
-    pointer = cgutils.get_item_pointer(context, builder, array_type, array, index)
+    pointer = item_pointer(context, builder, array_type, values[0], index)
     vector = context.get_value_type(_LanesType(array_type.dtype, width))
     return builder.bitcast(pointer, vector.as_pointer())
 
@@ -242,7 +242,7 @@ def _look_up(typing: Any, table: Any, place: Any) -> Any:
     """`look_up(table, place)`: `table[int(place)]` in each lane, with no bounds check."""
 
     def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        data = context.make_array(table)(context, builder, values[0]).data
+        data = data_pointer(context, builder, table, values[0])
         indices = builder.fptosi(values[1], ir.VectorType(_INDEX, place.width))
         items = _LanesType(table.dtype, place.width)
         found = context.get_value_type(items)(ir.Undefined)

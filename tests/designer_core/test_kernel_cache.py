@@ -6,7 +6,6 @@ import sys
 
 import numba
 import pytest
-from numba.core import caching
 from processes import COMMAND, start
 
 import designer
@@ -46,12 +45,12 @@ def test_with_no_folder_that_can_be_written(square, write, tmp_path, monkeypatch
     assert (square()(3), list(tmp_path.rglob("*.nb?"))) == (9, [])
 
 
-def test_with_a_full_disk(square, monkeypatch):
+def test_with_a_full_disk(square, tmp_path, monkeypatch):
     def full(*_):
         raise OSError(errno.ENOSPC, "No space left on device")
 
-    monkeypatch.setattr(caching.IndexDataCacheFile, "_open_for_write", full)
-    assert square()(3) == 9
+    monkeypatch.setattr("os.replace", full)  # the last step in writing each of the cache's files
+    assert (square()(3), list(tmp_path.rglob("*.nb?"))) == (9, [])
 
 
 @pytest.mark.parametrize("ending", ["nbi", "nbc"])
