@@ -15,14 +15,12 @@ from designer_core.numerics.threads import Threads
 from optimiser.execution.checkpoint import Stopped
 from optimiser.execution.cluster.client import LOCAL, Cluster
 from optimiser.execution.cluster.deadline import within
-from optimiser.execution.cluster.local import local_cluster
+from optimiser.execution.cluster.local import DASK_SETTINGS, local_cluster
 
 CONNECT_S = 5
 _ADDRESS = re.compile(r"((tcp|tls|ws|wss)://)?[^/\s]+:\d{1,5}/?")
 _WAYS = "Give local, or an address such as tcp://127.0.0.1:8786."
 _LOGGERS = ("distributed", "tornado")
-# Dask's profiler takes the GIL from a task a hundred times a second.
-_CONFIG = {"distributed.worker.profile.enabled": False, "distributed.admin.tick.limit": "1h"}
 
 
 @contextmanager
@@ -32,7 +30,7 @@ def _quiet() -> Iterator[None]:
     levels = {logger: logger.level for logger in map(logging.getLogger, names)}
     for logger in levels:
         logger.setLevel(logging.CRITICAL + 1)
-    with dask.config.set(_CONFIG):
+    with dask.config.set(DASK_SETTINGS):
         yield
     for logger, level in levels.items():  # after a fault, its threads go on logging for a while
         logger.setLevel(level)

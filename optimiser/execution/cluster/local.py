@@ -14,8 +14,15 @@ import threading
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 
+import dask.config
 from distributed import LocalCluster, Worker
 
+DASK_SETTINGS = {
+    # The profiler takes the GIL from a task a hundred times a second.
+    "distributed.worker.profile.enabled": False,
+    # Dask otherwise logs a warning whenever a long call holds up its event loop.
+    "distributed.admin.tick.limit": "1h",
+}
 _LOOPBACK = "127.0.0.1"
 _ANY_PORT = f"{_LOOPBACK}:0"
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
@@ -68,4 +75,5 @@ async def _serve(address: str, scratch: str) -> None:
 
 if __name__ == "__main__":
     threading.Thread(target=_end_with_parent, daemon=True).start()
-    asyncio.run(_serve(*sys.argv[1:]))
+    with dask.config.set(DASK_SETTINGS):  # a subprocess inherits none of its parent's settings
+        asyncio.run(_serve(*sys.argv[1:]))

@@ -13,6 +13,7 @@ from distributed import Client
 from processes import COMMAND, FLAGS, SEARCH, kill, stalled, start, wait_until
 
 import designer
+from optimiser.execution.cluster.local import local_cluster
 
 LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
 RING = """
@@ -220,6 +221,16 @@ def test_a_scheduler_without_workers_is_not_waited_on_for_ever(tmp_path, monkeyp
 def test_what_is_no_address_is_refused(cli, address):
     outcome = cli("evaluate", "bds3", "--scheduler", address)
     assert (outcome.status, "Give local" in outcome.err) == (2, True)
+
+
+def test_local_workers_run_without_the_profiler_that_dask_starts_by_default(dask):
+    def is_profiling(dask_worker):
+        return "profile" in dask_worker.periodic_callbacks
+
+    assert set(dask.client.run(is_profiling).values()) == {True}
+    with local_cluster(1) as address, Client(address, set_as_default=False) as client:
+        client.wait_for_workers(1, timeout=180)
+        assert list(client.run(is_profiling).values()) == [False]
 
 
 @pytest.mark.slow
