@@ -47,6 +47,8 @@ if TYPE_CHECKING:
     from objectives.metrics.orbit_limits import Limits
     from objectives.receiver import Mask, Receiver
     from objectives.regions.region import Region
+    from optimiser.execution.checkpoint import Stopped
+    from plugins.calls import PluginError
     from plugins.density import Density
     from plugins.hooks import hookimpl
     from plugins.objective import Groups, Objective
@@ -90,6 +92,8 @@ _HOMES = {
     "designer_core.astro.propagator": ("Propagator",),
     "designer_core.astro.elements": ("Elements",),
     "designer_core.errors": ("DesignerError", "DesignerWarning"),
+    "optimiser.execution.checkpoint": ("Stopped",),
+    "plugins.calls": ("PluginError",),
     "plugins.hooks": ("hookimpl",),
     "plugins.objective": ("Groups", "Objective"),
     "plugins.orbit_type": ("OrbitType",),
@@ -115,6 +119,7 @@ __all__ = [
     "OrbitDetermination",
     "OrbitFile",
     "OrbitType",
+    "PluginError",
     "Propagator",
     "Receiver",
     "Region",
@@ -125,6 +130,7 @@ __all__ = [
     "Settings",
     "Sites",
     "Span",
+    "Stopped",
     "Validation",
     "ZoneCoefficients",
     "ZoneCorrection",

@@ -9,9 +9,13 @@ from contextlib import contextmanager
 class DesignerError(ValueError):
     """A mistake in what was asked for. The message names the cause and the way out."""
 
+    __module__ = "designer"  # tracebacks and pickles then use the public name
+
 
 class DesignerWarning(UserWarning):
     """Something to know about a result that was computed all the same."""
+
+    __module__ = "designer"
 
 
 def warn(message: str) -> None:

@@ -31,11 +31,17 @@ _ROUGH_POINTS = 512
 class PluginError(DesignerError):
     """A plugin's code failed for some values."""
 
+    __module__ = "designer"
+
     def __init__(self, kind: type[OrbitType] | type[Objective], case: str, cause: str) -> None:
         self.plugin, self.case, self.cause = kind.name, case, cause
         what = "orbit type" if issubclass(kind, OrbitType) else "objective"
         package = installed().origin_of(kind).package
         super().__init__(f"the {what} {kind.name!r} from {package} failed for {case}: {cause}")
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Unpickle without `__init__`, because the other process may not have the plugin."""
+        return DesignerError.__new__, (type(self), *self.args), vars(self)
 
 
 def cause_of(method: str, error: Exception) -> str:
@@ -48,6 +54,8 @@ def cause_of(method: str, error: Exception) -> str:
 def _blamed(orbit: OrbitType, method: str, call: Callable[[], Answer]) -> Answer:
     try:
         return call()
+    except InvalidOutput as error:  # our own check raised it, so its traceback would not help
+        raise PluginError(type(orbit), orbit.spelt_out(), str(error)) from None
     except Exception as error:
         raise PluginError(type(orbit), orbit.spelt_out(), cause_of(method, error)) from error
 

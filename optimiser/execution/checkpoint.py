@@ -22,6 +22,8 @@ _RESULT = re.compile(r'\{"crc32": (\d+), "answer": (.*)\}\n', re.S)
 class Stopped(DesignerError):
     """The search stopped because a machine failed. Its inputs are valid, so it can be resumed."""
 
+    __module__ = "designer"
+
 
 class TaskResultStore:
     """The interface for storing the results of tasks. This base class stores nothing."""
