@@ -4,6 +4,7 @@ from random import Random
 
 import numpy as np
 import obvious
+import perturbed_orbits
 import pytest
 from scipy.optimize import minimize_scalar
 
@@ -30,8 +31,32 @@ def evaluate(*groups, **options):
         (POLAR, 118, 1),
     ],
 )
-def test_upkeep_matches_the_rates_checked_by_numerical_integration(group, cost, digit):
+def test_upkeep_keeps_the_values_that_the_manual_quotes(group, cost, digit):
+    """These are the product's own figures. The next test checks them independently."""
     assert evaluate(group)[0]["upkeep_m_s"] == pytest.approx(cost, abs=digit / 2)
+
+
+@pytest.mark.parametrize(
+    "group",
+    [
+        {"type": "heo", "count": 1},
+        {"type": "qzo", "count": 1},
+        POLAR,
+        {"type": "heo", "count": 1, "inclination_deg": 50},
+    ],
+    ids=["heo", "qzo", "polar", "heo-off-the-critical-inclination"],
+)
+def test_upkeep_agrees_with_a_numerical_integration(group):
+    """The closed form puts the Moon in the ecliptic and keeps only the leading tidal term.
+
+    The first overstates the Moon's effect by 1.2%, and the next term is of the order of
+    (apogee radius / the Moon's distance)², up to 2.5% here. So 3% is allowed.
+    """
+    ((a_km, e, inclination_deg, _, perigee_deg, _),) = (
+        designer.load_design({"group": [group]}).orbits[0].elements()
+    )
+    integrated = perturbed_orbits.upkeep_m_s(a_km, e, inclination_deg, perigee_deg)
+    assert evaluate(group)[0]["upkeep_m_s"] == pytest.approx(integrated, rel=0.03)
 
 
 @pytest.mark.parametrize(
