@@ -60,8 +60,29 @@ def test_a_run_folder_of_format_1_opens_and_gives_its_rows(stored):
 
 @pytest.mark.filterwarnings("ignore:.*starts again")
 def test_a_stopped_run_of_format_1_goes_on(stored):
+    """Its stored inputs still open, and resuming gives the front of a new search on them.
+
+    This does not show that stored work is reused. Other code wrote the checkpoint, so the search
+    starts again from its beginning, as the next test shows.
+    """
     expected = designer.optimise(stored / "study.toml", effort="quick", seed=3)
     assert designer.optimise(resume=stored / "stopped").front.equals(expected.front)
+
+
+def test_a_stopped_run_of_format_1_warns_and_starts_again_in_its_own_folder(stored):
+    folder, kept = stored / "stopped", []
+    (answer,) = (folder / "checkpoint").glob("explore-*.json")
+    old = answer.read_bytes()
+
+    def progress(stage, done, total):
+        kept.append(answer.exists() and answer.read_bytes() == old)
+
+    with pytest.warns(designer.DesignerWarning, match="starts again from its beginning"):
+        run = designer.optimise(resume=folder, progress=progress)
+    assert kept[0] is False  # the stored answer was gone before the search could look for it
+    assert run.folder.samefile(folder)
+    assert designer.load_run(folder).front.equals(run.front)
+    assert not (folder / "checkpoint").exists()
 
 
 @pytest.mark.parametrize(
