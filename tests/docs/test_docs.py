@@ -1,4 +1,4 @@
-"""The manual's commands and code run as they are written, and so do the examples."""
+"""The manual's commands and code run and print what it shows, and the examples run too."""
 
 import json
 import re
@@ -12,6 +12,7 @@ from pathlib import Path
 
 import pytest
 from manual import EXAMPLES, PAGES, ROOT, blocks
+from shown_output import MATCHERS, NUMBER
 
 import designer
 
@@ -54,19 +55,38 @@ def use(table):
         assert designer.evaluate(table).figures["visible.mean"] > 0
 
 
-def follow(page, shell):
-    """Do as a page says, from its top to its end, in the current folder."""
+def check_shown(block, printed, where):
+    """The block must match what was printed, and must not once any of its figures is changed."""
+    matches = MATCHERS[block.language]
+    assert matches(block.text, printed), (
+        f"{where} is not what the block before it prints. Correct it, or open it with "
+        f"```{block.language} not-output. This was printed:\n{printed}"
+    )
+    for figure in NUMBER.finditer(block.text):
+        other = f"{int(figure[0][0]) % 9 + 1}{figure[0][1:]}"
+        changed = block.text[: figure.start()] + other + block.text[figure.end() :]
+        assert not matches(changed, printed), f"{where}: nothing checks {figure[0]}"
+
+
+def follow(page, shell, capsys):
+    """Do as a page says, from its top to its end, in the current folder.
+
+    A `text` or `json` block that comes next after a command or code shows what that prints.
+    """
     shutil.copytree(EXAMPLES, "examples")
-    names, found = {}, blocks(page)
+    names, found, printed = {}, blocks(page), None
     for place, block in enumerate(found, 1):
+        where, before, printed = f"{page.name}, block {place}", printed, None
         if block.file:
             assert any(block.file in later.text for later in found[place:]), "nothing reads it"
             Path(block.file).write_text(block.text, encoding="utf-8")
         elif block.language == "sh":
-            for line in block.text.replace("\\\n", " ").splitlines():
-                shell(line)
+            printed = "".join(map(shell, block.text.replace("\\\n", " ").splitlines()))
         elif block.language == "python":
-            exec(compile(block.text, f"{page.name}, block {place}", "exec"), names)
+            exec(compile(block.text, where, "exec"), names)
+            printed = capsys.readouterr().out
+        elif block.language in MATCHERS and before is not None and not block.not_output:
+            check_shown(block, before, where)
         elif block.language == "toml":
             use(tomllib.loads(block.text))
         elif block.language == "json":
@@ -81,13 +101,13 @@ def follow(page, shell):
     ids=lambda page: page.name,
 )
 @pytest.mark.slow
-def test_a_page_runs_as_written(page, shell):
-    follow(page, shell)
+def test_a_page_runs_as_written(page, shell, capsys):
+    follow(page, shell, capsys)
 
 
 @pytest.mark.slow
-def test_the_tutorial_runs_and_finds_what_it_says(shell):
-    follow(ROOT / "docs" / "tutorial.md", shell)
+def test_the_tutorial_runs_and_finds_what_it_says(shell, capsys):
+    follow(ROOT / "docs" / "tutorial.md", shell, capsys)
     arctic, tundra, india, leo = (
         designer.load_run(folder).front for folder in ("arctic", "tundra", "india", "leo")
     )

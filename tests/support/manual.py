@@ -9,7 +9,8 @@ EXAMPLES = ROOT / "examples"
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 _BLOCK = re.compile(
-    r"(?:[Ss]ave\sthis\sas\s`([^`]+)`:\s+)?^ *```([^\n]*)\n(.*?)^ *```$", re.DOTALL | re.MULTILINE
+    r"(?:[Ss]ave\sthis\sas\s`([^`]+)`:\s+)?^ *```([^\n]*?)( not-output)?\n(.*?)^ *```$",
+    re.DOTALL | re.MULTILINE,
 )
 
 
@@ -17,6 +18,8 @@ class Block(NamedTuple):
     file: str
     """The name that the page says to save it under, if any."""
     language: str
+    not_output: str
+    """The fence's mark that the block does not show what the block before it prints, if any."""
     text: str
 
 
