@@ -6,8 +6,9 @@ from typing import Literal
 
 import numpy as np
 
+from designer_core.astro.look_angles import azimuths_deg
 from designer_core.errors import DesignerError
-from designer_core.numerics.arrays import Floats
+from designer_core.numerics.arrays import Array, Floats
 
 Clocks = Literal["single", "per-system"]
 
@@ -83,6 +84,14 @@ class Mask:
         if self.is_flat:
             return f"{self.lowest_deg:g}° mask"
         return f"mask of {self.lowest_deg:g}–{max(el for _, el in self.points_deg):g}° by azimuth"
+
+
+def above_mask(local: Floats, mask: Mask) -> Array:
+    """Which unit vectors of [..., east north up] are at or above a mask. NaN is not."""
+    lowest = mask.sines()
+    if not mask.is_flat:
+        lowest = np.interp(azimuths_deg(local) / 360 * _TABLE_STEPS, np.arange(len(lowest)), lowest)
+    return np.asarray(local[..., 2] >= lowest)
 
 
 @dataclass(frozen=True)

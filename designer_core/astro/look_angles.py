@@ -1,10 +1,13 @@
-"""A site's own axes, and what its mask lets it see, for work outside the kernels."""
+"""Lines of sight, azimuths and elevations, for all work outside the compiled kernels.
+
+Positions are Earth-fixed, as [..., satellite, axis]. A satellite whose position is NaN gives NaN.
+Elevation is measured from the horizon of the ellipsoid.
+"""
 
 import numpy as np
 
 from designer_core.astro.sites import Sites
-from designer_core.numerics.arrays import Array, Floats
-from objectives.receiver import Mask
+from designer_core.numerics.arrays import Floats
 
 
 def local_axes(sites: Sites) -> Floats:
@@ -14,10 +17,39 @@ def local_axes(sites: Sites) -> Floats:
     return np.stack([east, np.cross(up, east), up], axis=1)
 
 
-def above_mask(sights: Floats, mask: Mask) -> Array:
-    """Which unit vectors of [..., east north up] are at or above a mask. NaN is not."""
-    lowest = mask.sines()
-    if not mask.is_flat:
-        turns = np.arctan2(sights[..., 0], sights[..., 1]) / (2 * np.pi) % 1
-        lowest = np.interp(turns * (len(lowest) - 2), np.arange(len(lowest)), lowest)
-    return np.asarray(sights[..., 2] >= lowest)
+def lines_of_sight(sites: Sites, positions_km: Floats) -> Floats:
+    """Earth-fixed unit vectors from the sites, as [..., site, satellite, axis]."""
+    lines = positions_km[..., None, :, :] - sites.xyz_km()[:, None]
+    return np.asarray(lines / np.linalg.norm(lines, axis=-1, keepdims=True))
+
+
+def to_local(sites: Sites, lines: Floats) -> Floats:
+    """Lines of sight as east, north and up. The last component is the sine of the elevation."""
+    return lines @ local_axes(sites).swapaxes(1, 2)
+
+
+def elevation_sines(sites: Sites, positions_km: Floats) -> Floats:
+    """The sine of each elevation, as [..., site, satellite].
+
+    It expands the squared range into matrix products and forms no line of sight, so it is several
+    times faster than `to_local`.
+    """
+    places, ups, columns = sites.xyz_km(), sites.ups(), positions_km.swapaxes(-1, -2)
+    squares = -2 * places @ columns
+    squares += (columns**2).sum(axis=-2, keepdims=True)
+    squares += (places**2).sum(axis=1, keepdims=True)
+    sines = ups @ columns
+    sines -= (ups * places).sum(axis=1, keepdims=True)
+    sines /= np.sqrt(squares, out=squares)
+    return sines
+
+
+def elevations_deg(sines: Floats, out: Floats | None = None) -> Floats:
+    """Elevations from their sines, which rounding may have taken just past ±1."""
+    angles: Floats = np.clip(sines, -1, 1, out=out)
+    return np.degrees(np.arcsin(angles, out=angles), out=angles)
+
+
+def azimuths_deg(local: Floats) -> Floats:
+    """The azimuths of vectors of [..., east north up], clockwise from north, from 0 to 360."""
+    return np.degrees(np.arctan2(local[..., 0], local[..., 1])) % 360

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from designer_core.astro.look_angles import elevation_sines, elevations_deg
 from designer_core.astro.sites import Sites, columns_of
 from designer_core.astro.span import Span
 from designer_core.errors import DesignerError
@@ -57,13 +58,8 @@ def _frozen(values: Floats) -> Floats:
 
 def _elevations_deg(positions_km: Floats, sites: Sites) -> Floats:
     """As [time, site, satellite]. An absent satellite is at −90°."""
-    places, ups, columns = sites.xyz_km(), sites.ups(), positions_km.transpose(0, 2, 1)
-    squares = (columns**2).sum(axis=1)[:, None] + (places**2).sum(axis=1)[:, None]
-    squares -= 2 * places @ columns
-    sines = ups @ columns - (ups * places).sum(axis=1)[:, None]
-    sines /= np.sqrt(squares, out=squares)
-    np.minimum(np.fmax(sines, -1, out=sines), 1, out=sines)
-    return np.asarray(np.degrees(np.arcsin(sines, out=sines), out=sines))
+    sines = elevation_sines(sites, positions_km)
+    return elevations_deg(np.fmax(sines, -1, out=sines), out=sines)
 
 
 @dataclass

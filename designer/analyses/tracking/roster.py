@@ -17,7 +17,7 @@ from designer_core.astro.constants import FARTHEST_KM, GROUND_KM
 from designer_core.astro.elements import osculating
 from designer_core.astro.geostationary import geostationary_between
 from designer_core.astro.span import Span
-from designer_core.astro.time_scales import DAY_S, calendar_s, utc_calendar_s
+from designer_core.astro.time_scales import DAY_S, instant_of, reading_s
 from designer_core.errors import DesignerError
 from designer_core.numerics.arrays import Floats
 from objectives.constellation import Constellation, Group
@@ -107,6 +107,6 @@ class Roster:
         """Those that are present, as plain arrays."""
         entries = [entry for entry in self.entries if entry.is_present]
         fixable = np.array([strategies.fixes(e.number, e.system, e.is_geo) for e in entries])
-        days = (utc_calendar_s(self.export_set.start) - calendar_s(2000, 1, 1, 12)) / DAY_S
+        days = (self.export_set.start - instant_of(reading_s(2000, 1, 1, 12), "TT")) / DAY_S
         signals = Signals.of([entry.system for entry in entries])
         return Satellites(self.states, signals, fixable, days, self.export_set.sidereal_deg)

@@ -13,6 +13,7 @@ from designer.views.report.budget import Budget
 from designer.views.report.lines import end_to_end, packed, packed_columns, simplified, spread
 from designer.views.report.orbits import SatelliteSubset, subsets_of
 from designer.views.report.sampler import Sampler
+from designer_core.astro import look_angles
 from designer_core.astro.sites import Sites
 from designer_core.astro.span import Span
 from designer_core.astro.time_scales import DAY_S
@@ -36,12 +37,10 @@ def skyline_deg(mask: Mask, azimuths_deg: Floats) -> Floats:
 
 def on_the_sky(places_km: Floats, site: Sites, mask: Mask) -> Floats:
     """Rows of Earth-fixed km as degrees east and north of the zenith. NaN is under the mask."""
-    longitude, up = np.radians(site.longitude_deg[0]), site.ups()[0]
-    east, sight = np.array([-np.sin(longitude), np.cos(longitude), 0]), places_km - site.xyz_km()
-    e, n, u = np.array([east, np.cross(up, east), up]) @ sight.T
-    azimuth, elevation = np.arctan2(e, n), np.degrees(np.arctan2(u, np.hypot(e, n)))
-    seen = elevation >= skyline_deg(mask, np.degrees(azimuth))
-    from_zenith = np.where(seen, 90 - elevation, np.nan)
+    (local,) = look_angles.to_local(site, look_angles.lines_of_sight(site, places_km))
+    azimuth, elevation = look_angles.azimuths_deg(local), look_angles.elevations_deg(local[:, 2])
+    from_zenith = np.where(elevation >= skyline_deg(mask, azimuth), 90 - elevation, np.nan)
+    azimuth = np.radians(azimuth)
     return np.column_stack([from_zenith * np.sin(azimuth), from_zenith * np.cos(azimuth)])
 
 

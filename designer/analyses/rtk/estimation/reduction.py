@@ -11,11 +11,10 @@ from designer.analyses.rtk.estimation.differences import WAVELENGTHS_M, Differen
 from designer.analyses.rtk.estimation.sky import States
 from designer.analyses.rtk.estimation.station import Station
 from designer.analyses.rtk.signals import Noise
-from designer_core.astro.look_angles import above_mask
 from designer_core.gnss.signals import LIGHT_M_S, SIGNALS, Signal
 from designer_core.gnss.troposphere import slant_factor, zenith_delay_m
 from designer_core.numerics.arrays import Array, Floats, Integers
-from objectives.receiver import Mask
+from objectives.receiver import Mask, above_mask
 
 _MOST_PASSES = 8
 _SETTLED_M = 5.0  # a range bends by less than a micrometre over this

@@ -13,12 +13,13 @@ from designer.analyses.rtk.lambda_method import bootstrapped_success_rate
 from designer.analyses.rtk.prediction.adop_kernel import LEAST_SINE
 from designer.analyses.rtk.prediction.senders import Senders
 from designer.analyses.rtk.prediction.simulation import RtkSimulation
-from designer_core.astro.look_angles import above_mask, local_axes
+from designer_core.astro.look_angles import lines_of_sight, to_local
 from designer_core.numerics.arrays import Floats
 from designer_core.numerics.threads import slices
 from objectives.kernels.accumulator import AVAILABLE
 from objectives.kernels.site_blocks import SiteBlocks
 from objectives.models.result import ModelResult
+from objectives.receiver import above_mask
 
 BOOTSTRAPPED = "bootstrapped_success_rate"
 MOST_EPOCHS, MOST_AMBIGUITIES = 10_000, 150
@@ -27,10 +28,8 @@ _EPOCHS_AT_ONCE = 32
 
 def _sights(site_blocks: SiteBlocks, positions_km: Floats) -> Floats:
     """Unit vectors as [epoch, satellite, east north up], with NaN for those under the mask."""
-    sights = (positions_km.transpose(0, 2, 1) - site_blocks.sites.xyz_km()) @ local_axes(
-        site_blocks.sites
-    )[0].T
-    sights /= np.linalg.norm(sights, axis=2, keepdims=True)
+    site = site_blocks.sites
+    sights = to_local(site, lines_of_sight(site, positions_km.transpose(0, 2, 1)))[:, 0]
     return np.where(above_mask(sights, site_blocks.receiver.mask)[..., None], sights, np.nan)
 
 

@@ -3,12 +3,12 @@
 import math
 
 from designer_core.astro.constants import GM_KM3_S2, J2, RADIUS_KM
+from designer_core.astro.sun_and_moon import ASTRONOMICAL_UNIT_M
 from designer_core.numerics.arrays import Floats
 from designer_core.numerics.compilation import helper, routine
 
 GM_M3_S2, RADIUS_M = GM_KM3_S2 * 1e9, RADIUS_KM * 1e3
 SUN_GM_M3_S2, MOON_GM_M3_S2 = 1.32712440018e20, 4.9028e12
-ASTRONOMICAL_UNIT_M = 1.495978707e11
 STATES, ECOM_TERMS = 6, 5
 PARAMETERS = STATES + ECOM_TERMS
 KNOT_S = 3600.0

@@ -55,8 +55,7 @@ class Schedule:
                 "Use fewer hours, a longer step or fewer stations."
             )
         epoch, satellite, station = np.nonzero(seen)
-        sight = positions_km[epoch, satellite] - network.places_km[station]
-        sine = (sight * network.ups[station]).sum(axis=1) / np.linalg.norm(sight, axis=1)
+        sine = network.visible_sines(positions_km)
         rises = (epoch == 0) | ~seen[epoch - 1, satellite, station]
         by_pair, passes = np.lexsort((epoch, station, satellite)), np.empty(count, np.int64)
         passes[by_pair] = np.cumsum(rises[by_pair])

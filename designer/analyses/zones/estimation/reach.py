@@ -4,6 +4,7 @@ import numpy as np
 
 from designer.analyses.zones.estimation.sky import Sky
 from designer_core.astro.constants import FLATTENING, RADIUS_KM
+from designer_core.astro.look_angles import local_axes
 from designer_core.astro.sites import Sites
 from designer_core.numerics.arrays import Floats
 from objectives.receiver import Mask
@@ -14,10 +15,9 @@ _MEAN_RADIUS_KM = RADIUS_KM * (1 - FLATTENING / 3)
 
 def _rings(centre: Sites, distances_km: Floats) -> Sites:
     """Users at each distance along a great circle, and at each bearing in turn."""
-    up, longitude = centre.ups()[0], np.radians(centre.longitude_deg[0])
-    east = np.array([-np.sin(longitude), np.cos(longitude), 0])
+    east, north, up = local_axes(centre)[0]
     bearings = np.linspace(0, 2 * np.pi, BEARINGS, endpoint=False)[:, None]
-    ahead = np.cos(bearings) * np.cross(up, east) + np.sin(bearings) * east
+    ahead = np.cos(bearings) * north + np.sin(bearings) * east
     angles = distances_km[:, None, None] / _MEAN_RADIUS_KM
     x, y, z = (np.cos(angles) * up + np.sin(angles) * ahead).reshape(-1, 3).T
     latitudes, longitudes = np.degrees([np.arctan2(z, np.hypot(x, y)), np.arctan2(y, x)])

@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from designer_core.astro.look_angles import above_mask, local_axes
+from designer_core.astro.look_angles import elevations_deg, lines_of_sight, to_local
 from designer_core.astro.sites import Sites
 from designer_core.gnss.troposphere import slant_factor
 from designer_core.numerics.arrays import Array, Floats
-from objectives.receiver import Mask
+from objectives.receiver import Mask, above_mask
 
 
 def _unit(vectors: Floats) -> Floats:
@@ -32,10 +32,10 @@ class Sky:
     @classmethod
     def of(cls, sites: Sites, positions_km: Floats, mask: Mask) -> "Sky":
         """From Earth-fixed positions as [satellite, axis], or [epoch, satellite, axis]."""
-        sight = _unit(positions_km[..., None, :, :] - sites.xyz_km()[:, None])
+        sight = lines_of_sight(sites, positions_km)
         east = _unit(np.cross([0.0, 0.0, 1.0], positions_km))
         axes = np.stack([east, np.cross(_unit(positions_km), east)], axis=-2)
-        local = sight @ local_axes(sites).swapaxes(1, 2)
+        local = to_local(sites, sight)
         cosines = np.einsum("...zsk,...sak->...zsa", sight, axes)
         return cls(cosines, local[..., 2], above_mask(local, mask))
 
@@ -45,7 +45,7 @@ class Sky:
     @property
     def elevation_deg(self) -> Floats:
         """Over the ellipsoid's horizon."""
-        return np.degrees(np.arcsin(np.clip(self.sine, -1, 1)))
+        return elevations_deg(self.sine)
 
     @property
     def mapping(self) -> Floats:
