@@ -13,12 +13,10 @@ if TYPE_CHECKING:
     from pydantic import Field
 
     from designer.analyses.rtk.prediction.predict import RtkPrediction, predict_rtk
-    from designer.analyses.rtk.solution.result import RtkSolution
-    from designer.analyses.rtk.solution.solve import solve_rtk
+    from designer.analyses.rtk.solution.solve import RtkSolution, solve_rtk
     from designer.analyses.tracking.determination import OrbitDetermination, determine_orbits
     from designer.analyses.zones.coefficients import ZoneCoefficients, zone_coefficients
-    from designer.analyses.zones.correction import correct_zones
-    from designer.analyses.zones.fluctuations import ZoneCorrection
+    from designer.analyses.zones.correction import ZoneCorrection, correct_zones
     from designer.analyses.zones.ranges import ZoneRanges, zone_ranges
     from designer.analyses.zones.simulation import ZoneSimulation, simulate_zones
     from designer.api.catalogue import init, plugins, presets, regions
@@ -69,15 +67,13 @@ _HOMES = {
     "designer.study.schema": ("schema",),
     "designer.api.report": ("report",),
     "designer.analyses.rtk.prediction.predict": ("RtkPrediction", "predict_rtk"),
-    "designer.analyses.rtk.solution.solve": ("solve_rtk",),
-    "designer.analyses.rtk.solution.result": ("RtkSolution",),
+    "designer.analyses.rtk.solution.solve": ("RtkSolution", "solve_rtk"),
     "designer.api.search.optimise": ("optimise",),
     "designer.api.search.run": ("Run",),
     "designer.api.search.loading": ("load_run",),
     "designer.analyses.tracking.determination": ("OrbitDetermination", "determine_orbits"),
     "designer.analyses.zones.coefficients": ("ZoneCoefficients", "zone_coefficients"),
-    "designer.analyses.zones.correction": ("correct_zones",),
-    "designer.analyses.zones.fluctuations": ("ZoneCorrection",),
+    "designer.analyses.zones.correction": ("ZoneCorrection", "correct_zones"),
     "designer.analyses.zones.ranges": ("ZoneRanges", "zone_ranges"),
     "designer.analyses.zones.simulation": ("ZoneSimulation", "simulate_zones"),
     "designer_core.astro.sites": ("Sites",),

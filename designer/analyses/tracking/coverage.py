@@ -17,7 +17,7 @@ _SIGHTS_AT_ONCE = 1_000_000
 _HORIZON_SINE = 1e-6  # on the horizon itself an observation would have no weight
 
 
-class Network:
+class TrackingNetwork:
     """Stations, and the elevation from which they track."""
 
     def __init__(self, stations: Sites, mask_deg: float) -> None:

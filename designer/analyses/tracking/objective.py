@@ -11,7 +11,7 @@ from plugins.hooks import hookimpl
 from plugins.objective import Groups, Objective
 
 if TYPE_CHECKING:
-    from designer.analyses.tracking.coverage import Network
+    from designer.analyses.tracking.coverage import TrackingNetwork
 
 DEFAULT_NETWORK, DEFAULT_MASK_DEG = "igmas+mgex", 7.0
 
@@ -19,15 +19,15 @@ Stations = str | tuple[tuple[float, ...], ...]
 
 
 @functools.lru_cache(8)
-def _network(stations: Stations, mask_deg: float) -> "Network":
-    from designer.analyses.tracking.coverage import Network
+def _network(stations: Stations, mask_deg: float) -> "TrackingNetwork":
+    from designer.analyses.tracking.coverage import TrackingNetwork
     from designer.analyses.tracking.networks import named_stations
     from designer_core.astro.sites import Sites
 
     if isinstance(stations, str):
-        return Network(named_stations(stations), mask_deg)
+        return TrackingNetwork(named_stations(stations), mask_deg)
     latitudes, longitudes, heights = zip(*((*row, 0.0)[:3] for row in stations), strict=True)
-    return Network(Sites.of(latitudes, longitudes, 1.0, heights), mask_deg)
+    return TrackingNetwork(Sites.of(latitudes, longitudes, 1.0, heights), mask_deg)
 
 
 def _is_station(row: Any) -> bool:

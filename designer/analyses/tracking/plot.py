@@ -1,19 +1,15 @@
 """The figure of a determination: each satellite's errors over its depth of coverage."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from designer.analyses.tracking.coverage import ENOUGH_STATIONS
-from designer.analyses.tracking.figures import COMPONENTS, ERRORS, LEAST_DEPTH, MEAN_DEPTH, Row
+from designer.analyses.tracking.result import OrbitDeterminationData, Row
+from designer.analyses.tracking.summary import COMPONENTS, ERRORS, LEAST_DEPTH, MEAN_DEPTH
 from designer.views import words
 from designer.views.plots.sheet import AS_TYPED, COLOURS, GREY, WIDTH_IN, label, legend, new_sheet
-
-if TYPE_CHECKING:
-    from designer.analyses.tracking.determination import OrbitDetermination
 
 _NAMES = ("radial", "along-track", "cross-track")
 _TITLES = ("Formal error", "True error", "Overlap")
@@ -60,13 +56,13 @@ def _depths(axes: Axes, rows: list[Row], size: float) -> None:
     axes.set(xlim=(-1, len(rows)), ylim=(0, None))
 
 
-def tracking_figure(determination: "OrbitDetermination") -> Figure:
+def tracking_figure(determination: OrbitDeterminationData) -> Figure:
     """A panel for each kind of error, and one for the depth of coverage."""
-    rows = determination._rows
+    rows = determination.to_rows()
     kinds = [kind for kind in ERRORS if f"{kind}_3d_m" in rows[0]]
     sheet = new_sheet(
         f"{words.short(determination.design.name, 120)}: simulated tracking",
-        f"{determination._conditions} The observations are simulated, and real errors are larger.",
+        f"{determination.description} The observations are simulated, and real errors are larger.",
         2.6 + 1.9 * len(kinds),
         max(WIDTH_IN, 1 + _INCHES_A_LABEL * min(len(rows), _MOST_LABELS)),
     )

@@ -1,17 +1,16 @@
 """`zone_coefficients`: how much of a GEO's orbit error reaches a user (equation 3)."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, Unpack
+from typing import TYPE_CHECKING, Unpack
 
 import numpy as np
 
-from designer.analyses.zones.estimation.sky import Sky
-from designer.analyses.zones.geos import Geos, timeline_of
-from designer.analyses.zones.options import SkyOptions
+from designer.analyses.zones.estimation.geometry import LinkGeometry
+from designer.analyses.zones.inputs.geos import GeoSatellites, timeline_of
+from designer.analyses.zones.inputs.options import GeometryOptions
+from designer.analyses.zones.results import ZoneCoefficientsData
 from designer.formats.regions.site_list import check_site
 from designer.formats.tables.quantities import read_angle_deg
-from designer.results.frames import frame
 from designer.study.design import Design
 from designer.study.document import Source
 from designer.study.validation import check_keys
@@ -21,51 +20,19 @@ from designer_core.errors import DesignerError, located, warn
 from designer_core.wording import listed
 
 if TYPE_CHECKING:
-    import pandas as pd
     from matplotlib.figure import Figure as Picture
 
 Place = str | Sequence[float]
 
 
-@dataclass(frozen=True)
-class ZoneCoefficients:
+class ZoneCoefficients(ZoneCoefficientsData):
     """The unit line of sight from a centre less that from a user, on each GEO's axes."""
-
-    _centre_deg: tuple[float, float]
-    _user_deg: tuple[float, float]
-    """Latitude and longitude, as the centre's."""
-    _geos: Geos = field(repr=False)
-    _sky: Sky = field(repr=False)
-
-    def _rows(self) -> list[dict[str, Any]]:
-        along, cross = (self._sky.cosines[0] - self._sky.cosines[1]).T
-        columns = {
-            "along": along,
-            "cross": cross,
-            "centre_elevation_deg": self._sky.elevation_deg[0],
-            "user_elevation_deg": self._sky.elevation_deg[1],
-            "in_view": self._sky.visible.all(0),
-        }
-        return [
-            row | {key: values[k].item() for key, values in columns.items()}
-            for k, row in enumerate(self._geos.rows())
-        ]
-
-    @property
-    def satellites(self) -> "pd.DataFrame":
-        """A row a GEO, in the design's order."""
-        return frame(self._rows())
 
     def plot(self) -> "Picture":
         """The matplotlib figure that `--plot` saves."""
         from designer.analyses.zones.plots import coefficients_figure
 
         return coefficients_figure(self)
-
-    def to_dict(self) -> dict[str, Any]:
-        """What `--format json` prints."""
-        places = {"centre_deg": list(self._centre_deg), "user_deg": list(self._user_deg)}
-        return self._geos.conditions() | places | {"satellites": self._rows()}
 
 
 def _place_deg(place: Place, name: str) -> tuple[float, float]:
@@ -79,21 +46,36 @@ def _place_deg(place: Place, name: str) -> tuple[float, float]:
 
 
 def zone_coefficients(
-    design: Source | Design, *, centre: Place, user: Place, **options: Unpack[SkyOptions]
+    design: Source | Design, *, centre: Place, user: Place, **options: Unpack[GeometryOptions]
 ) -> ZoneCoefficients:
     """Equation 3's coefficients for each geostationary satellite, at the start.
 
     A place is `"LAT,LON"` or a pair of degrees. The other keywords override the design's settings.
     """
-    check_keys(options, SkyOptions.__annotations__)
+    check_keys(options, GeometryOptions.__annotations__)
     places = {"centre": _place_deg(centre, "centre"), "user": _place_deg(user, "user")}
-    geos = Geos.of(timeline_of(design, options), Span(hours=0))
+    geos = GeoSatellites.of(timeline_of(design, options), Span(hours=0))
     latitudes, longitudes = zip(*places.values(), strict=True)
-    sky = Sky.of(Sites.of(latitudes, longitudes, 1.0), geos.start_km, geos.mask)
-    for name, visible, elevations in zip(places, sky.visible, sky.elevation_deg, strict=True):
+    geometry = LinkGeometry.of(Sites.of(latitudes, longitudes, 1.0), geos.start_km, geos.mask)
+    for name, visible, elevations in zip(
+        places, geometry.visible, geometry.elevation_deg, strict=True
+    ):
         hidden = [
             f"{geos.label(k)} at {e:.1f}°" for k, e in enumerate(elevations) if not visible[k]
         ]
         if hidden:
             warn(f"below the {name}'s horizon or {geos.mask}, so of no use: {listed(hidden)}.")
-    return ZoneCoefficients(places["centre"], places["user"], geos, sky)
+    along, cross = (geometry.cosines[0] - geometry.cosines[1]).T
+    columns = {
+        "along": along,
+        "cross": cross,
+        "centre_elevation_deg": geometry.elevation_deg[0],
+        "user_elevation_deg": geometry.elevation_deg[1],
+        "in_view": geometry.visible.all(0),
+    }
+    rows = [
+        row | {key: values[k].item() for key, values in columns.items()}
+        for k, row in enumerate(geos.rows())
+    ]
+    ends = {f"{name}_deg": list(place) for name, place in places.items()}
+    return ZoneCoefficients(geos.conditions() | ends | {"satellites": rows})

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from designer.analyses.zones.estimation.conditioning import combinations
-from designer.analyses.zones.estimation.differences import Fit
-from designer.analyses.zones.estimation.estimate import Estimate
-from designer.analyses.zones.estimation.observations import Observations
-from designer.analyses.zones.network import Network
+from designer.analyses.zones.estimation.differences import EpochFit
+from designer.analyses.zones.estimation.estimate import FluctuationEstimate
+from designer.analyses.zones.estimation.observations import CorrectionSeries
+from designer.analyses.zones.inputs.network import ZoneNetwork
 from designer_core.numerics.arrays import Floats
 
 _AXES = ("along", "cross")
@@ -30,10 +30,12 @@ def _in_words(weights: Floats, names: Sequence[str]) -> str:
     return f"{terms} …"
 
 
-def conditioning_of(network: Network, data: Observations, estimate: Estimate) -> dict[str, Any]:
+def conditioning_of(
+    network: ZoneNetwork, data: CorrectionSeries, estimate: FluctuationEstimate
+) -> dict[str, Any]:
     """Of one epoch with every link of the determined GEOs. Uncertainties are RMS over the span."""
     links = (np.isfinite(data.values_m).sum(0) > 0) & estimate.together
-    fit, unknowns = Fit.of(network.start_sky, links.ravel()), 2 * len(network.geos)
+    fit, unknowns = EpochFit.of(network.start_geometry, links.ravel()), 2 * len(network.geos)
     found = combinations(fit, estimate.covariance_m2)
     singular = [each.singular_value for each in found]
     return {

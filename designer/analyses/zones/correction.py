@@ -2,20 +2,23 @@
 
 from collections.abc import Mapping
 from os import PathLike
-from typing import Any, Unpack
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Unpack
 
 import numpy as np
 
-from designer.analyses.zones.correction_file import CorrectionFile
-from designer.analyses.zones.estimation.estimate import UNKNOWN, Estimate
+from designer.analyses.zones.correction_summary import NEAR_KM, CorrectionSummary
+from designer.analyses.zones.estimation.estimate import UNKNOWN, FluctuationEstimate
 from designer.analyses.zones.estimation.estimator import estimate
-from designer.analyses.zones.estimation.observations import Observations
+from designer.analyses.zones.estimation.observations import CorrectionSeries
 from designer.analyses.zones.estimation.screening import Screening, screen
-from designer.analyses.zones.fluctuations import NEAR_KM, ZoneCorrection
-from designer.analyses.zones.geos import Geos, timeline_of
-from designer.analyses.zones.network import Network
-from designer.analyses.zones.options import Assumptions, SkyOptions
-from designer.analyses.zones.zone_file import read_zones
+from designer.analyses.zones.inputs.correction_file import CorrectionFile
+from designer.analyses.zones.inputs.geos import GeoSatellites, timeline_of
+from designer.analyses.zones.inputs.network import ZoneNetwork
+from designer.analyses.zones.inputs.options import Assumptions, GeometryOptions
+from designer.analyses.zones.inputs.zone_file import read_zones
+from designer.analyses.zones.results import ZoneCorrectionData
+from designer.formats.tables.csv_target import save_csv
 from designer.study.design import Design
 from designer.study.document import Source
 from designer.study.timeline import Timeline
@@ -25,10 +28,27 @@ from designer_core.errors import DesignerError, warn
 from designer_core.numerics.arrays import Floats
 from designer_core.wording import listed
 
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure as Picture
+
 _SLIGHT_M = 0.001
 
 
-def _check_arcs(geos: Geos, found: Estimate) -> None:
+class ZoneCorrection(ZoneCorrectionData):
+    """The GEOs' estimated fluctuations, how uncertain they are, and whether they help a user."""
+
+    def save(self, path: str | PathLike[str], *, overwrite: bool = False) -> Path:
+        """Write the fluctuations as CSV."""
+        return save_csv(self.to_rows(), path, overwrite)
+
+    def plot(self) -> "Picture":
+        """The matplotlib figure that `--plot` saves."""
+        from designer.analyses.zones.plots import correction_figure
+
+        return correction_figure(self)
+
+
+def _check_arcs(geos: GeoSatellites, found: FluctuationEstimate) -> None:
     """Name the satellites that are not determined, or not throughout."""
     lost = ~found.determined
     if lost.all():
@@ -59,13 +79,13 @@ def _check_levels(screening: Screening) -> None:
             )
 
 
-def corrected(
-    network: Network,
-    data: Observations,
+def screen_and_estimate(
+    network: ZoneNetwork,
+    data: CorrectionSeries,
     assumed: Assumptions,
     truth_m: Floats | None,
     simulated: bool,
-) -> ZoneCorrection:
+) -> CorrectionSummary:
     """Screen some corrections, estimate from them, and warn of what limits the result."""
     network.check_geometry(data)
     screening = screen(data, assumed.noise_m, assumed.drift_m, assumed.zenith_m)
@@ -77,8 +97,8 @@ def corrected(
             "noise. The uncertainty leaves out any unflagged slip in them."
         )
     flagged = int(data.slips.sum())
-    result = ZoneCorrection(simulated, network, screening, flagged, found, truth_m)
-    if harmed := [row["satellite"] for row in result._satellite_rows() if row["can_do_harm"]]:
+    result = CorrectionSummary(simulated, network, screening, flagged, found, truth_m)
+    if harmed := [row["satellite"] for row in result.satellite_rows if row["can_do_harm"]]:
         warn(
             f"the correction can do harm to {listed(harmed)}: at {NEAR_KM:,.0f} km its own "
             "uncertainty is over half of the error that it removes."
@@ -111,23 +131,24 @@ def correct_zones(
     noise_m: float | None = None,
     drift_m: float | None = None,
     zenith_m: float | None = None,
-    **options: Unpack[SkyOptions],
+    **options: Unpack[GeometryOptions],
 ) -> ZoneCorrection:
     """Each GEO's along-track and cross-track fluctuation, with its uncertainty (equations 5–9).
 
     `noise_m` and `drift_m` set the uncertainty. By default they come from the residuals.
     `zenith_m`, the constant part of the zenith delays, adds to it if the GEOs move.
     """
-    check_keys(options, SkyOptions.__annotations__)
+    check_keys(options, GeometryOptions.__annotations__)
     assumed = Assumptions.read({"noise_m": noise_m, "drift_m": drift_m, "zenith_m": zenith_m})
     centres, file = read_zones(zones), CorrectionFile.read(corrections)
     timeline, times_s = _on_the_files_clock(design, options, file)
     last_s = max(float(times_s[-1]), 1.0)
-    network = Network(centres, Geos.of(timeline, Span(2 * last_s / 3600, last_s)))
-    sky = network.sky(times_s)
+    network = ZoneNetwork(centres, GeoSatellites.of(timeline, Span(2 * last_s / 3600, last_s)))
+    geometry = network.geometry(times_s)
     values_m, slips, truth_m = file.arrays(network)
-    network.warn_of_hidden(sky, np.isfinite(values_m))
-    data = Observations(times_s, np.where(sky.visible, values_m, np.nan), slips, sky)
-    result = corrected(network, data, assumed, truth_m, file.is_simulated)
-    _check_levels(result._screening)
-    return result
+    network.warn_of_hidden(geometry, np.isfinite(values_m))
+    data = CorrectionSeries(times_s, np.where(geometry.visible, values_m, np.nan), slips, geometry)
+    result = screen_and_estimate(network, data, assumed, truth_m, file.is_simulated)
+    _check_levels(result.screening)
+    start = network.geos.settings.start
+    return ZoneCorrection(result.to_dict(), result.description(), result.fluctuation_rows(), start)

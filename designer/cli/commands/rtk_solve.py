@@ -11,7 +11,7 @@ from designer.cli.plotting import check_plot, save_plot, tell_written
 from designer.cli.terminal import emit, number, say, show_table
 
 if TYPE_CHECKING:
-    from designer.analyses.rtk.solution.result import RtkSolution
+    from designer.analyses.rtk.solution.solve import RtkSolution
 
 _VECTORS = {
     "baseline_enu_m": "baseline, from the fixes",
@@ -34,15 +34,15 @@ def _counts(solution: "RtkSolution") -> str:
 
 def _show(solution: "RtkSolution", data: dict[str, Any]) -> None:
     say(f"{data['rover']} from the base {data['base']}", "bold")
-    say(f"{data['start']} to {data['end']}, {solution._mask}, ratio {solution._ratio:g}.")
-    if solution._left_out:
-        say(f"Not in the model, and left out: {', '.join(solution._left_out)}.")
+    say(f"{data['start']} to {data['end']}, {solution.mask}, ratio {data['ratio']:g}.")
+    if left_out := data["systems_left_out"]:
+        say(f"Not in the model, and left out: {', '.join(left_out)}.")
     say()
     show_table(
         ["signal", "rover", "base", "phase σ, m", "code σ, m", "noise"],
         (
             [name, *data["tracking_codes"][name], number(phase_m, 4), number(code_m),
-             "estimated" if name in solution._estimated else "assumed"]
+             "estimated" if name in data["noise_estimated"] else "assumed"]
             for name, (phase_m, code_m) in solution.noise.items()
         ),
     )  # fmt: skip

@@ -36,7 +36,7 @@ def _show_formal(rows: Sequence[dict[str, Any]], key: str, enough: int) -> None:
     show_table([key, *depths, *_error_headers("formal")], map(cells, rows))
 
 
-def _show_trial(rows: Sequence[dict[str, Any]], key: str) -> None:
+def _show_simulation(rows: Sequence[dict[str, Any]], key: str) -> None:
     say()
     show_table(
         [key, *_error_headers("true"), *_error_headers("overlap")],
@@ -60,7 +60,7 @@ def _fixing_words(fixing: dict[str, Any]) -> str:
 def _show(determination: "OrbitDetermination", data: dict[str, Any]) -> None:
     count, undetermined = len(data["satellites"]), determination.undetermined
     say(f"{data['name']}: {count - len(undetermined):,} of {count:,} orbits determined", "bold")
-    say(str(determination._conditions))
+    say(determination.description)
     say("The observations are simulated, and real errors are larger. Errors are RMS, in cm.")
     if data["fixing"]["double_differences"]:
         say(_fixing_words(data["fixing"]))
@@ -75,7 +75,7 @@ def _show(determination: "OrbitDetermination", data: dict[str, Any]) -> None:
             f"Its two arcs overlap by {data['overlap_hours']:.3g} h."
         )
         for key in ("satellite", "group"):
-            _show_trial(data[f"{key}s"], key)
+            _show_simulation(data[f"{key}s"], key)
     for reason in dict.fromkeys(undetermined.values()):
         names = ", ".join(name for name, own in undetermined.items() if own == reason)
         say()
@@ -139,7 +139,7 @@ def tracking(
         start=start, satellites=satellites, include_unhealthy=include_unhealthy,
     )  # fmt: skip
     data = determination.to_dict()
-    emit(form, data, determination._csv_rows(), lambda: _show(determination, data))
+    emit(form, data, determination.to_rows(), lambda: _show(determination, data))
     if out is not None:
         tell_written(determination.save(out, overwrite=overwrite))
     save_plot(plot, determination.plot)

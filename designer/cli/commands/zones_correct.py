@@ -133,7 +133,7 @@ def command(
         mask_deg=mask, start=start, satellites=satellites, include_unhealthy=include_unhealthy,
     )  # fmt: skip
     data = result.to_dict()
-    emit(form, data, data["fluctuations"], lambda: _show(data, result._words()))
+    emit(form, data, data["fluctuations"], lambda: _show(data, result.description))
     if out is not None:
         tell_written(result.save(out, overwrite=overwrite))
     save_plot(plot, result.plot)

@@ -22,7 +22,7 @@ _CASES = ("before", "after", "expected")
 
 
 def _show(data: dict[str, Any], words: str) -> None:
-    def reach(km: float) -> str:
+    def range_cell(km: float) -> str:
         return f"{'over ' * (km == data['farthest_km'])}{km:,.0f}"
 
     say(f"{data['name']}: simulated ranges of {len(data['zones'])} zones", "bold")
@@ -42,7 +42,10 @@ def _show(data: dict[str, Any], words: str) -> None:
     say(f"Effective range for {data['threshold_m']:g} m, in km:")
     show_table(
         ["zone", *_CASES],
-        ([row["zone"], *(reach(row[f"{case}_km"]) for case in _CASES)] for row in data["zones"]),
+        (
+            [row["zone"], *(range_cell(row[f"{case}_km"]) for case in _CASES)]
+            for row in data["zones"]
+        ),
     )
     say()
     say("'After' is this seed's true error. 'Expected' is from the stated uncertainty.")
@@ -95,7 +98,7 @@ def command(
         mask_deg=mask, start=start, satellites=satellites, include_unhealthy=include_unhealthy,
     )  # fmt: skip
     data = result.to_dict()
-    emit(form, data, result._rows(), lambda: _show(data, result._words()))
+    emit(form, data, result.to_rows(), lambda: _show(data, result.description))
     if out is not None:
         tell_written(result.save(out, overwrite=overwrite))
     save_plot(plot, result.plot)

@@ -66,8 +66,8 @@ def command(
         zenith_m=zenith, gaps=gaps, slips=slips, seed=seed, hours=hours, step_s=step, mask_deg=mask,
         start=start, satellites=satellites, include_unhealthy=include_unhealthy,
     )  # fmt: skip
-    data, rows = result.to_dict(), result._rows() if form is flags.Form.CSV else []
-    emit(form, data, rows, lambda: _show(data, result._words(), out is not None))
+    data, rows = result.to_dict(), result.to_rows() if form is flags.Form.CSV else []
+    emit(form, data, rows, lambda: _show(data, result.description, out is not None))
     if out is not None:
         tell_written(result.save(out, overwrite=overwrite))
     save_plot(plot, result.plot)

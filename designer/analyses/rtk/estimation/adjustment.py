@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import chdtri
 
-from designer.analyses.rtk.estimation.differences import Differences
+from designer.analyses.rtk.estimation.differences import SingleDifferences
 from designer_core.numerics.arrays import Array, Floats, Integers
 
 _FALSE_ALARM = 0.001
@@ -16,7 +16,7 @@ _WORST_CONDITION = 1e8
 _UNTESTABLE = 1e-6
 
 
-class Observed(NamedTuple):
+class WeightedObservations(NamedTuple):
     """Codes, or phases less their whole cycles. A weight of zero leaves a row out."""
 
     values_m: Floats
@@ -24,7 +24,7 @@ class Observed(NamedTuple):
 
 
 class Residuals(NamedTuple):
-    """What an adjustment leaves of one `Observed`."""
+    """The residuals of one `WeightedObservations`."""
 
     squares: Floats
     """Each residual's square, over its observation's variance."""
@@ -39,13 +39,14 @@ class Residuals(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Fit:
-    """A baseline for each epoch, which is NaN where the rows do not settle it."""
+class Adjustment:
+    """A least-squares baseline for each epoch, or NaN where the rows do not determine one."""
 
     baseline_m: Floats
     covariance_m2: Floats
     residuals: tuple[Residuals, ...]
-    misfit: Floats
+    squared_norm: Floats
+    """The weighted sum of each epoch's squared residuals."""
     freedom: Floats
 
     @property
@@ -57,7 +58,7 @@ class Fit:
     def rejected(self) -> Array:
         """Which epochs fail the overall test of the model."""
         freedoms, places = np.unique(np.maximum(self.freedom, 1), return_inverse=True)
-        return (self.freedom > 0) & (self.misfit > chdtri(freedoms, _FALSE_ALARM)[places])
+        return (self.freedom > 0) & (self.squared_norm > chdtri(freedoms, _FALSE_ALARM)[places])
 
 
 def _inverses(normals: Floats) -> Floats:
@@ -68,7 +69,7 @@ def _inverses(normals: Floats) -> Floats:
     return inverses
 
 
-def adjust(rows: Differences, *kinds: Observed) -> Fit:
+def adjust(rows: SingleDifferences, *kinds: WeightedObservations) -> Adjustment:
     """Solve each epoch for its baseline, and for a bias in each group of each kind."""
     starts = np.flatnonzero(np.diff(rows.epoch, prepend=-1))
     sums, whitened = np.zeros((rows.epochs, 3, 4)), []
@@ -85,29 +86,29 @@ def adjust(rows: Differences, *kinds: Observed) -> Fit:
         left = values - np.einsum("ra,ra->r", design, baseline[rows.epoch])
         taken = np.einsum("ra,rab,rb->r", design, covariance[rows.epoch], design)
         residuals.append(Residuals(np.nan_to_num(left**2), np.nan_to_num(free - taken)))
-    misfit, freedom = map(rows.over_epoch, np.sum(residuals, axis=0))
-    return Fit(baseline, covariance, tuple(residuals), misfit, np.rint(freedom))
+    squared_norm, freedom = map(rows.over_epoch, np.sum(residuals, axis=0))
+    return Adjustment(baseline, covariance, tuple(residuals), squared_norm, np.rint(freedom))
 
 
-def wild_above(sizes: Floats) -> float:
-    """Five σ of some residuals' sizes, judged by their median, which outliers hardly move."""
+def outlier_threshold(sizes: Floats) -> float:
+    """Five times a robust σ, which is estimated from the median of absolute residuals."""
     return 5 * 1.4826 * float(np.median(sizes))
 
 
-def identified(rows: Differences, w: Floats, suspect: Array) -> Integers:
+def identify_outliers(rows: SingleDifferences, w: Floats, suspect: Array) -> Integers:
     """The row with the greatest w in each of some epochs, if chance does not explain it."""
     found = np.flatnonzero(suspect[rows.epoch] & (w > _CRITICAL_W))
     found = found[np.argsort(-w[found], kind="stable")]
     return np.asarray(found[np.unique(rows.epoch[found], return_index=True)[1]])
 
 
-def without_code_outliers(rows: Differences, weights: Floats) -> Floats:
+def without_code_outliers(rows: SingleDifferences, weights: Floats) -> Floats:
     """The codes' weights, with outliers detected, identified and left out, one at a time."""
     weights, live = weights.copy(), np.arange(len(rows))
     for _ in range(_MOST_CODE_OUTLIERS):
-        fit = adjust(rows, Observed(rows.code_m, weights[live]))
+        fit = adjust(rows, WeightedObservations(rows.code_m, weights[live]))
         # With one degree of freedom every row has the same w, so none can be singled out.
-        worst = identified(rows, fit.residuals[0].w, fit.rejected & (fit.freedom > 1))
+        worst = identify_outliers(rows, fit.residuals[0].w, fit.rejected & (fit.freedom > 1))
         if not len(worst):
             break
         weights[live[worst]] = 0.0

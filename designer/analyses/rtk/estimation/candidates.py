@@ -4,40 +4,42 @@ from typing import NamedTuple
 
 import numpy as np
 
-from designer.analyses.rtk.estimation.adjustment import Fit, Observed
-from designer.analyses.rtk.estimation.differences import Differences
+from designer.analyses.rtk.estimation.adjustment import Adjustment, WeightedObservations
+from designer.analyses.rtk.estimation.differences import SingleDifferences
 from designer.analyses.rtk.lambda_method import resolve
 from designer_core.numerics.arrays import Array, Floats, Integers
 
 STRONG_RATE, SURE_RATE = 0.99, 0.999  # of bootstrapping
 
 
-class Candidates(NamedTuple):
+class IntegerCandidates(NamedTuple):
     """The integers by row, and the rest by epoch. NaN stands where there was no search."""
 
     integers: Floats
     """[best or second, row]: the whole cycles in each phase, less those of its pivot."""
-    misfit: Floats
-    """What the best integers add to the float solution's."""
-    second_misfit: Floats
+    squared_norm: Floats
+    """The squared distance from the float ambiguities to the best integers, in their metric."""
+    second_squared_norm: Floats
     success_rate: Floats
     adop: Floats
 
     @property
     def ratio(self) -> Floats:
-        """The second misfit over the first, or 0 if the search gave up."""
-        return self.second_misfit / np.maximum(self.misfit, 1e-12)
+        """The ratio test's statistic: the second squared norm over the best, or 0 if cut short."""
+        return self.second_squared_norm / np.maximum(self.squared_norm, 1e-12)
 
-    def updated(self, other: "Candidates", epochs: Array, rows: Differences) -> "Candidates":
-        """These, with another's in some epochs."""
+    def updated(
+        self, other: "IntegerCandidates", epochs: Array, rows: SingleDifferences
+    ) -> "IntegerCandidates":
+        """These candidates, replaced by `other` in some epochs."""
         integers = np.where(epochs[rows.epoch], other.integers, self.integers)
-        return Candidates(integers, *np.where(epochs, other[1:], self[1:]))
+        return IntegerCandidates(integers, *np.where(epochs, other[1:], self[1:]))
 
 
-def search(rows: Differences, weights: Floats, floats: Fit) -> Candidates:
+def search(rows: SingleDifferences, weights: Floats, floats: Adjustment) -> IntegerCandidates:
     """From the float solution, and the phases that have a weight."""
     integers, figures = np.full((2, len(rows)), np.nan), np.full((4, rows.epochs), np.nan)
-    used, places = rows.in_company(weights) & floats.solved[rows.epoch], np.arange(len(rows))
+    used, places = rows.differenceable(weights) & floats.solved[rows.epoch], np.arange(len(rows))
     highest = weights == rows.over_group(weights, np.maximum)
     pivots = rows.over_group(np.where(highest, places, -1), np.maximum)
     integers[:, used] = 0.0
@@ -61,10 +63,10 @@ def search(rows: Differences, weights: Floats, floats: Fit) -> Candidates:
         integers[:, own[part]] = found.best, found.second
         best, second = found.squared_norms
         figures[:, k] = best, 0.0 if found.gave_up else second, found.success_rate, found.adop
-    return Candidates(integers, *figures)
+    return IntegerCandidates(integers, *figures)
 
 
-def ranks_in_epoch(rows: Differences, values: Floats) -> Integers:
+def ranks_in_epoch(rows: SingleDifferences, values: Floats) -> Integers:
     """Each row's place among its epoch's, from 0 for the greatest value."""
     ranks = np.empty(len(rows), np.int64)
     places = np.arange(len(rows)) - np.searchsorted(rows.epoch, rows.epoch)
@@ -72,13 +74,15 @@ def ranks_in_epoch(rows: Differences, values: Floats) -> Integers:
     return ranks
 
 
-def phases_given(rows: Differences, integers: Floats, weights: Floats) -> Observed:
+def phases_given(
+    rows: SingleDifferences, integers: Floats, weights: Floats
+) -> WeightedObservations:
     """The phases as precise ranges, where their whole cycles are known."""
     ranges_m = rows.phase_m - integers * rows.wavelength_m
-    return Observed(ranges_m, np.where(np.isnan(ranges_m), 0.0, weights))
+    return WeightedObservations(ranges_m, np.where(np.isnan(ranges_m), 0.0, weights))
 
 
-def differ(rows: Differences, integers: Floats, others: Floats) -> Array:
+def differ(rows: SingleDifferences, integers: Floats, others: Floats) -> Array:
     """In which epochs two sets of integers differ, in a double difference that both have."""
     offsets = integers - others
     unequal = rows.over_group(offsets, np.fmax) > rows.over_group(offsets, np.fmin)

@@ -15,7 +15,7 @@ WAVELENGTHS_M = np.array([signal.wavelength_m for signal in SIGNALS])
 
 
 @dataclass(frozen=True, eq=False)
-class Differences:
+class SingleDifferences:
     """A row for each epoch, satellite and signal, in order of `group`.
 
     A row's code is `design` times the baseline, plus a bias that its group shares. Its phase is
@@ -34,7 +34,7 @@ class Differences:
     """Its place in `SIGNALS`."""
     design: Floats
     """[row, axis]: the change with the baseline's east, north and up."""
-    spread: Floats
+    cofactor: Floats
     """The variance over that of one receiver at the zenith: 2/sin²(elevation)."""
     code_m: Floats
     phase_m: Floats
@@ -70,7 +70,7 @@ class Differences:
         """The inverse variance of each row's code and phase. A missing phase has none."""
         each = [noise.get(signal, Noise()) for signal in SIGNALS]
         sigmas_m = np.array([[one.code_m, one.phase_m] for one in each])[self.signal]
-        code, phase = 1 / (sigmas_m.T**2 * self.spread)
+        code, phase = 1 / (sigmas_m.T**2 * self.cofactor)
         return code, np.where(np.isnan(self.phase_m), 0.0, phase)
 
     def over_group(self, values: Array, how: np.ufunc = np.add) -> Array:
@@ -90,6 +90,6 @@ class Differences:
         """[row] or [row, axis] less its group's weighted mean, which removes the group's bias."""
         return np.asarray(values - self.over_group((values.T * shares).T))
 
-    def in_company(self, weights: Floats) -> Array:
-        """Which rows have a weight, as another of their group does. One alone tells nothing."""
+    def differenceable(self, weights: Floats) -> Array:
+        """Which rows can form a double difference: they and another of their group have weight."""
         return (weights > 0) & (self.over_group((weights > 0).astype(int)) > 1)

@@ -5,17 +5,22 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from designer.analyses.rtk.estimation.adjustment import Fit, Observed, adjust, without_code_outliers
+from designer.analyses.rtk.estimation.adjustment import (
+    Adjustment,
+    WeightedObservations,
+    adjust,
+    without_code_outliers,
+)
 from designer.analyses.rtk.estimation.candidates import (
     SURE_RATE,
-    Candidates,
+    IntegerCandidates,
     differ,
     phases_given,
     ranks_in_epoch,
     search,
 )
-from designer.analyses.rtk.estimation.differences import Differences
-from designer.analyses.rtk.estimation.phase_outliers import adapted
+from designer.analyses.rtk.estimation.differences import SingleDifferences
+from designer.analyses.rtk.estimation.phase_outliers import without_phase_outliers
 from designer.analyses.rtk.signals import Noise
 from designer_core.gnss.signals import Signal
 from designer_core.numerics.arrays import Array, Floats, Integers
@@ -25,13 +30,13 @@ _MOST_UNFIT = 0.3
 
 
 @dataclass(frozen=True, eq=False)
-class Fixes:
-    """Every epoch, solved without regard to the others."""
+class EpochSolutions:
+    """The float and fixed solutions of every epoch, each solved independently."""
 
-    rows: Differences
-    floats: Fit
-    candidates: Candidates
-    best: Fit
+    rows: SingleDifferences
+    floats: Adjustment
+    candidates: IntegerCandidates
+    best: Adjustment
     """With the best integers, whether or not they were accepted."""
     fixed: Array
     outliers: Floats
@@ -55,9 +60,13 @@ class Fixes:
         return np.bincount(pairs % self.rows.epochs, minlength=self.rows.epochs)
 
 
-def _partly(
-    rows: Differences, weights: Floats, floats: Fit, found: Candidates, ratio: float
-) -> Candidates:
+def _partially_fixed(
+    rows: SingleDifferences,
+    weights: Floats,
+    floats: Adjustment,
+    found: IntegerCandidates,
+    ratio: float,
+) -> IntegerCandidates:
     """The candidates, with only the more precise phases where all of them fail the ratio test.
 
     With dozens of ambiguities the runner-up differs in one low satellite's alone, and the ratio
@@ -75,15 +84,19 @@ def _partly(
     return found
 
 
-def fix_epochs(rows: Differences, noise: Mapping[Signal, Noise], ratio: float) -> Fixes:
+def fix_epochs(
+    rows: SingleDifferences, noise: Mapping[Signal, Noise], ratio: float
+) -> EpochSolutions:
     """Solve each epoch, and accept its integers if they pass the ratio test."""
     code_weights, weights = rows.weights(noise)
-    codes = Observed(rows.code_m, without_code_outliers(rows, code_weights))
+    codes = WeightedObservations(rows.code_m, without_code_outliers(rows, code_weights))
     floats = adjust(rows, codes)
-    found, lost = adapted(rows, codes, weights, floats, search(rows, weights, floats))
-    found = _partly(rows, weights, floats, found, ratio)
+    found, lost = without_phase_outliers(
+        rows, codes, weights, floats, search(rows, weights, floats)
+    )
+    found = _partially_fixed(rows, weights, floats, found, ratio)
     phases = phases_given(rows, found.integers[0], weights)
     # With fewer than four satellites' phases, the codes would still set a part of the baseline.
     fixed = adjust(rows, phases).solved & (found.ratio >= ratio)
     outliers = rows.over_epoch(codes.weights == 0) + lost
-    return Fixes(rows, floats, found, adjust(rows, codes, phases), fixed, outliers)
+    return EpochSolutions(rows, floats, found, adjust(rows, codes, phases), fixed, outliers)

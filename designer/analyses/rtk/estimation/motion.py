@@ -4,10 +4,10 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from designer.analyses.rtk.estimation.adjustment import Fit, Observed, adjust
+from designer.analyses.rtk.estimation.adjustment import Adjustment, WeightedObservations, adjust
 from designer.analyses.rtk.estimation.candidates import SURE_RATE
-from designer.analyses.rtk.estimation.differences import Differences
-from designer.analyses.rtk.estimation.fixing import Fixes
+from designer.analyses.rtk.estimation.differences import SingleDifferences
+from designer.analyses.rtk.estimation.fixing import EpochSolutions
 from designer.analyses.rtk.estimation.whole_span import nearest_cycles
 from designer.analyses.rtk.signals import Noise
 from designer_core.gnss.signals import Signal
@@ -20,13 +20,13 @@ _SHARE_OF_FIXES, _SHARE_OF_FLOATS = 0.02, 0.1
 _UNFIT_CYCLES = 0.06  # phases that fit by chance leave about 0.2
 
 
-def _variance_factor(fit: Fit) -> float:
+def _variance_factor(fit: Adjustment) -> float:
     """By how much the usual epoch is noisier than assumed, if it is."""
-    factors = fit.misfit[fit.freedom > 0] / fit.freedom[fit.freedom > 0]
+    factors = fit.squared_norm[fit.freedom > 0] / fit.freedom[fit.freedom > 0]
     return max(float(np.median(factors)), 1.0) if len(factors) else 1.0
 
 
-def _far(fit: Fit, among: Array, variance_factor: float) -> Array:
+def _far(fit: Adjustment, among: Array, variance_factor: float) -> Array:
     """Which of some epochs lie further from their middle than noise could put them."""
     far = np.zeros(len(among), bool)
     if among.any():
@@ -37,21 +37,23 @@ def _far(fit: Fit, among: Array, variance_factor: float) -> Array:
     return far
 
 
-def _unfit(rows: Differences, baseline_m: Floats, weights: Floats) -> Array:
+def _unfit(rows: SingleDifferences, baseline_m: Floats, weights: Floats) -> Array:
     """Which epochs' phases do not fit a baseline."""
-    used = rows.in_company(weights)
+    used = rows.differenceable(weights)
     squares = np.where(used, nearest_cycles(rows, baseline_m, weights)[1] ** 2, 0.0)
     return np.asarray(rows.over_epoch(squares) > _UNFIT_CYCLES**2 * rows.over_epoch(used))
 
 
-def has_moved(fixes: Fixes, baseline_m: Floats | None, noise: Mapping[Signal, Noise]) -> bool:
+def has_moved(
+    fixes: EpochSolutions, baseline_m: Floats | None, noise: Mapping[Signal, Noise]
+) -> bool:
     """Whether fixes that are beyond doubt disagree, or the float solutions are metres apart."""
     rows, found, solved = fixes.rows, fixes.candidates, fixes.floats.solved
     code_weights, weights = rows.weights(noise)
     sure = (found.success_rate >= SURE_RATE) & (found.ratio >= _SURE_RATIO) & ~fixes.best.rejected
     sure &= fixes.noise_holds  # or else the success rate means nothing
     far_fixes = _far(fixes.best, sure, _variance_factor(fixes.best))
-    every_code = adjust(rows, Observed(rows.code_m, code_weights))
+    every_code = adjust(rows, WeightedObservations(rows.code_m, code_weights))
     far_floats = _far(fixes.floats, solved, _variance_factor(every_code))
     # A reflection can put an epoch far out, but then its phases still fit the rover's true place.
     unfit = solved if baseline_m is None else _unfit(rows, baseline_m, weights)

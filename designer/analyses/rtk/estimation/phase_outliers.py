@@ -2,16 +2,16 @@
 
 import numpy as np
 
-from designer.analyses.rtk.estimation.adjustment import Fit, Observed, adjust
+from designer.analyses.rtk.estimation.adjustment import Adjustment, WeightedObservations, adjust
 from designer.analyses.rtk.estimation.candidates import (
     STRONG_RATE,
-    Candidates,
+    IntegerCandidates,
     differ,
     phases_given,
     ranks_in_epoch,
     search,
 )
-from designer.analyses.rtk.estimation.differences import Differences
+from designer.analyses.rtk.estimation.differences import SingleDifferences
 from designer_core.numerics.arrays import Array, Floats
 
 _MOST_OUTLIERS = 4
@@ -20,8 +20,8 @@ _FEW_PHASES = 24
 
 
 def _without_one(
-    rows: Differences, weights: Floats, floats: Fit, w: Floats, tries: Array
-) -> Candidates:
+    rows: SingleDifferences, weights: Floats, floats: Adjustment, w: Floats, tries: Array
+) -> IntegerCandidates:
     """The best of leaving out, in turn, each epoch's `tries` phases of the greatest w."""
     ranks = ranks_in_epoch(rows, w)
     trials = [
@@ -30,18 +30,25 @@ def _without_one(
     ]
     best = trials[0]
     for trial in trials[1:]:
-        best = best.updated(trial, trial.misfit < best.misfit, rows)
-    second = best.second_misfit
+        best = best.updated(trial, trial.squared_norm < best.squared_norm, rows)
+    second = best.second_squared_norm
     for trial in trials:  # blaming another phase may give other integers that fit nearly as well
         rival = differ(rows, trial.integers[0], best.integers[0])
-        second = np.where(rival, np.minimum(second, trial.misfit), second)
-    return best._replace(second_misfit=second)
+        second = np.where(rival, np.minimum(second, trial.squared_norm), second)
+    return best._replace(second_squared_norm=second)
 
 
-def adapted(
-    rows: Differences, codes: Observed, weights: Floats, floats: Fit, found: Candidates
-) -> tuple[Candidates, Floats]:
-    """The candidates, and how many phases each epoch lost. It loses none unless it then fits."""
+def without_phase_outliers(
+    rows: SingleDifferences,
+    codes: WeightedObservations,
+    weights: Floats,
+    floats: Adjustment,
+    found: IntegerCandidates,
+) -> tuple[IntegerCandidates, Floats]:
+    """The candidates without phase outliers, and the number that each epoch lost.
+
+    A phase is left out only if the epoch then passes the test of the model.
+    """
     latest, lost = found, np.zeros(rows.epochs)
     live = np.ones(rows.epochs, bool)
     for count in range(_MOST_OUTLIERS + 1):

@@ -6,9 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from designer.analyses.rtk.estimation.adjustment import Observed, adjust, without_code_outliers
-from designer.analyses.rtk.estimation.differences import WAVELENGTHS_M, Differences
-from designer.analyses.rtk.estimation.sky import States
+from designer.analyses.rtk.estimation.adjustment import (
+    WeightedObservations,
+    adjust,
+    without_code_outliers,
+)
+from designer.analyses.rtk.estimation.differences import WAVELENGTHS_M, SingleDifferences
+from designer.analyses.rtk.estimation.satellite_states import SatelliteStates
 from designer.analyses.rtk.estimation.station import Station
 from designer.analyses.rtk.signals import Noise
 from designer_core.gnss.signals import LIGHT_M_S, SIGNALS, Signal
@@ -23,33 +27,33 @@ _LOWEST_SINE = 0.01
 
 
 @dataclass(frozen=True, eq=False)
-class Sightings:
-    """A row for each epoch and satellite that both receivers saw."""
+class CommonViews:
+    """A row for each common view: an epoch and a satellite that both receivers observed."""
 
     epochs: int
     epoch: Integers
     satellite: Integers
-    states: States
+    states: SatelliteStates
     rover_tag_s: Floats
     base_tag_s: Floats
     """What each receiver's clock showed, after the state's time 0."""
-    apart: Array
-    """Which do not share a pivot with the rest of their system."""
+    separate_pivot: Array
+    """Which satellites do not share a pivot with the rest of their system."""
 
 
-class Measured(NamedTuple):
-    """A row for each sighting and signal."""
+class SignalObservations(NamedTuple):
+    """Code and phase, with a row for each common view and signal."""
 
-    sighting: Integers
+    view: Integers
     signal: Integers
     base_code_m: Floats
     code_m: Floats
     phase_cycles: Floats
     """This and the code are the rover's less the base's."""
 
-    def only(self, rows: Array) -> "Measured":
+    def only(self, rows: Array) -> "SignalObservations":
         """Some of the rows."""
-        return Measured._make(column[rows] for column in self)
+        return SignalObservations._make(column[rows] for column in self)
 
 
 def _medians(epoch: Integers, values: Floats, epochs: int) -> Floats:
@@ -60,30 +64,28 @@ def _medians(epoch: Integers, values: Floats, epochs: int) -> Floats:
 
 
 class Reduction:
-    """The sky as the base sees it, and the differences that follow for a rover near it."""
+    """The ranges from the base, and the linearised single differences of a rover near it."""
 
-    def __init__(self, sightings: Sightings, measured: Measured, base: Station) -> None:
-        self._sightings, self._measured, self._base = sightings, measured, base
-        ranges_m, _ = sightings.states.seen_from(base.xyz_m, sightings.base_tag_s)
+    def __init__(self, views: CommonViews, measured: SignalObservations, base: Station) -> None:
+        self._views, self._measured, self._base = views, measured, base
+        ranges_m, _ = views.states.seen_from(base.xyz_m, views.base_tag_s)
         # The satellites' clocks stay in this, at under a millisecond. That shifts both receivers'
         # times alike, and so a difference by under 0.2 mm for each kilometre of baseline.
-        ahead_m = measured.base_code_m - ranges_m[measured.sighting]
-        ahead_m = _medians(sightings.epoch[measured.sighting], ahead_m, sightings.epochs)
-        self._clock_s = ahead_m[sightings.epoch] / LIGHT_M_S
-        ranges_m, lines = sightings.states.seen_from(
-            base.xyz_m, sightings.base_tag_s - self._clock_s
-        )
+        ahead_m = measured.base_code_m - ranges_m[measured.view]
+        ahead_m = _medians(views.epoch[measured.view], ahead_m, views.epochs)
+        self._clock_s = ahead_m[views.epoch] / LIGHT_M_S
+        ranges_m, lines = views.states.seen_from(base.xyz_m, views.base_tag_s - self._clock_s)
         self.directions = lines @ base.axes.T
-        """Of each sighting, as east, north and up."""
+        """The line of sight of each common view from the base, as east, north and up."""
         zenith_m = zenith_delay_m(np.array(base.height_m))
         self._paths_m = ranges_m + zenith_m * slant_factor(self.directions[:, 2])
 
     def _modelled(self, baselines_m: Floats, later_s: Floats) -> tuple[Floats, Floats]:
-        """Each sighting's design row, and what of its difference the linear model leaves out.
+        """Each common view's design row, and the nonlinear part of its single difference.
 
         The arguments are by epoch: a guess at the baseline, and the rover's clock less the base's.
         """
-        seen, base, at = self._sightings, self._base, self._sightings.epoch
+        seen, base, at = self._views, self._base, self._views.epoch
         ranges_m, lines = seen.states.seen_from(
             (base.xyz_m + baselines_m @ base.axes)[at],
             seen.rover_tag_s - self._clock_s - later_s[at],
@@ -97,29 +99,29 @@ class Reduction:
         paths_m = ranges_m + slants * zenith_m[at] - self._paths_m
         return design, paths_m - np.einsum("ra,ra->r", design, baselines_m[at])
 
-    def differences(self, mask: Mask, noise: Mapping[Signal, Noise]) -> Differences | None:
+    def differences(self, mask: Mask, noise: Mapping[Signal, Noise]) -> SingleDifferences | None:
         """Those above the mask, if any, about the position that each epoch's codes give."""
-        seen, measured = self._sightings, self._measured
-        groups = seen.epoch[measured.sighting] * len(SIGNALS) + measured.signal
-        groups = 2 * groups + seen.apart[measured.sighting]
-        kept = np.flatnonzero(above_mask(self.directions, mask)[measured.sighting])
+        seen, measured = self._views, self._measured
+        groups = seen.epoch[measured.view] * len(SIGNALS) + measured.signal
+        groups = 2 * groups + seen.separate_pivot[measured.view]
+        kept = np.flatnonzero(above_mask(self.directions, mask)[measured.view])
         if not len(kept):
             return None
         kept = kept[np.argsort(groups[kept], kind="stable")]
         at, signal, _, code_m, phase_cycles = measured.only(kept)
-        spread = 2 / np.maximum(self.directions[at, 2], _LOWEST_SINE) ** 2
+        cofactor = 2 / np.maximum(self.directions[at, 2], _LOWEST_SINE) ** 2
         baselines_m = np.zeros((seen.epochs, 3))
         later_s = _medians(seen.epoch[at], code_m, seen.epochs) / LIGHT_M_S
         for done in range(_MOST_PASSES):
             design, known_m = (column[at] for column in self._modelled(baselines_m, later_s))
-            rows = Differences(
+            rows = SingleDifferences(
                 seen.epochs, seen.epoch[at], groups[kept], seen.satellite[at], signal, design,
-                spread, code_m - known_m, phase_cycles * WAVELENGTHS_M[signal] - known_m,
+                cofactor, code_m - known_m, phase_cycles * WAVELENGTHS_M[signal] - known_m,
             )  # fmt: skip
             weights = rows.weights(noise)[0]
             if done:  # at first the guess is too far off for a residual to mean anything
                 weights = without_code_outliers(rows, weights)
-            found_m = adjust(rows, Observed(rows.code_m, weights)).baseline_m
+            found_m = adjust(rows, WeightedObservations(rows.code_m, weights)).baseline_m
             near = np.linalg.norm(found_m, axis=1, keepdims=True) < _FARTHEST_M
             found_m = np.where(near, found_m, baselines_m)
             if done and np.abs(found_m - baselines_m).max() < _SETTLED_M:

@@ -9,10 +9,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from designer.analyses.rtk.estimation.adjustment import adjust, wild_above
+from designer.analyses.rtk.estimation.adjustment import adjust, outlier_threshold
 from designer.analyses.rtk.estimation.candidates import phases_given
-from designer.analyses.rtk.estimation.differences import Differences
-from designer.analyses.rtk.estimation.fixing import Fixes, fix_epochs
+from designer.analyses.rtk.estimation.differences import SingleDifferences
+from designer.analyses.rtk.estimation.fixing import EpochSolutions, fix_epochs
 from designer.analyses.rtk.signals import RATIO_THRESHOLD, Noise
 from designer_core.gnss.signals import Signal
 from designer_core.numerics.arrays import Floats
@@ -26,12 +26,14 @@ _ALIGNED_CYCLES = 0.125  # halfway to the least offset that receivers make
 _LEAST_TURN_RAD, _STRONG = 0.08, 0.95
 
 
-def _cycles(rows: Differences, baseline_m: Floats) -> Floats:
+def _cycles(rows: SingleDifferences, baseline_m: Floats) -> Floats:
     ranges_m = np.einsum("...a,...a->...", rows.design, baseline_m)
     return np.asarray((rows.phase_m - ranges_m) / rows.wavelength_m)
 
 
-def nearest_cycles(rows: Differences, baseline_m: Floats, weights: Floats) -> tuple[Floats, Floats]:
+def nearest_cycles(
+    rows: SingleDifferences, baseline_m: Floats, weights: Floats
+) -> tuple[Floats, Floats]:
     """The whole cycles in each phase for one baseline or one a row, and the fraction left."""
     cycles = _cycles(rows, baseline_m)
     turns = np.exp(2j * np.pi * np.nan_to_num(cycles))
@@ -42,15 +44,15 @@ def nearest_cycles(rows: Differences, baseline_m: Floats, weights: Floats) -> tu
 
 
 def _step(
-    rows: Differences, baseline_m: Floats, weights: Floats, trim: bool
+    rows: SingleDifferences, baseline_m: Floats, weights: Floats, trim: bool
 ) -> tuple[Floats, float]:
-    """The baseline that best fits the integers nearest to another, and its weighted misfit."""
+    """The baseline that best fits the integers nearest to `baseline_m`, and its squared norm."""
     left_m = np.nan_to_num(nearest_cycles(rows, baseline_m, weights)[1]) * rows.wavelength_m
     if trim:
-        sizes, used = np.abs(left_m) * np.sqrt(weights), rows.in_company(weights)
+        sizes, used = np.abs(left_m) * np.sqrt(weights), rows.differenceable(weights)
         for signal in np.unique(rows.signal[used]):
             own = used & (rows.signal == signal)
-            weights = np.where(own & (sizes > wild_above(sizes[own])), 0.0, weights)
+            weights = np.where(own & (sizes > outlier_threshold(sizes[own])), 0.0, weights)
     table = rows.centred(np.column_stack([rows.design, left_m]), rows.shares(weights))
     sums = (table.T * weights) @ table
     step_m = np.linalg.lstsq(sums[:3, :3], sums[:3, 3])[0]
@@ -58,14 +60,14 @@ def _step(
 
 
 def _refined(
-    rows: Differences, baseline_m: Floats, weights: Floats, trim: bool = False
+    rows: SingleDifferences, baseline_m: Floats, weights: Floats, trim: bool = False
 ) -> tuple[Floats, float]:
     for _ in range(3):
-        baseline_m, misfit = _step(rows, baseline_m, weights, trim)
-    return baseline_m, misfit
+        baseline_m, squared_norm = _step(rows, baseline_m, weights, trim)
+    return baseline_m, squared_norm
 
 
-def _seeds(sample: Fixes, noise: Mapping[Signal, Noise], centre_m: Floats) -> Floats:
+def _seeds(sample: EpochSolutions, noise: Mapping[Signal, Noise], centre_m: Floats) -> Floats:
     """The baselines of each epoch's two best integer vectors.
 
     They are sought around its own float solution, and around the better one of all the epochs.
@@ -85,8 +87,8 @@ def _seeds(sample: Fixes, noise: Mapping[Signal, Noise], centre_m: Floats) -> Fl
     return np.asarray(seeds[distinct])
 
 
-def _is_telling(sample: Fixes) -> bool:
-    """Whether the sky changes enough to expose wrong integers, or one epoch would do."""
+def _has_enough_geometry(sample: EpochSolutions) -> bool:
+    """Whether the geometry changes enough to expose wrong integers, or one epoch is enough."""
     rows, rates = sample.rows, sample.candidates.success_rate
     if np.isnan(rates).all():
         return False
@@ -95,33 +97,37 @@ def _is_telling(sample: Fixes) -> bool:
     return bool(turns_rad.max() >= _LEAST_TURN_RAD or np.nanmedian(rates) >= _STRONG)
 
 
-def whole_span(rows: Differences, sample: Fixes, noise: Mapping[Signal, Noise]) -> Floats | None:
+def whole_span(
+    rows: SingleDifferences, sample: EpochSolutions, noise: Mapping[Signal, Noise]
+) -> Floats | None:
     """The baseline of a rover at rest, or None unless one fits far better than any other."""
     solved = sample.floats.solved
-    if not _is_telling(sample):
+    if not _has_enough_geometry(sample):
         return None
     centre_m = np.median(sample.floats.baseline_m[solved], axis=0)
     weights = sample.rows.weights(noise)[1]
     tried = [_refined(sample.rows, seed, weights) for seed in _seeds(sample, noise, centre_m)]
     if not tried:
         return None
-    baselines_m, misfits = np.array([b for b, _ in tried]), np.array([m for _, m in tried])
+    baselines_m, squared_norms = np.array([b for b, _ in tried]), np.array([m for _, m in tried])
     # The codes' errors last for minutes, so together they count as one epoch's.
     normal = np.linalg.inv(sample.floats.covariance_m2[solved]).mean(axis=0)
-    misfits += np.einsum("sa,ab,sb->s", baselines_m - centre_m, normal, baselines_m - centre_m)
-    best = misfits.argmin()
+    squared_norms += np.einsum(
+        "sa,ab,sb->s", baselines_m - centre_m, normal, baselines_m - centre_m
+    )
+    best = squared_norms.argmin()
     rivals = np.linalg.norm(baselines_m - baselines_m[best], axis=1) > _SAME_M
-    if (misfits[rivals] < _LEAST_RATIO * misfits[best]).any():
+    if (squared_norms[rivals] < _LEAST_RATIO * squared_norms[best]).any():
         return None
     return _refined(rows, baselines_m[best], rows.weights(noise)[1], trim=True)[0]
 
 
-def rejoined(rows: Differences, baseline_m: Floats) -> Differences:
-    """The rows, with one pivot for each signal whose satellites kept apart show no offset."""
-    apart = rows.group % 2
-    together = replace(rows, group=rows.group - apart)
+def merge_aligned_groups(rows: SingleDifferences, baseline_m: Floats) -> SingleDifferences:
+    """Give a signal one pivot if its two groups of satellites show no phase offset."""
+    separate_pivot = rows.group % 2
+    together = replace(rows, group=rows.group - separate_pivot)
     turns = np.nan_to_num(np.exp(2j * np.pi * _cycles(rows, baseline_m)))
-    offsets = apart * turns * together.over_group(turns * (1 - apart)).conj()
+    offsets = separate_pivot * turns * together.over_group(turns * (1 - separate_pivot)).conj()
     aligned = [
         signal
         for signal in np.unique(rows.signal[offsets != 0])

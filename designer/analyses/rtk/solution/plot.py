@@ -8,8 +8,7 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from designer.analyses.rtk.solution.result import RtkSolution
-from designer.analyses.rtk.solution.series import AXES, series_columns
+from designer.analyses.rtk.solution.result import AXES, RtkSolutionData
 from designer.views.plots.sheet import COLOURS, Sheet, label, legend, new_sheet
 from designer.views.words import short
 from designer_core.numerics.arrays import Array, Floats
@@ -46,21 +45,23 @@ def _row(
     return entries
 
 
-def _caption(solution: RtkSolution) -> str:
+def _caption(solution: RtkSolutionData) -> str:
+    data = solution.to_dict()
     origin = (
         "the whole-span solution"
         if solution.whole_span_enu_m
         else "the median position. There is no whole-span solution, so wrong fixes do not show"
     )
     return (
-        f"{'+'.join(solution.noise)}, single epoch, {solution._mask}, ratio {solution._ratio:g}, "
-        f"from {solution.to_dict()['start']}. Offsets are from {origin}."
+        f"{'+'.join(solution.noise)}, single epoch, {solution.mask}, ratio {data['ratio']:g}, "
+        f"from {data['start']}. Offsets are from {origin}."
     )
 
 
-def solution_figure(solution: RtkSolution) -> Sheet:
+def solution_figure(solution: RtkSolutionData) -> Sheet:
     """Every epoch in metres, and under it the right fixes in millimetres."""
-    columns = series_columns(solution)
+    data, table = solution.to_dict(), solution.series.reset_index()
+    columns = {name: column.to_numpy() for name, column in table.items()}
     places_m = np.column_stack([columns[f"{axis}_m"] for axis in AXES])
     offsets_m = places_m - (solution.whole_span_enu_m or np.nanmedian(places_m, axis=0))
     fixed, wrong = columns["status"] == "fixed", columns["right"] == 0
@@ -70,7 +71,7 @@ def solution_figure(solution: RtkSolution) -> Sheet:
     kinds += [_Kind("fixed wrongly", wrong, COLOURS[1], "x")] * judged
     rows = [(offsets_m, kinds, "m")] if not solution.right or not good.epochs.all() else []
     rows += [(1000 * offsets_m, [good], "mm")] * bool(solution.right)
-    title = f"RTK of {short(solution._rover.name, 25)} from {short(solution._base.name, 25)}"
+    title = f"RTK of {short(data['rover'], 25)} from {short(data['base'], 25)}"
     sheet = new_sheet(title, _caption(solution), _ROW_IN * len(rows))
     grid = sheet.subplots(len(rows), 2, width_ratios=(1, 1.9), squeeze=False)
     unit, unit_s = ("min", 60) if columns["time_s"][-1] <= 60 * _MOST_MINUTES else ("h", 3600)

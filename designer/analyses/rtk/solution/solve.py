@@ -3,13 +3,20 @@
 import math
 import os.path
 from collections.abc import Sequence
+from copy import copy
+from dataclasses import fields
 from os import PathLike
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
 
+from designer.analyses.rtk.estimation.baselines import estimate_baselines, estimate_signal_noise
 from designer.analyses.rtk.estimation.reduction import Reduction
-from designer.analyses.rtk.estimation.session import noise_in, solve_session
+from designer.analyses.rtk.inputs.base_station import base_marker, check_elevations, parse_position
+from designer.analyses.rtk.inputs.common_view import match_orbits
+from designer.analyses.rtk.inputs.orbit_sources import OrbitSources
+from designer.analyses.rtk.inputs.pairing import pair_receivers
 from designer.analyses.rtk.signals import (
     MASK_DEG,
     RATIO_THRESHOLD,
@@ -18,20 +25,38 @@ from designer.analyses.rtk.signals import (
     parse_noise,
     parse_signals,
 )
-from designer.analyses.rtk.solution.base_station import base_marker, check_sky, parse_position
-from designer.analyses.rtk.solution.doubts import warn_of_doubts
-from designer.analyses.rtk.solution.ephemeris import Ephemeris
-from designer.analyses.rtk.solution.pairing import paired
-from designer.analyses.rtk.solution.result import RtkSolution
-from designer.analyses.rtk.solution.sightings import joined
+from designer.analyses.rtk.solution.diagnostics import warn_of_limitations
+from designer.analyses.rtk.solution.result import RtkSolutionData
+from designer.analyses.rtk.solution.summary import conditions, series_columns, totals
 from designer.formats.observations.observations import read_observations
+from designer.formats.tables.csv_target import save_csv
+from designer.results.time_series import rows_of, timed_columns
 from designer.study.settings import Settings
 from designer.study.validation import shown
 from designer_core.errors import DesignerError
 from designer_core.gnss.signals import Signal
 from objectives.receiver import Mask
 
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure as Picture
+
 File = str | PathLike[str]
+
+
+class RtkSolution(RtkSolutionData):
+    """Each epoch's RTK solution, and the totals over all epochs. Axes are those at the base."""
+
+    def save(self, path: str | PathLike[str], *, overwrite: bool = False) -> Path:
+        """Write each epoch as a row of CSV."""
+        columns = timed_columns(self._columns, self._start)
+        columns["right"] = [None if value is None else int(value) for value in columns["right"]]
+        return save_csv(rows_of(columns), path, overwrite)
+
+    def plot(self) -> "Picture":
+        """The matplotlib figure that `--plot` saves."""
+        from designer.analyses.rtk.solution.plot import solution_figure
+
+        return solution_figure(self)
 
 
 def _path(file: object, what: str) -> Path:
@@ -91,20 +116,28 @@ def solve_rtk(
     typed = None if base_position is None else parse_position(base_position)
     orbit_paths = _orbit_paths(orbits)
     files = read_observations(_path(rover, "rover")), read_observations(_path(base, "base"))
-    pair = paired(*files, wanted)
+    pair = pair_receivers(*files, wanted)
     antenna = base_marker(typed, pair).moved(np.array(pair.base.header.antenna_enu_m))
-    ephemeris = Ephemeris(orbit_paths, pair.start)
-    seen = joined(pair, ephemeris, wanted, settings.satellites)
+    sources = OrbitSources(orbit_paths, pair.start)
+    seen = match_orbits(pair, sources, wanted, settings.satellites)
     used_noise = noise_of(seen.signals, stated_noise)
-    reduction = Reduction(seen.sightings, seen.measured, antenna)
-    check_sky(antenna, reduction.directions[:, 2])
+    reduction = Reduction(seen.views, seen.measured, antenna)
+    check_elevations(antenna, reduction.directions[:, 2])
     rows = reduction.differences(mask, used_noise)
     if rows is None or not len(rows.on(seen.signals)):
         raise _too_few(seen.signals, mask)
-    estimated = noise_in(rows, used_noise, threshold) if estimate_noise else {}
-    session = solve_session(rows, used_noise | estimated, threshold)
-    if not session.fixes.floats.solved.any():
+    estimated = estimate_signal_noise(rows, used_noise, threshold) if estimate_noise else {}
+    estimates = estimate_baselines(rows, used_noise | estimated, threshold)
+    if not estimates.fixes.floats.solved.any():
         raise _too_few(seen.signals, mask)
-    solution = RtkSolution._of(pair, antenna, session, mask, threshold, tuple(estimated))
-    warn_of_doubts(solution, session, estimate_noise)
+    summary = conditions(pair, estimates, mask, threshold, estimated)
+    summary |= totals(pair, estimates, antenna)
+    solution = RtkSolution(
+        **{f.name: copy(summary[f.name]) for f in fields(RtkSolution) if f.name in summary},
+        mask=mask,
+        _summary=summary,
+        _columns=series_columns(estimates, pair.rover_tags_s),
+        _start=pair.start + float(pair.rover_tags_s[0]),
+    )
+    warn_of_limitations(solution, pair, estimates, estimate_noise)
     return solution

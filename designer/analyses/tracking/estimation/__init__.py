@@ -1,1 +1,1 @@
-"""The force model, the observations and the estimator, on plain arrays."""
+"""Least-squares orbit determination and ambiguity fixing, on plain arrays."""

@@ -6,14 +6,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.random import Generator
 
-from designer.analyses.tracking.coverage import Network
-from designer.analyses.tracking.estimation.estimator import Determined, Estimator
-from designer.analyses.tracking.estimation.forces import ECOM_TERMS
-from designer.analyses.tracking.estimation.measurements import Measurements, simulate_measurements
-from designer.analyses.tracking.estimation.orbits import Forces, true_parameters
-from designer.analyses.tracking.estimation.schedule import Schedule
-from designer.analyses.tracking.estimation.signals import Signals
+from designer.analyses.tracking.coverage import TrackingNetwork
+from designer.analyses.tracking.dynamics.forces import ECOM_TERMS
+from designer.analyses.tracking.dynamics.orbits import ForceModel, true_parameters
+from designer.analyses.tracking.estimation.estimator import ArcSolution, Estimator
 from designer.analyses.tracking.estimation.solver import SIGNS, WORST_ERROR_M
+from designer.analyses.tracking.observations.measurements import Measurements, simulate_measurements
+from designer.analyses.tracking.observations.schedule import ObservationSchedule
+from designer.analyses.tracking.observations.signals import SignalPairs
 from designer_core.astro.span import Span
 from designer_core.errors import DesignerError
 from designer_core.numerics.arrays import Array, Floats, Integers
@@ -56,21 +56,21 @@ def check_size(satellites: int, span: Span) -> None:
 
 
 @dataclass(frozen=True)
-class Trial:
-    """What a run of the estimator adds to the formal errors."""
+class SimulationErrors:
+    """The true errors and the overlaps from a run of the estimator on simulated observations."""
 
     true_m: Floats
     overlap_m: Floats
     """Both are [satellite, component], and NaN where an arc does not determine the orbit."""
     overlap_hours: float
     iterations: int
-    has_settled: bool
+    has_converged: bool
     wrong_fixes: int
 
 
 @dataclass(frozen=True)
-class Outcome:
-    """The figures of the first arc."""
+class CampaignResult:
+    """The coverage, the formal errors and the fixing of the first arc."""
 
     depths: Integers
     """[epoch, satellite]."""
@@ -82,7 +82,7 @@ class Outcome:
     fixed: int
     fixed_pass_shares: Floats
     """Of each satellite's passes, those that are in a fixed double difference."""
-    trial: Trial | None = None
+    simulation: SimulationErrors | None = None
 
 
 def _where_known(values: Floats, known: Array) -> Floats:
@@ -99,7 +99,7 @@ def _reason(most_stations: int, is_shared: bool) -> str:
     return f"the geometry is too weak, and leaves an error of over {WORST_ERROR_M:g} m"
 
 
-def _wrong_fixes(arc: Schedule, found: Determined, measurements: Measurements) -> int:
+def _wrong_fixes(arc: ObservationSchedule, found: ArcSolution, measurements: Measurements) -> int:
     fixed = found.fixing.fixed
     true_m = measurements.true_ambiguities_m[arc.pass_starts[fixed.passes]] @ SIGNS
     return int(np.count_nonzero(np.abs(fixed.values_m - true_m) > _SAME_AMBIGUITY_M))
@@ -111,29 +111,33 @@ def overlap_epochs(span: Span) -> int:
 
 
 @dataclass(frozen=True)
-class Satellites:
-    """What is tracked. Each array has a row for each satellite."""
+class SatelliteArrays:
+    """The tracked satellites. Each array has a row for each satellite."""
 
     states: Floats
-    """At t = 0."""
-    signals: Signals
+    """Position and velocity at t = 0."""
+    signals: SignalPairs
     fixable: Array
-    """Whose ambiguities are to be fixed."""
+    """Which satellites' ambiguities are to be fixed."""
     days: float
-    """From J2000 to t = 0. With `sidereal_deg`, it places the Sun and the Moon."""
+    """Days of TT from J2000 to t = 0. With `sidereal_deg`, it places the Sun and the Moon."""
     sidereal_deg: float
 
 
 class Campaign:
     """The true orbits and what a network sees of them, over one arc or two that overlap."""
 
-    def __init__(self, satellites: Satellites, network: Network, span: Span, arcs: int = 1) -> None:
+    def __init__(
+        self, satellites: SatelliteArrays, network: TrackingNetwork, span: Span, arcs: int = 1
+    ) -> None:
         self._span, shift = span, len(span) - overlap_epochs(span)
         self._arcs = [slice(k * shift, k * shift + len(span)) for k in range(arcs)]
         times_s = span.step_s * np.arange(self._arcs[-1].stop, dtype=float)
-        forces = Forces.of(satellites.states, satellites.days, satellites.sidereal_deg, times_s[-1])
+        forces = ForceModel.of(
+            satellites.states, satellites.days, satellites.sidereal_deg, times_s[-1]
+        )
         self.truth = forces.orbits(true_parameters(satellites.states), times_s)
-        self.schedule = Schedule.of(network, satellites.signals, self.truth)
+        self.schedule = ObservationSchedule.of(network, satellites.signals, self.truth)
         self.estimators = []
         for arc in self._arcs:
             truth = self.truth.part(arc)
@@ -142,7 +146,7 @@ class Campaign:
             schedule = self.schedule.arc(arc)
             self.estimators.append(Estimator(schedule, forces, truth, satellites.fixable))
 
-    def _outcome(self, found: Determined) -> Outcome:
+    def _result(self, found: ArcSolution) -> CampaignResult:
         epochs, count = len(self._span), len(found.is_determined)
         clocks = self.schedule.satellite_clock[self.schedule.rows(0, epochs)]
         depths = np.bincount(clocks, minlength=epochs * count).reshape(epochs, count)
@@ -157,13 +161,13 @@ class Campaign:
             )
         ]
         formal_m = _where_known(found.formal_m, found.is_determined)
-        return Outcome(depths, formal_m, reasons, found.fixing.formed, len(fixed), shares)
+        return CampaignResult(depths, formal_m, reasons, found.fixing.formed, len(fixed), shares)
 
-    def formal(self) -> Outcome:
+    def formal(self) -> CampaignResult:
         """The errors that the first arc's normal equations promise."""
-        return self._outcome(self.estimators[0].formal())
+        return self._result(self.estimators[0].formal())
 
-    def simulate(self, random: Generator) -> Outcome:
+    def simulate(self, random: Generator) -> CampaignResult:
         """Run the estimator on both arcs, which share the observations of their overlap."""
         whole = simulate_measurements(self.schedule, self.truth, random)
         found = []
@@ -174,12 +178,12 @@ class Campaign:
             found.append(estimator.estimate(whole.of_arc(estimator.schedule), guess))
         (first, second), shared, arc = found, overlap_epochs(self._span), self.estimators[0]
         end, start = first.orbits.part(slice(-shared, None)), second.orbits.part(slice(shared))
-        trial = Trial(
-            _where_known(arc.truth.rms_apart_m(first.orbits), first.is_determined),
-            _where_known(end.rms_apart_m(start), first.is_determined & second.is_determined),
+        simulation = SimulationErrors(
+            _where_known(arc.truth.rms_difference_m(first.orbits), first.is_determined),
+            _where_known(end.rms_difference_m(start), first.is_determined & second.is_determined),
             shared * self._span.step_s / 3600,
             first.iterations,
-            first.has_settled and second.has_settled,
+            first.has_converged and second.has_converged,
             _wrong_fixes(arc.schedule, first, whole.of_arc(arc.schedule)),
         )
-        return replace(self._outcome(first), trial=trial)
+        return replace(self._result(first), simulation=simulation)

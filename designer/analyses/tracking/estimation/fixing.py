@@ -5,9 +5,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from designer.analyses.tracking.estimation.normals import Block, Unknowns
-from designer.analyses.tracking.estimation.schedule import Schedule
-from designer.analyses.tracking.estimation.solver import SIGNS, Fixed, Solution, solve
+from designer.analyses.tracking.estimation.normals import EpochBlock, Unknowns
+from designer.analyses.tracking.estimation.solver import (
+    SIGNS,
+    FixedAmbiguities,
+    LeastSquaresSolution,
+    solve,
+)
+from designer.analyses.tracking.observations.schedule import ObservationSchedule
 from designer_core.errors import DesignerError
 from designer_core.numerics.arrays import Array, Floats, Integers
 
@@ -36,21 +41,21 @@ def check_fixing_fits(unknowns: Unknowns) -> None:
 
 
 @dataclass(frozen=True)
-class Fixing:
+class FixingResult:
     """How many independent double differences there are, and those that were fixed."""
 
     formed: int
-    fixed: Fixed
+    fixed: FixedAmbiguities
 
 
-class _Differences:
+class _DoubleDifferences:
     """The double differences of an arc.
 
     A pass is differenced with three that began before it. Each pass thus adds at most one, and
     they are independent of each other.
     """
 
-    def __init__(self, schedule: Schedule, fixable: Array, wide_lanes: Floats) -> None:
+    def __init__(self, schedule: ObservationSchedule, fixable: Array, wide_lanes: Floats) -> None:
         self._schedule, self._fixable = schedule, fixable
         weight = schedule.wide_lane_weight()
         self._wide_variances = 1 / np.bincount(schedule.pass_, weight)
@@ -74,7 +79,7 @@ class _Differences:
         corners = table[satellite, partner], table[other, station], table[other, partner]
         return np.column_stack([np.full(len(other), number), *corners])
 
-    def _fix(self, passes: Integers, floats_m: Floats, variances_m2: Floats) -> Fixed:
+    def _fix(self, passes: Integers, floats_m: Floats, variances_m2: Floats) -> FixedAmbiguities:
         """The most precise of some choices, if both of its lanes pass the decision rule."""
         schedule, signals = self._schedule, self._schedule.signals
         satellite = schedule.satellite[schedule.pass_starts[passes[0, 0]]]
@@ -84,16 +89,18 @@ class _Differences:
         best = np.maximum(wide_sigmas, narrow_sigmas).argmin()
         wide = nearest_if_sure(self._wide_lanes[passes[best]] @ SIGNS, wide_sigmas[best])
         if wide is None:
-            return Fixed()
+            return FixedAmbiguities()
         narrow = nearest_if_sure((floats_m[best] - wide * share_m) / narrow_m, narrow_sigmas[best])
         if narrow is None:
-            return Fixed()
+            return FixedAmbiguities()
         self.open.remove(passes[0, 0])
-        return Fixed(passes[[best]], np.array([narrow * narrow_m + wide * share_m]))
+        return FixedAmbiguities(passes[[best]], np.array([narrow * narrow_m + wide * share_m]))
 
-    def fix_in(self, block: Block, first: int, estimate: Floats, covariance: Floats) -> Fixed:
+    def fix_in(
+        self, block: EpochBlock, first: int, estimate: Floats, covariance: Floats
+    ) -> FixedAmbiguities:
         """What can be fixed of the passes that begin in a block. Pass 0 is unknown `first`."""
-        found = Fixed()
+        found = FixedAmbiguities()
         for number in sorted(self.open.intersection((block.front[block.opens] - first).tolist())):
             passes = self._choices(number)
             places = np.searchsorted(block.front, first + passes)
@@ -103,15 +110,15 @@ class _Differences:
 
 
 def fix_ambiguities(
-    floating: Solution, fixable: Array, wide_lanes: Floats
-) -> tuple[Solution, Fixing]:
+    floating: LeastSquaresSolution, fixable: Array, wide_lanes: Floats
+) -> tuple[LeastSquaresSolution, FixingResult]:
     """Fix what the rule allows and solve again, in rounds, since each sharpens the rest.
 
     `fixable` has an item for each satellite, and `wide_lanes` one for each observation, in cycles.
     """
     equations = floating.equations
-    differences = _Differences(equations.schedule, fixable, wide_lanes)
-    solution, fixed, formed = floating, Fixed(), len(differences.open)
+    differences = _DoubleDifferences(equations.schedule, fixable, wide_lanes)
+    solution, fixed, formed = floating, FixedAmbiguities(), len(differences.open)
     for _ in range(_MOST_ROUNDS if formed else 0):
         before = len(fixed)
         for block, *front in solution.fronts():
@@ -122,4 +129,4 @@ def fix_ambiguities(
             solution = solve(equations, fixed, keep=not is_last)
         if is_last:
             break
-    return solution, Fixing(formed, fixed)
+    return solution, FixingResult(formed, fixed)

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.sparse import csr_array
 
-from designer.analyses.tracking.estimation.forces import PARAMETERS
-from designer.analyses.tracking.estimation.orbits import Orbits
-from designer.analyses.tracking.estimation.schedule import DELAY_INTERVAL_S, Schedule
-from designer.analyses.tracking.estimation.signals import CODE_SIGMA_M, PHASE_SIGMA_M
+from designer.analyses.tracking.dynamics.forces import PARAMETERS
+from designer.analyses.tracking.dynamics.orbits import IntegratedOrbits
+from designer.analyses.tracking.observations.schedule import DELAY_INTERVAL_S, ObservationSchedule
+from designer.analyses.tracking.observations.signals import CODE_SIGMA_M, PHASE_SIGMA_M
 from designer_core.errors import DesignerError
 from designer_core.numerics.arrays import Array, Floats, Integers
 from designer_core.numerics.threads import slices
@@ -18,8 +18,8 @@ _BLOCK_EPOCHS = (24, 12)  # long blocks are quicker, and short ones hold fewer p
 
 
 @dataclass(frozen=True)
-class Block:
-    """Some epochs, and the unknowns that are open in them."""
+class EpochBlock:
+    """Consecutive epochs, and the unknowns that are active in them: a frontal solver's front."""
 
     epochs: slice
     front: Integers
@@ -29,7 +29,7 @@ class Block:
     """Which of them no earlier block has, and which no later one."""
 
     @classmethod
-    def of(cls, epochs: slice, first: Integers, last: Integers) -> "Block":
+    def of(cls, epochs: slice, first: Integers, last: Integers) -> "EpochBlock":
         """From the first and last epoch of every unknown."""
         front = np.flatnonzero((first < epochs.stop) & (last >= epochs.start))
         return cls(epochs, front, first[front] >= epochs.start, last[front] < epochs.stop)
@@ -38,7 +38,7 @@ class Block:
 class Unknowns:
     """The numbers of all but the clocks: orbits' modes, biases, zenith delays, ambiguities."""
 
-    def __init__(self, schedule: Schedule) -> None:
+    def __init__(self, schedule: ObservationSchedule) -> None:
         signals = schedule.signals
         self.first_bias = PARAMETERS * len(signals.system)
         self.first_delay = self.first_bias + (signals.systems - 1) * len(schedule.network)
@@ -52,7 +52,7 @@ class Unknowns:
             np.maximum.at(last, own, schedule.epoch)
         for most in _BLOCK_EPOCHS:
             size = min(int(DELAY_INTERVAL_S // schedule.step_s), most)
-            self.blocks = [Block.of(part, first, last) for part in slices(epochs, size)]
+            self.blocks = [EpochBlock.of(part, first, last) for part in slices(epochs, size)]
             if (widest := max(len(block.front) for block in self.blocks) - 1) <= MOST_UNKNOWNS:
                 return
         raise DesignerError(
@@ -62,23 +62,23 @@ class Unknowns:
 
 
 @dataclass(frozen=True)
-class Equations:
+class ObservationEquations:
     """An arc's observation equations, linearised about some orbits."""
 
-    schedule: Schedule
+    schedule: ObservationSchedule
     unknowns: Unknowns
-    orbits: Orbits
-    misfits_m: Floats
+    orbits: IntegratedOrbits
+    residuals_m: Floats
     """Observed less computed, as [code or phase, observation]."""
 
-    def _orbit_partials(self, block: Block, rows: slice) -> Floats:
-        sights = self.schedule.sights_m(self.orbits, rows)
+    def _orbit_partials(self, block: EpochBlock, rows: slice) -> Floats:
+        sights = self.schedule.range_vectors_m(self.orbits, rows)
         sights /= np.linalg.norm(sights, axis=1, keepdims=True)
         moves = self.orbits.partials[block.epochs] @ self.orbits.modes
         own = moves[self.schedule.epoch[rows] - block.epochs.start, self.schedule.satellite[rows]]
         return np.asarray(np.einsum("oa,oam->om", sights, own))
 
-    def _design(self, block: Block, rows: slice) -> tuple[Integers, Floats]:
+    def _design(self, block: EpochBlock, rows: slice) -> tuple[Integers, Floats]:
         """Columns and values, as [code or phase, observation, entry].
 
         The columns are the block's front and then its station clocks. A bias is in the code alone,
@@ -89,7 +89,7 @@ class Equations:
         system = schedule.signals.system[satellite]
         columns = np.empty((2, len(satellite), PARAMETERS + 4), np.int64)
         values = np.ones(columns.shape)
-        orbit, (delay, own, misfit, clock) = slice(PARAMETERS), range(PARAMETERS, PARAMETERS + 4)
+        orbit, (delay, own, residual, clock) = slice(PARAMETERS), range(PARAMETERS, PARAMETERS + 4)
         columns[..., orbit] = PARAMETERS * satellite[:, None] + np.arange(PARAMETERS)
         values[..., orbit] = self._orbit_partials(block, rows)
         columns[..., delay] = np.searchsorted(front, unknowns.first_delay + schedule.delay[rows])
@@ -97,13 +97,13 @@ class Equations:
         bias = unknowns.first_bias + (system - 1) * stations + schedule.station[rows]
         columns[0, :, own], values[0, :, own] = np.where(system > 0, bias, 0), system > 0
         columns[1, :, own] = np.searchsorted(front, unknowns.first_ambiguity + schedule.pass_[rows])
-        columns[..., misfit], values[..., misfit] = len(front) - 1, self.misfits_m[:, rows]
+        columns[..., residual], values[..., residual] = len(front) - 1, self.residuals_m[:, rows]
         station_clock = schedule.station_clock[rows]
         columns[..., clock] = len(front) + station_clock - block.epochs.start * stations
         values[..., clock] = ~schedule.is_reference.ravel()[station_clock]
         return columns, values
 
-    def _without_satellite_clocks(self, block: Block, clocks: int) -> csr_array:
+    def _without_satellite_clocks(self, block: EpochBlock, clocks: int) -> csr_array:
         """The normal matrix of the front and the station clocks. No row has two satellites."""
         schedule = self.schedule
         rows = schedule.rows(block.epochs.start, block.epochs.stop)
@@ -121,7 +121,7 @@ class Equations:
         absorbed = csr_array(csr_array((shares.ravel(), places), (len(seen), roots.size)) @ design)
         return csr_array(design.T.tocsr() @ design - absorbed.T.tocsr() @ absorbed)
 
-    def normal_matrix(self, block: Block) -> Floats:
+    def normal_matrix(self, block: EpochBlock) -> Floats:
         """What a block's observations tell of its front, with each epoch's clocks eliminated."""
         held, size = self.schedule.is_reference[block.epochs], len(block.front)
         epochs, stations = held.shape

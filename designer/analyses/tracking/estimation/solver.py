@@ -7,8 +7,8 @@ from functools import cached_property
 import numpy as np
 from scipy.linalg import eigh, lapack, solve_triangular
 
-from designer.analyses.tracking.estimation.forces import PARAMETERS
-from designer.analyses.tracking.estimation.normals import Block, Equations
+from designer.analyses.tracking.dynamics.forces import PARAMETERS
+from designer.analyses.tracking.estimation.normals import EpochBlock, ObservationEquations
 from designer_core.numerics.arrays import Array, Floats, Integers
 
 SIGNS = np.array([1.0, -1.0, -1.0, 1.0])  # of the four passes in a double difference
@@ -20,7 +20,7 @@ _FIXED_SIGMA_M = 5e-5
 
 
 @dataclass(frozen=True)
-class Fixed:
+class FixedAmbiguities:
     """Double-differenced ambiguities that are held at known values."""
 
     passes: Integers = field(default_factory=lambda: np.empty((0, 4), np.int64))
@@ -30,17 +30,17 @@ class Fixed:
     def __len__(self) -> int:
         return len(self.values_m)
 
-    def __add__(self, other: "Fixed") -> "Fixed":
-        return Fixed(
+    def __add__(self, other: "FixedAmbiguities") -> "FixedAmbiguities":
+        return FixedAmbiguities(
             np.vstack([self.passes, other.passes]), np.append(self.values_m, other.values_m)
         )
 
 
 @dataclass(frozen=True)
-class Solution:
+class LeastSquaresSolution:
     """The estimate of the orbits' modes and the biases, and its covariance."""
 
-    equations: Equations
+    equations: ObservationEquations
     estimate: Floats
     spread: Floats
     """A square root of the covariance, as [unknown, direction]."""
@@ -79,7 +79,7 @@ class Solution:
         """To each satellite's initial state and ECOM terms."""
         return (self.equations.orbits.modes @ self._of_modes(self.estimate)[..., None])[..., 0]
 
-    def fronts(self) -> Iterator[tuple[Block, Floats, Floats]]:
+    def fronts(self) -> Iterator[tuple[EpochBlock, Floats, Floats]]:
         """Each block from the last, with the estimate and covariance of its whole front."""
         estimate, covariance = self.estimate, self.spread @ self.spread.T
         blocks = self.equations.unknowns.blocks
@@ -95,7 +95,9 @@ class Solution:
             estimate, covariance = estimate[older], covariance[np.ix_(older, older)]
 
 
-def _add_fixed(normal: Floats, equations: Equations, block: Block, fixed: Fixed) -> None:
+def _add_fixed(
+    normal: Floats, equations: ObservationEquations, block: EpochBlock, fixed: FixedAmbiguities
+) -> None:
     """Add, as very precise observations, the fixed double differences that begin in a block."""
     front, numbers = block.front, equations.unknowns.first_ambiguity + fixed.passes
     here = np.isin(numbers[:, 0], front[block.opens])
@@ -119,13 +121,15 @@ def _eliminate(normal: Floats, closes: Array) -> tuple[Floats, Floats]:
     return root, solve_triangular(factor, ending[np.ix_(used, ~closes)], lower=True)
 
 
-def solve(equations: Equations, fixed: Fixed | None = None, keep: bool = False) -> Solution:
+def solve(
+    equations: ObservationEquations, fixed: FixedAmbiguities | None = None, keep: bool = False
+) -> LeastSquaresSolution:
     """The least-squares solution. With `keep`, its `fronts` give the delays and ambiguities too."""
     carried, eliminated = np.zeros((1, 1)), []
     for block in equations.unknowns.blocks:
         normal = equations.normal_matrix(block)
         normal[np.ix_(~block.opens, ~block.opens)] += carried
-        _add_fixed(normal, equations, block, fixed or Fixed())
+        _add_fixed(normal, equations, block, fixed or FixedAmbiguities())
         root, links = _eliminate(normal, block.closes)
         carried = normal[np.ix_(~block.closes, ~block.closes)]
         del normal
@@ -136,4 +140,6 @@ def solve(equations: Equations, fixed: Fixed | None = None, keep: bool = False) 
     information, spread = eigh(carried[:-1, :-1] + conditions.T @ conditions, overwrite_a=True)
     spread /= np.sqrt(np.maximum(information, _ROUNDING_PER_M2))
     estimate = spread @ (spread.T @ carried[:-1, -1])
-    return Solution(equations, estimate, spread, information <= _ROUNDING_PER_M2, eliminated)
+    return LeastSquaresSolution(
+        equations, estimate, spread, information <= _ROUNDING_PER_M2, eliminated
+    )

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from designer.analyses.zones.estimation.differences import Fit
+from designer.analyses.zones.estimation.differences import EpochFit
 from designer_core.numerics.arrays import Floats
 
 WELL_DETERMINED_M = 1.0  # about 2 cm of differential error at 1,000 km
@@ -30,7 +30,7 @@ def least_zones(satellites: int) -> int:
     return 1 - (-2 * satellites // (satellites - 1))
 
 
-def combinations(fit: Fit, covariance_m2: Floats) -> list[Combination]:
+def combinations(fit: EpochFit, covariance_m2: Floats) -> list[Combination]:
     """Strongest first, each with its part of a covariance of all the alongs and crosses."""
     return [
         Combination(

@@ -10,14 +10,14 @@ from functools import lru_cache
 
 import numpy as np
 
-from designer.analyses.zones.estimation.sky import Sky
+from designer.analyses.zones.estimation.geometry import LinkGeometry
 from designer_core.numerics.arrays import Array, Floats
 
 LEAST_SINGULAR = 1e-7  # a metre then moves no correction by a tenth of a micrometre
 _WHOLE = 1 - 1e-8
 
 
-def spanned(columns: Floats) -> Floats:
+def orthonormal_basis(columns: Floats) -> Floats:
     """An orthonormal basis of some columns."""
     left, singular, _ = np.linalg.svd(columns, full_matrices=False)
     return left[:, singular > LEAST_SINGULAR]
@@ -28,12 +28,12 @@ def _without_clocks(present: bytes, zones: int) -> Floats:
     used = np.frombuffer(present, bool)
     satellites = len(used) // zones
     clocks = [np.repeat(np.eye(zones), satellites, 0), np.tile(np.eye(satellites), (zones, 1))]
-    basis = spanned(np.hstack(clocks) * used[:, None])
+    basis = orthonormal_basis(np.hstack(clocks) * used[:, None])
     return np.asarray(np.diag(used.astype(float)) - basis @ basis.T)
 
 
 @dataclass(frozen=True)
-class Fit:
+class EpochFit:
     """Least squares of one epoch's double differences (equations 8 and 9)."""
 
     gain: Floats
@@ -45,11 +45,11 @@ class Fit:
     """A row for each singular value: its unit combination of the alongs and crosses."""
 
     @classmethod
-    def of(cls, sky: Sky, present: Array, held: Array | None = None) -> "Fit":
-        """For the links that are present. The errors of the satellites in `held` are zero."""
+    def of(cls, geometry: LinkGeometry, present: Array, held: Array | None = None) -> "EpochFit":
+        """Fit the links that are present. The errors of the satellites in `held` are zero."""
         differencing, columns = (
-            _without_clocks(present.tobytes(), len(sky.sine)),
-            sky.orbit_columns(),
+            _without_clocks(present.tobytes(), len(geometry.sine)),
+            geometry.orbit_columns(),
         )
         if held is not None:
             columns = columns * np.repeat(~held, 2)

@@ -10,7 +10,7 @@ UNKNOWN = -1
 
 
 @dataclass(frozen=True)
-class Estimate:
+class FluctuationEstimate:
     """Arrays of [epoch, satellite], then along and cross. NaN where nothing is determined."""
 
     fluctuation_m: Floats
@@ -30,8 +30,8 @@ class Estimate:
         epochs = np.arange(len(self.since))[:, None]
         return np.asarray(((self.since != UNKNOWN) & (self.since < epochs)).any(0))
 
-    def counted_alike(self, series_m: Floats) -> Floats:
-        """Other fluctuations, counted from the same epochs."""
+    def from_arc_starts(self, series_m: Floats) -> Floats:
+        """Another series of fluctuations, counted from the starts of this estimate's arcs."""
         start = np.take_along_axis(series_m, self.since[..., None], 0)
         return np.where(self.since[..., None] == UNKNOWN, np.nan, series_m - start)
 

@@ -4,12 +4,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from designer.analyses.zones.estimation.ambiguities import Update
-from designer.analyses.zones.estimation.differences import Fit
-from designer.analyses.zones.estimation.estimate import UNKNOWN, Estimate, scatter
-from designer.analyses.zones.estimation.observations import Levels, Observations, constant_columns
-from designer.analyses.zones.estimation.propagation import Propagation, own_blocks
-from designer.analyses.zones.estimation.sky import Sky
+from designer.analyses.zones.estimation.ambiguities import AmbiguityUpdate
+from designer.analyses.zones.estimation.covariance import CovariancePropagation, diagonal_blocks
+from designer.analyses.zones.estimation.differences import EpochFit
+from designer.analyses.zones.estimation.estimate import UNKNOWN, FluctuationEstimate, scatter
+from designer.analyses.zones.estimation.geometry import LinkGeometry
+from designer.analyses.zones.estimation.observations import (
+    CorrectionSeries,
+    ErrorLevels,
+    constant_columns,
+)
 from designer_core.numerics.arrays import Array, Floats
 
 
@@ -18,26 +22,30 @@ def _first_known(values: Floats) -> Floats:
     return np.asarray(np.take_along_axis(values, np.isnan(values).argmin(0)[None], 0)[0])
 
 
-def _update(normal: Floats, data: Observations, epoch: int, begun: Array) -> tuple[Update, Array]:
+def _update(
+    normal: Floats, data: CorrectionSeries, epoch: int, begun: Array
+) -> tuple[AmbiguityUpdate, Array]:
     """An epoch's update, and the satellites that start an arc, since nothing ties them to one."""
-    sky, present, slips = data.sky[epoch], data.present(epoch), data.slips[epoch]
-    update = Update.of(normal, slips.ravel(), Fit.of(sky, present))
+    geometry, present, slips = data.geometry[epoch], data.present(epoch), data.slips[epoch]
+    update = AmbiguityUpdate.of(normal, slips.ravel(), EpochFit.of(geometry, present))
     determined, starting = update.fit.determined, np.zeros_like(begun)
     while (loose := determined & ~starting & ~(update.tied & begun)).any():
         starting |= loose
-        update = Update.of(normal, (slips | starting).ravel(), Fit.of(sky, present, starting))
+        update = AmbiguityUpdate.of(
+            normal, (slips | starting).ravel(), EpochFit.of(geometry, present, starting)
+        )
     # With others held at zero, one that this epoch cannot determine may seem to be tied.
     return replace(update, tied=update.tied & determined), starting
 
 
-def _inputs(data: Observations, epoch: int, first: Sky, levels: Levels) -> Floats:
+def _inputs(data: CorrectionSeries, epoch: int, first: LinkGeometry, levels: ErrorLevels) -> Floats:
     """The corrections, and beside them each constant error, to be put through the same steps."""
-    moved = constant_columns(data.sky[epoch], levels) - constant_columns(first, levels)
+    moved = constant_columns(data.geometry[epoch], levels) - constant_columns(first, levels)
     columns = np.column_stack([data.values_m[epoch].ravel(), moved])
     return np.where(data.present(epoch)[:, None], columns, 0)
 
 
-class _Record:
+class _EpochHistory:
     """The epochs' solutions and covariances as they come, and the arcs that they belong to."""
 
     def __init__(self, epochs: int, satellites: int, columns: int) -> None:
@@ -60,12 +68,12 @@ class _Record:
         self._length += tied
         self._since[epoch, tied] = self.start[tied]
         self._solved[epoch, tied] = solved.reshape(self._solved.shape[1:])[tied]
-        self._random_m2[epoch] = own_blocks(random_m2)
+        self._random_m2[epoch] = diagonal_blocks(random_m2)
         constants = self._solved[epoch, ..., 1:].reshape(len(solved), -1)
         count, total = self._joint.get(key := tuple(tied.tolist()), (0, 0 * random_m2))
         self._joint[key] = count + 1, total + random_m2 + constants @ constants.T
 
-    def result(self) -> Estimate:
+    def result(self) -> FluctuationEstimate:
         since, constants = self._since, self._solved[..., 1:]
         blank = np.where(since == UNKNOWN, np.nan, 0)[..., None]
         variance = np.maximum(np.einsum("tsaa->tsa", self._random_m2), 0) + (constants**2).sum(-1)
@@ -75,29 +83,33 @@ class _Record:
         together = max(self._joint, key=lambda tied: (sum(tied), self._joint[tied][0]))
         count, total = self._joint[together]
         fluctuation, sigma = self._solved[..., 0] + blank, np.sqrt(variance) + blank
-        return Estimate(fluctuation, since, sigma, spread, np.array(together), total / count)
+        return FluctuationEstimate(
+            fluctuation, since, sigma, spread, np.array(together), total / count
+        )
 
 
-def estimate(data: Observations, levels: Levels) -> Estimate:
+def estimate(data: CorrectionSeries, levels: ErrorLevels) -> FluctuationEstimate:
     """Least squares of each epoch and all before it. Nothing is regularised.
 
     As in the paper, the troposphere is left to cancel: what does not is in the uncertainty alone.
     """
-    (epochs, zones, satellites), sky = data.values_m.shape, data.sky
-    first = Sky(_first_known(sky.cosines), _first_known(sky.sine), sky.visible[0])
+    (epochs, zones, satellites), geometry = data.values_m.shape, data.geometry
+    first = LinkGeometry(
+        _first_known(geometry.cosines), _first_known(geometry.sine), geometry.visible[0]
+    )
     side = np.zeros_like(_inputs(data, 0, first, levels))
     normal = np.zeros((len(side), len(side)))
-    propagation = Propagation(zones, satellites, levels)
-    record = _Record(epochs, satellites, side.shape[1])
+    propagation = CovariancePropagation(zones, satellites, levels)
+    history = _EpochHistory(epochs, satellites, side.shape[1])
     for epoch in range(epochs):
-        update, starting = _update(normal, data, epoch, record.start != UNKNOWN)
-        record.end_arcs(propagation.close(starting))
-        record.begin_arcs(epoch, starting)
+        update, starting = _update(normal, data, epoch, history.start != UNKNOWN)
+        history.end_arcs(propagation.close(starting))
+        history.begin_arcs(epoch, starting)
         inputs = _inputs(data, epoch, first, levels)
         normal, side = update.normal, update.kept @ side + update.fit.residual @ inputs
         hours = data.hours_between(max(epoch - 1, 0), epoch)
-        random_m2 = propagation.step(update, sky[epoch].zenith_columns(), hours)
+        random_m2 = propagation.step(update, geometry[epoch].zenith_columns(), hours)
         solved = update.fit.gain @ inputs - update.from_side @ side
-        record.add(epoch, update.tied, solved, random_m2)
-    record.end_arcs(propagation.close(record.start != UNKNOWN))
-    return record.result()
+        history.add(epoch, update.tied, solved, random_m2)
+    history.end_arcs(propagation.close(history.start != UNKNOWN))
+    return history.result()

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from designer.analyses.zones.estimation.sky import Sky
+from designer.analyses.zones.estimation.geometry import LinkGeometry
 from designer_core.gnss.signals import LIGHT_M_S, signal_named
 from designer_core.numerics.arrays import Array, Floats
 
@@ -16,7 +16,7 @@ ZENITH_M, OFFSET_M = 0.05, 5.0
 
 
 @dataclass(frozen=True)
-class Levels:
+class ErrorLevels:
     """Standard deviations of a correction's white noise and of its troposphere."""
 
     noise_m: float
@@ -27,14 +27,14 @@ class Levels:
 
 
 @dataclass(frozen=True)
-class Observations:
+class CorrectionSeries:
     """Corrections as [epoch, zone, satellite], with NaN for a gap."""
 
     times_s: Floats
     values_m: Floats
     slips: Array
     """Where an ambiguity starts anew."""
-    sky: Sky
+    geometry: LinkGeometry
 
     def present(self, epoch: int) -> Array:
         """Which links have a correction."""
@@ -45,6 +45,8 @@ class Observations:
         return float(self.times_s[later] - self.times_s[earlier]) / 3600
 
 
-def constant_columns(sky: Sky, levels: Levels) -> Floats:
+def constant_columns(geometry: LinkGeometry, levels: ErrorLevels) -> Floats:
     """What one standard deviation of each constant error adds to each link at an epoch."""
-    return np.hstack([levels.zenith_m * sky.zenith_columns(), OFFSET_M * sky.orbit_columns()])
+    return np.hstack(
+        [levels.zenith_m * geometry.zenith_columns(), OFFSET_M * geometry.orbit_columns()]
+    )

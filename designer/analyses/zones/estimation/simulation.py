@@ -4,8 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from designer.analyses.zones.estimation.observations import CYCLE_M, OFFSET_M, Levels, Observations
-from designer.analyses.zones.estimation.sky import Sky
+from designer.analyses.zones.estimation.geometry import LinkGeometry
+from designer.analyses.zones.estimation.observations import (
+    CYCLE_M,
+    OFFSET_M,
+    CorrectionSeries,
+    ErrorLevels,
+)
 from designer_core.numerics.arrays import Array, Floats
 
 _PERIODS_H = (12, 24)
@@ -15,10 +20,10 @@ _FLAGGED_SHARE = 0.5
 
 
 @dataclass(frozen=True)
-class Simulated:
+class SimulatedCorrections:
     """Corrections, and the truth behind them."""
 
-    data: Observations
+    data: CorrectionSeries
     fluctuation_m: Floats
     """As [epoch, satellite, along or cross], counted from the first epoch."""
     slips: Array
@@ -33,7 +38,9 @@ def _fluctuations(random: np.random.Generator, times_s: Floats, count: int) -> F
     return np.asarray(waves / np.maximum(np.abs(waves).max(0), np.finfo(float).tiny))
 
 
-def _zenith_m(random: np.random.Generator, times_s: Floats, zones: int, levels: Levels) -> Floats:
+def _zenith_m(
+    random: np.random.Generator, times_s: Floats, zones: int, levels: ErrorLevels
+) -> Floats:
     constant = random.normal(0, levels.zenith_m, zones)
     steps = levels.drift_m * np.sqrt(np.diff(times_s, prepend=times_s[0]) / 3600)[:, None]
     return np.asarray(constant + (steps * random.normal(size=(len(times_s), zones))).cumsum(0))
@@ -41,29 +48,31 @@ def _zenith_m(random: np.random.Generator, times_s: Floats, zones: int, levels: 
 
 def simulate(
     times_s: Floats,
-    sky: Sky,
-    levels: Levels,
+    geometry: LinkGeometry,
+    levels: ErrorLevels,
     *,
     fluctuation_m: float,
     gaps: float,
     slips: float,
     seed: int,
-) -> Simulated:
+) -> SimulatedCorrections:
     """`gaps` and `slips` are shares of the corrections. No setting changes another's draws."""
-    random, shape = np.random.default_rng(seed), sky.sine.shape
+    random, shape = np.random.default_rng(seed), geometry.sine.shape
     epochs, zones, satellites = shape
     fluctuation = fluctuation_m * _fluctuations(random, times_s, satellites)
     orbit = random.normal(0, OFFSET_M, (satellites, 2)) + fluctuation
-    values = np.einsum("tzsa,tsa->tzs", sky.cosines, orbit)  # equation 2
+    values = np.einsum("tzsa,tsa->tzs", geometry.cosines, orbit)  # equation 2
     values += random.normal(0, _ZONE_CLOCK_M, (epochs, zones, 1))
     values += random.normal(0, _SATELLITE_CLOCK_M, (epochs, 1, satellites))
-    values += sky.mapping * _zenith_m(random, times_s, zones, levels)[..., None]
+    values += geometry.mapping * _zenith_m(random, times_s, zones, levels)[..., None]
     values += levels.noise_m * random.normal(size=shape)
 
-    present = sky.visible & (random.random(shape) >= gaps)
+    present = geometry.visible & (random.random(shape) >= gaps)
     slipped = present & (random.random(shape) < slips) & (present.cumsum(0) > 1)
     jumps = random.integers(1, _MOST_SLIPPED + 1, shape) * random.choice([-1, 1], shape)
     cycles = random.integers(-_MOST_CYCLES, _MOST_CYCLES, shape[1:]) + (slipped * jumps).cumsum(0)
     values = np.where(present, values + CYCLE_M * cycles, np.nan)
     flagged = slipped & (random.random(shape) < _FLAGGED_SHARE)
-    return Simulated(Observations(times_s, values, flagged, sky), fluctuation, slipped)
+    return SimulatedCorrections(
+        CorrectionSeries(times_s, values, flagged, geometry), fluctuation, slipped
+    )

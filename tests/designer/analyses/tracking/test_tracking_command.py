@@ -11,8 +11,9 @@ import pytest
 from shapely import Point
 
 import designer
-from designer.analyses.tracking.estimation import fixing, normals, schedule
+from designer.analyses.tracking.estimation import fixing, normals
 from designer.analyses.tracking.networks import NETWORKS
+from designer.analyses.tracking.observations import schedule
 from designer.formats.regions.source import read_region
 
 EXAMPLES = Path(__file__).parents[4] / "examples" / "tracking"
@@ -199,9 +200,9 @@ def test_a_days_orbit_file_gives_a_three_day_arc(public_data):
 def test_a_mistake_is_one_message(cli, write, arguments, words):
     write("area.geojson", '{"type":"Polygon","coordinates":[[[0,0],[9,0],[9,9],[0,0]]]}')
     write("many.csv", table([(0, east) for east in range(301)]))
-    outcome = cli("tracking", "qzss", *arguments)
-    assert (outcome.status, outcome.out, outcome.err.count("\n")) == (2, "", 1)
-    assert words in outcome.err
+    result = cli("tracking", "qzss", *arguments)
+    assert (result.status, result.out, result.err.count("\n")) == (2, "", 1)
+    assert words in result.err
 
 
 @pytest.mark.parametrize(

@@ -3,21 +3,22 @@
 import functools
 import math
 
+import erfa
 import numpy as np
 import pytest
 from scipy.integrate import solve_ivp
 from scipy.interpolate import CubicSpline
 
 import designer
-from designer.analyses.tracking.estimation.orbits import (
+from designer.analyses.tracking.dynamics.orbits import (
     STATE_TIMES_S,
-    Forces,
+    ForceModel,
     initial_states,
     orbit_axes,
     true_parameters,
-    turned,
 )
 from designer.formats.orbits.writing.export_set import ExportSet
+from designer_core.astro.frames import rotate_axes_z
 from designer_core.astro.sun_and_moon import sun_and_moon_m
 from designer_core.astro.time_scales import parse_time
 
@@ -38,7 +39,7 @@ def states_of(group):
 
 
 def integrated(parameters, states, times_s=TIMES_S):
-    return Forces.of(states, DAYS, SIDEREAL_DEG, times_s[-1]).orbits(parameters, times_s)
+    return ForceModel.of(states, DAYS, SIDEREAL_DEG, times_s[-1]).orbits(parameters, times_s)
 
 
 def unit(vector):
@@ -52,12 +53,19 @@ def cross(a, b):
 
 @functools.cache
 def sun_and_moon():
-    places = sun_and_moon_m(DAYS + TIMES_S / 86400)
-    return CubicSpline(TIMES_S, turned(places, -np.radians(SIDEREAL_DEG)))
+    """From ERFA, on the mean equator of date, with x at Greenwich at t = 0."""
+    date = 2_451_545.0, DAYS + TIMES_S / 86400
+    axes = erfa.rz(math.radians(SIDEREAL_DEG), erfa.pmat76(*date))
+    bodies = -erfa.epv00(*date)[0]["p"], erfa.moon98(*date)["p"]
+    return CubicSpline(TIMES_S, AU * np.stack([erfa.rxp(axes, body) for body in bodies], axis=1))
 
 
-def textbook_rates(time_s, state, ecom, first_axes):
-    r = state[:3]
+def textbook_rates(time_s, state, ecom):
+    """J2, two third bodies, and ECOM on unit axes with its angle counted from the node.
+
+    It has no counterpart of the product's fading of Y and B near the line to the Sun.
+    """
+    r, v = state[:3], state[3:]
     distance = math.hypot(*r)
     total = -GM * r / distance**3
     flattening = 5 * (r[2] / distance) ** 2 - np.array([1, 1, 3])
@@ -65,27 +73,46 @@ def textbook_rates(time_s, state, ecom, first_axes):
     sun, moon = sun_and_moon()(time_s)
     for gm, body in ((1.32712440018e20, sun), (4.9028e12, moon)):
         total += gm * ((body - r) / math.dist(body, r) ** 3 - body / math.hypot(*body) ** 3)
+    d0, y0, b0, bc, bs = ecom
     d = unit(sun - r)
-    y = cross(d, r / distance)
-    y /= math.hypot(*y, 0.02)
-    b = ecom[2] + ecom[3:] @ first_axes[:2] @ r / distance
-    total += (AU / math.dist(sun, r)) ** 2 * (ecom[0] * d + ecom[1] * y + b * cross(d, y))
-    return np.concatenate([state[3:], total])
+    y = unit(cross(d, r))
+    if bc or bs:
+        normal = unit(cross(r, v))
+        node = unit(cross(np.array([0.0, 0.0, 1.0]), normal))
+        b0 += (bc * node + bs * cross(normal, node)) @ r / distance
+    total += (AU / math.dist(sun, r)) ** 2 * (d0 * d + y0 * y + b0 * cross(d, y))
+    return np.concatenate([v, total])
+
+
+def both_paths_m(states, ecom, times_s):
+    """The product's positions, and those of the textbook's forces under scipy's DOP853."""
+    peer = solve_ivp(
+        textbook_rates, times_s[[0, -1]], states[0], "DOP853", times_s, args=(ecom,),
+        rtol=3e-14, atol=1e-10,
+    )  # fmt: skip
+    ours = integrated(np.hstack([states, [ecom]]), states, times_s).states[:, 0, :3]
+    return np.array([ours, peer.y[:3].T])
 
 
 @pytest.mark.parametrize(
     ("kind", "epochs"), [("meo", 864), ("geo", 864), ("heo", 300), ("leo", 60)]
 )
-def test_the_integrator_agrees_with_scipys_within_2_mm(kind, epochs):
-    states, times_s = states_of(GROUPS[kind]), TIMES_S[:epochs]
-    parameters = true_parameters(states)
-    extra = parameters[0, 6:], orbit_axes(states[0])
-    peer = solve_ivp(
-        textbook_rates, times_s[[0, -1]], states[0], "DOP853", times_s, args=extra,
-        rtol=3e-14, atol=1e-10,
-    )  # fmt: skip
-    ours = integrated(parameters, states, times_s).states[:, 0, :3]
-    assert np.linalg.norm(ours - peer.y[:3].T, axis=1).max() < 0.002
+def test_orbits_under_gravity_and_direct_sunlight_agree_with_scipys_within_2_mm(kind, epochs):
+    ours, peer = both_paths_m(states_of(GROUPS[kind]), [-1e-7, 0, 0, 0, 0], TIMES_S[:epochs])
+    assert np.linalg.norm(ours - peer, axis=1).max() < 0.002
+
+
+@pytest.mark.parametrize("term", [1, 2, 3, 4], ids=["Y0", "B0", "Bc", "Bs"])
+def test_far_from_the_line_to_the_sun_a_y_or_b_term_moves_an_orbit_as_in_ecom_within_1_percent(
+    term,
+):
+    """The MEO starts at its node, where the product and the textbook count the same angle."""
+    states, times_s = states_of(GROUPS["meo"]), TIMES_S[:144]
+    without = both_paths_m(states, np.zeros(5), times_s)
+    to_sun = unit(sun_and_moon()(0)[0])
+    assert max(abs(unit(r) @ to_sun) for r in without[1]) < math.cos(math.radians(20))
+    ours, peer = both_paths_m(states, 1e-9 * np.eye(5)[term], times_s) - without
+    assert np.abs(ours - peer).max() < 0.01 * np.abs(peer).max()
 
 
 @pytest.mark.parametrize("kind", GROUPS)
@@ -120,5 +147,5 @@ def test_the_sun_and_the_moon_are_where_the_eclipse_of_april_2024_had_them():
     ((sun, moon),) = sun_and_moon_m(np.array([(start - parse_time("2000-01-01T12:00")) / 86400]))
     assert np.degrees(np.arccos(unit(sun) @ unit(moon))) < 0.5
     assert np.linalg.norm(moon) == pytest.approx(3.6e8, rel=0.01)
-    x, y, z = turned(unit(sun), -np.radians(ExportSet("", (), start, 0, 0).sidereal_deg))
+    x, y, z = rotate_axes_z(unit(sun), np.radians(ExportSet("", (), start, 0, 0).sidereal_deg))
     assert np.degrees([np.arcsin(z), np.arctan2(y, x)]) == pytest.approx([7.6, -93.9], abs=0.2)

@@ -4,19 +4,20 @@ import numpy as np
 import pytest
 
 import designer
-from designer.analyses.tracking.ambiguities import Strategies
-from designer.analyses.tracking.coverage import Network
+from designer.analyses.tracking.coverage import TrackingNetwork
+from designer.analyses.tracking.dynamics.orbits import orbit_axes
 from designer.analyses.tracking.estimation import fixing
 from designer.analyses.tracking.estimation.campaign import Campaign
-from designer.analyses.tracking.estimation.measurements import simulate_measurements
-from designer.analyses.tracking.estimation.normals import Equations, Unknowns
-from designer.analyses.tracking.estimation.orbits import orbit_axes, turned
-from designer.analyses.tracking.estimation.signals import Signals
+from designer.analyses.tracking.estimation.normals import ObservationEquations, Unknowns
 from designer.analyses.tracking.estimation.solver import SIGNS, solve
+from designer.analyses.tracking.inputs.fixing_strategies import FixingStrategies
+from designer.analyses.tracking.inputs.satellites import TrackedConstellation
 from designer.analyses.tracking.networks import named_stations
-from designer.analyses.tracking.roster import Roster
+from designer.analyses.tracking.observations.measurements import simulate_measurements
+from designer.analyses.tracking.observations.signals import SignalPairs
 from designer.study.design_file import read_design
 from designer.study.settings import Settings
+from designer_core.astro.frames import rotate_axes_z
 from designer_core.astro.sites import Sites
 from designer_core.astro.span import Span
 
@@ -33,9 +34,9 @@ SMALL = {"group": [{"type": "meo", "count": 6, "planes": 3}, {"type": "igso", "c
 
 
 def campaign(design, stations, span, ambiguities="float", arcs=1):
-    roster = Roster.of(read_design(design), Settings(), span)
-    satellites = roster.satellites(Strategies.read(ambiguities, 0, []))
-    return Campaign(satellites, Network(stations, 7), span, arcs)
+    constellation = TrackedConstellation.of(read_design(design), Settings(), span)
+    satellites = constellation.satellites(FixingStrategies.read(ambiguities, 0, []))
+    return Campaign(satellites, TrackingNetwork(stations, 7), span, arcs)
 
 
 def indicators(*labels):
@@ -46,14 +47,14 @@ def indicators(*labels):
 class Dense:
     """Equations 8 and 9 written out in full, with every clock, and solved by projection."""
 
-    def __init__(self, tracked, misfits_m, fixed_passes=()):
+    def __init__(self, tracked, residuals_m, fixed_passes=()):
         seen, orbits = tracked.schedule, tracked.truth
         epoch, satellite, station = seen.epoch, seen.satellite, seen.station
-        angles = 7.2921151467e-5 * orbits.times_s[epoch]
+        angles = -7.2921151467e-5 * orbits.times_s[epoch]
         sight = orbits.states[epoch, satellite, :3]
-        sight = sight - turned(1e3 * CLUSTERS.xyz_km()[station], angles)
+        sight = sight - rotate_axes_z(1e3 * CLUSTERS.xyz_km()[station], angles)
         sight /= np.linalg.norm(sight, axis=1)[:, None]
-        sine = (sight * turned(CLUSTERS.ups()[station], angles)).sum(axis=1)
+        sine = (sight * rotate_axes_z(CLUSTERS.ups()[station], angles)).sum(axis=1)
         own = np.einsum("oa,oap->op", sight, orbits.partials[epoch, satellite])
         orbit = (indicators(satellite)[:, :, None] * own[:, None]).reshape(len(own), -1)
         delays = indicators(orbits.times_s[epoch] // 7200, station)
@@ -76,7 +77,7 @@ class Dense:
         design = roots * np.vstack([orbit, orbit])
         scales = np.linalg.norm(design, axis=0)
         inverse = np.linalg.pinv((design - basis @ (basis.T @ design)) / scales) / scales[:, None]
-        self.corrections = (inverse @ (roots[:, 0] * misfits_m.ravel())).reshape(-1, 11)
+        self.corrections = (inverse @ (roots[:, 0] * residuals_m.ravel())).reshape(-1, 11)
         moves = orbit_axes(orbits.states) @ orbits.partials
         spread = np.einsum("tscp,spo->tsco", moves, inverse.reshape(-1, 11, len(roots)))
         self.formal_m = np.sqrt((spread**2).sum(axis=3).mean(axis=0))
@@ -99,9 +100,9 @@ def test_elimination_gives_the_dense_solution_though_the_network_falls_apart(clu
     arc, truth = clusters.estimators[0].schedule, clusters.truth
     assert (arc.is_reference.sum(axis=1) == 2).any()
     assert (arc.is_reference.sum(axis=1) == 1).any()
-    misfits_m = np.random.default_rng(0).normal(size=(2, len(clusters.schedule))) * [[6], [0.006]]
-    ours = solve(Equations(arc, Unknowns(arc), truth, misfits_m[:, arc.origin]))
-    dense = Dense(clusters, misfits_m)
+    residuals_m = np.random.default_rng(0).normal(size=(2, len(clusters.schedule))) * [[6], [0.006]]
+    ours = solve(ObservationEquations(arc, Unknowns(arc), truth, residuals_m[:, arc.origin]))
+    dense = Dense(clusters, residuals_m)
     assert ours.is_determined.all()
     assert ours.formal_m == pytest.approx(dense.formal_m, rel=1e-4)
     apart_m = np.einsum("tsap,sp->tsa", truth.partials, ours.corrections - dense.corrections)
@@ -128,8 +129,8 @@ def test_double_differences_are_independent_and_stay_in_one_system(clusters, all
 def test_inter_system_biases_come_back_with_zero_mean(clusters):
     arc = clusters.estimators[0].schedule
     unknowns, biases_m = Unknowns(arc), np.array([5.0, -3, 8, 1, 0, 7])
-    misfits_m = np.tile(biases_m[arc.station] * (arc.satellite >= 4), (2, 1))
-    solution = solve(Equations(arc, unknowns, clusters.truth, misfits_m))
+    residuals_m = np.tile(biases_m[arc.station] * (arc.satellite >= 4), (2, 1))
+    solution = solve(ObservationEquations(arc, unknowns, clusters.truth, residuals_m))
     found_m = solution.estimate[unknowns.first_bias :]
     assert found_m.sum() == pytest.approx(0, abs=1e-3)
     # The clusters share no satellite of the first system, so only differences within each show.
@@ -143,8 +144,8 @@ def test_the_backward_pass_gives_the_ambiguities_their_true_scatter(clusters, al
     for seed in range(12):
         whole = simulate_measurements(clusters.schedule, truth, np.random.default_rng(seed))
         measured = whole.of_arc(arc)
-        misfits_m = measured.ranges_m - np.linalg.norm(arc.sights_m(truth), axis=1)
-        solution = solve(Equations(arc, unknowns, truth, misfits_m), keep=True)
+        residuals_m = measured.ranges_m - np.linalg.norm(arc.range_vectors_m(truth), axis=1)
+        solution = solve(ObservationEquations(arc, unknowns, truth, residuals_m), keep=True)
         for block, estimate, covariance in solution.fronts():
             for own in passes:
                 if unknowns.first_ambiguity + own[0] in block.front[block.opens]:
@@ -168,10 +169,10 @@ def test_over_seeded_runs_true_errors_agree_with_formal_ones(monkeypatch, ambigu
 
     monkeypatch.setattr(tracked.estimators[1], "estimate", once)
     runs = [tracked.simulate(np.random.default_rng(seed)) for seed in range(8)]
-    ratios = np.array([run.trial.true_m / run.formal_m for run in runs])
+    ratios = np.array([run.simulation.true_m / run.formal_m for run in runs])
     assert np.sqrt((ratios**2).mean(axis=(0, 1))) == pytest.approx([1, 1, 1], abs=0.15)
-    assert all(run.trial.iterations > 1 and run.trial.has_settled for run in runs)
-    assert all(run.trial.wrong_fixes == 0 for run in runs)
+    assert all(run.simulation.iterations > 1 and run.simulation.has_converged for run in runs)
+    assert all(run.simulation.wrong_fixes == 0 for run in runs)
     assert all((run.fixed > run.double_differences / 2) == (ambiguities == "fixed") for run in runs)
 
 
@@ -191,7 +192,7 @@ def test_an_integer_is_taken_at_odds_of_10_000_to_one(cycles, sigma, expected):
 
 
 def test_gps_combinations_have_their_textbook_sizes():
-    signals = Signals.of(["GPS"])
+    signals = SignalPairs.of(["GPS"])
     assert signals.noise_gain == pytest.approx(2.978, abs=1e-3)
     assert signals.narrow_lane_m == pytest.approx(0.1070, abs=1e-4)
     assert signals.wide_lane_share_m == pytest.approx(0.3775, abs=1e-4)

@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from zone_cases import DESIGN, NAMES, ZONES, as_csv, corrections, geos, sky_of, truth_m
+from zone_cases import DESIGN, NAMES, ZONES, as_csv, corrections, geometry_of, geos, truth_m
 
 import designer
 
@@ -161,7 +161,7 @@ def test_a_network_without_redundancy_assumes_its_levels_and_says_so(correct):
 def test_singular_values_are_those_of_the_whitened_double_differences(correct):
     table = correct(corrections(), noise_m=0.002, drift_m=0).to_dict()["conditioning"]
     differences = np.kron(np.diff(np.eye(8), axis=0), np.diff(np.eye(5), axis=0))
-    matrix = differences @ sky_of(np.zeros(1))[0].orbit_columns()
+    matrix = differences @ geometry_of(np.zeros(1))[0].orbit_columns()
     whitened = np.linalg.solve(np.linalg.cholesky(differences @ differences.T), matrix)
     singular = np.linalg.svd(whitened, compute_uv=False)
     assert table["singular_values"] == pytest.approx(singular, rel=1e-5)

@@ -5,7 +5,7 @@ from matplotlib.text import Text
 from zone_cases import DESIGN, NAMES, ZONES, as_csv, corrections, truth_m
 
 import designer
-from designer.analyses.zones.zone_file import read_zones
+from designer.analyses.zones.inputs.zone_file import read_zones
 
 CLEAN = as_csv(corrections(3))
 HEADER, *ROWS = CLEAN.splitlines(keepends=True)

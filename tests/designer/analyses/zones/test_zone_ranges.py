@@ -5,7 +5,7 @@ import pytest
 from zone_cases import DESIGN, EXAMPLES, SLOTS_DEG, ZONES, range_change_m
 
 import designer
-from designer.analyses.zones.estimation.reach import effective_range_km
+from designer.analyses.zones.estimation.differential_error import effective_range_km
 
 
 @pytest.mark.parametrize("seed", range(3))

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 
-from designer.analyses.zones.estimation.sky import Sky
+from designer.analyses.zones.estimation.geometry import LinkGeometry
 from designer_core.astro.sites import Sites
 from objectives.receiver import Mask
 
@@ -60,9 +60,9 @@ def as_csv(values, flagged=()):
     return "time_s,zone,satellite,correction_m,slip\n" + "".join(rows)
 
 
-def sky_of(times_s, inclination_deg=0.0):
+def geometry_of(times_s, inclination_deg=0.0):
     longitude = np.radians(SLOTS_DEG)
     latitude = np.radians(inclination_deg) * np.sin(7.292e-5 * times_s[:, None] + np.arange(5))
     flat = np.cos(latitude)
     axes = [flat * np.cos(longitude), flat * np.sin(longitude), np.sin(latitude)]
-    return Sky.of(Sites.of(*PLACES_DEG.T, 1), GEO_KM * np.stack(axes, -1), Mask.flat(0))
+    return LinkGeometry.of(Sites.of(*PLACES_DEG.T, 1), GEO_KM * np.stack(axes, -1), Mask.flat(0))

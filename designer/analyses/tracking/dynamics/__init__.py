@@ -1,0 +1,1 @@
+"""The force model, and the integration of orbits with their variational equations."""

@@ -1,0 +1,1 @@
+"""Which observations a network makes, on which signals, and their simulated values."""

@@ -1,0 +1,1 @@
+"""Read and check the zones, the corrections, the options and a design's GEOs."""
