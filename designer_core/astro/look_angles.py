@@ -28,18 +28,18 @@ def to_local(sites: Sites, lines: Floats) -> Floats:
     return lines @ local_axes(sites).swapaxes(1, 2)
 
 
-def elevation_sines(sites: Sites, positions_km: Floats) -> Floats:
+def elevation_sines(places_km: Floats, ups: Floats, positions_km: Floats) -> Floats:
     """The sine of each elevation, as [..., site, satellite].
 
-    It expands the squared range into matrix products and forms no line of sight, so it is several
-    times faster than `to_local`.
+    Searches call this for every candidate. So it takes the sites' `xyz_km()` and `ups()`, which a
+    caller can keep, and expands the squared range into matrix products with no line of sight.
     """
-    places, ups, columns = sites.xyz_km(), sites.ups(), positions_km.swapaxes(-1, -2)
-    squares = -2 * places @ columns
+    columns = np.ascontiguousarray(positions_km.swapaxes(-1, -2))
+    squares = -2 * places_km @ columns
     squares += (columns**2).sum(axis=-2, keepdims=True)
-    squares += (places**2).sum(axis=1, keepdims=True)
+    squares += (places_km**2).sum(axis=1, keepdims=True)
     sines = ups @ columns
-    sines -= (ups * places).sum(axis=1, keepdims=True)
+    sines -= (ups * places_km).sum(axis=1, keepdims=True)
     sines /= np.sqrt(squares, out=squares)
     return sines
 

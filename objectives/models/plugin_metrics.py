@@ -58,7 +58,7 @@ def _frozen(values: Floats) -> Floats:
 
 def _elevations_deg(positions_km: Floats, sites: Sites) -> Floats:
     """As [time, site, satellite]. An absent satellite is at −90°."""
-    sines = elevation_sines(sites, positions_km)
+    sines = elevation_sines(sites.xyz_km(), sites.ups(), positions_km)
     return elevations_deg(np.fmax(sines, -1, out=sines), out=sines)
 
 

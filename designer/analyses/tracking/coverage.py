@@ -21,17 +21,17 @@ class TrackingNetwork:
     """Stations, and the elevation from which they track."""
 
     def __init__(self, stations: Sites, mask_deg: float) -> None:
-        self._stations, self.places_km = stations, stations.xyz_km()
+        self.places_km, self._ups = stations.xyz_km(), stations.ups()
         self._least_sine = max(math.sin(math.radians(mask_deg)), _HORIZON_SINE)
 
     def __len__(self) -> int:
-        return len(self._stations)
+        return len(self._ups)
 
     def _sines(self, positions_km: Floats) -> Iterator[Floats]:
         """Elevation sines as [position, station], in parts that are small enough for memory."""
         points_km = positions_km.reshape(-1, 3)
         for part in slices(len(points_km), max(_SIGHTS_AT_ONCE // len(self), 1)):
-            yield elevation_sines(self._stations, points_km[part]).T
+            yield elevation_sines(self.places_km, self._ups, points_km[part]).T
 
     def sees(self, positions_km: Floats) -> Array:
         """[epoch, satellite, station], from Earth-fixed [epoch, satellite, axis]."""
