@@ -98,8 +98,7 @@ def scope(run: RunData, design: Design) -> str:
         bounds = [text.replace("<=", "≤").replace(">=", "≥") for text in inputs["constraints"]]
         sentences.append(
             f"The search tried orbits of type {joined_by_and(inputs['types'])} "
-            f"for {joined_by_and(aims)}"
-            + f", subject to {joined_by_and(bounds)}" * bool(bounds)
+            f"for {joined_by_and(aims)}" + f", subject to {joined_by_and(bounds)}" * bool(bounds)
         )
     sentences.append(
         f"The receiver has a {receiver.mask} and {clock_words(settings)}, and counts as served "
