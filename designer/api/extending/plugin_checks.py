@@ -1,5 +1,6 @@
 """`check_plugin`: try an orbit type or an objective, as a search would."""
 
+import math
 import tomllib
 import warnings
 from typing import Any
@@ -29,6 +30,8 @@ def _check_objective(kind: type[MetricSpec]) -> dict[str, str | None]:
     from designer.study import models
     from designer.study.design_file import load_design
     from designer_core.numerics.threads import SERIAL
+    from objectives.metrics.design import design_figures
+    from objectives.metrics.keys import parse_key
     from objectives.models.plugin_metrics import measured
 
     finite, repeats = "it has a finite value, with a fix and without", "results repeat"
@@ -40,12 +43,18 @@ def _check_objective(kind: type[MetricSpec]) -> dict[str, str | None]:
         site_blocks = models.site_blocks_for(SIMULATION, design.settings)
         result = models.run_model(*arguments, site_blocks, SERIAL)
         inputs = models.inputs_for(*arguments, site_blocks, result)
-        if not issubclass(kind, Objective):  # a built-in metric, which the model has just computed
-            continue
         try:
-            first, second = (measured(kind(), inputs).figures for _ in range(2))
+            if issubclass(kind, Objective):
+                first, second = (measured(kind(), inputs).figures for _ in range(2))
+            else:  # a built-in metric, which the model computes
+                results = result, models.run_model(*arguments, site_blocks, SERIAL)
+                name = parse_key(kind.name).name
+                every = [each.figures | design_figures(design.groups) for each in results]
+                first, second = ({name: own[name]} for own in every)
         except DesignerError as error:
             return {finite: str(error)}
+        if any(map(math.isnan, first.values())):
+            return {finite: "it is NaN where there is no fix."}
         if first != second:
             advice = "two calls gave different results. Use no random numbers, clock or state."
             return {finite: None, repeats: advice}

@@ -206,7 +206,7 @@ def test_matplotlib_is_loaded_only_to_draw_and_pyplot_never():
 def test_results_in_a_notebook_keep_text_as_text():
     design, options = {"name": NASTY, "group": [WALKER | {"system": "<i>"}]}, {"region": "70,20"}
     for page, shown in (
-        (notebook.design_html(designer.load_design(design)), "<i>"),
+        (designer.load_design(design)._repr_html_(), "<i>"),
         (notebook.evaluation_html(designer.evaluate(design, **options)), "1.901"),
         (notebook.comparison_html(designer.compare(design, "bds3", **options)), "2.349"),
         (notebook.validation_html(designer.validate(design, **options)), "vdop"),
