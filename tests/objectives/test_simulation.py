@@ -223,7 +223,7 @@ def test_a_group_keeps_the_clock_of_the_bases_first_system():
     design = {"base": ["galileo", "glonass"], "group": [{"type": "heo", "count": 3}]}
     groups = [
         WALKER | {"inclination_deg": 56, "altitude_km": 23222, "system": "first"},
-        WALKER | {"inclination_deg": 64.8, "altitude_km": 19100, "system": "second"},
+        WALKER | {"inclination_deg": 64.8, "altitude_km": 19130, "system": "second"},
         {"type": "heo", "count": 3, "system": "first"},
     ]
     evaluation = designer.evaluate(design, region="65,10", clocks="per-system", step_s=3600)
