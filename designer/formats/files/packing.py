@@ -7,10 +7,13 @@ from collections.abc import Callable
 from pathlib import Path, PurePosixPath
 from typing import Protocol
 
-from designer_core.errors import DesignerError
+from designer_core.errors import DesignerError, warn
 
 MOST_LAYERS = 3
 _CHUNK_BYTES = 2**20
+_TAIL_BYTES = 2**16
+_NUMERIC = b"0123456789+- "
+_COMPRESS_MARK = b"\x1f\x9d"
 _MOST_NAMES_SHOWN = 8
 _CLUTTER = {"thumbs.db", "desktop.ini"}
 _SPREADSHEET = "it is a spreadsheet, not text. Open it and save it as CSV."
@@ -52,6 +55,12 @@ def _gzip(data: bytes, buffer: _LimitedBuffer) -> None:
     buffer.fill_from(gzip.GzipFile(fileobj=io.BytesIO(data)))
 
 
+def _bzip2(data: bytes, buffer: _LimitedBuffer) -> None:
+    import bz2
+
+    buffer.fill_from(bz2.BZ2File(io.BytesIO(data)))
+
+
 class _LimitedStream:
     """Both ends of ncompress's stream. Past the limit it ends the input, since an exception
     raised in the last write would abort the interpreter."""
@@ -75,6 +84,27 @@ def _compress(data: bytes, buffer: _LimitedBuffer) -> None:
         ncompress.decompress(stream, stream)
     finally:
         buffer.check_size(stream.size)
+
+
+def _is_like(line: bytes, other: bytes) -> bool:
+    """Whether two lines have the same length, and the same characters apart from their numbers."""
+    return len(line) == len(other) and line.translate(None, _NUMERIC) == other.translate(
+        None, _NUMERIC
+    )
+
+
+def _compress_is_cut(packed: bytes, content: bytes) -> bool:
+    """Whether Unix compress, which has no end mark, stops inside a code or inside a line."""
+    import ncompress
+
+    text = content.rstrip(b"\0\x1a \t")
+    if b"\n" in text and not text.endswith((b"\n", b"\r", b"}", b"]", b">", b"EOF")):
+        # A whole file may lack its last line end, but then that line is like an earlier one.
+        *lines, last = text[-_TAIL_BYTES:].splitlines()
+        if not any(_is_like(last, line.rstrip()) for line in lines):
+            return True
+    again = ncompress.compress(content)
+    return again != packed and packed.startswith(again[:-1])
 
 
 def _is_content(name: str) -> bool:
@@ -124,10 +154,11 @@ def _zip(data: bytes, buffer: _LimitedBuffer) -> None:
 
 _ARCHIVES: dict[tuple[bytes, ...], tuple[str, Callable[[bytes, _LimitedBuffer], None]]] = {
     (b"\x1f\x8b",): ("gzip", _gzip),
-    (b"\x1f\x9d",): ("Unix compress", _compress),
+    tuple(b"BZh%d1AY&SY" % level for level in range(1, 10)): ("bzip2", _bzip2),
+    (_COMPRESS_MARK,): ("Unix compress", _compress),
     (b"PK\x03\x04", b"PK\x05\x06"): ("zip", _zip),
 }
-_OTHER_ARCHIVES = (b"BZh91AY", b"\xfd7zXZ", b"7z\xbc\xaf", b"Rar!\x1a", b"\x28\xb5\x2f\xfd")
+_OTHER_ARCHIVES = (b"\xfd7zXZ", b"7z\xbc\xaf", b"Rar!\x1a", b"\x28\xb5\x2f\xfd")
 
 
 def _unpacked(data: bytes, most_bytes: int) -> bytes | None:
@@ -136,7 +167,7 @@ def _unpacked(data: bytes, most_bytes: int) -> bytes | None:
         raise DesignerError(_SPREADSHEET)
     if data.startswith(_OTHER_ARCHIVES) or data[257:263] == b"ustar\0":
         raise DesignerError(
-            "it is an archive, but not gzip, Unix compress or zip. Unpack it first."
+            "it is an archive, but not gzip, Unix compress or zip, nor bzip2. Unpack it first."
         )
     for marks, (kind, unpack) in _ARCHIVES.items():
         if data.startswith(marks):
@@ -166,6 +197,8 @@ def read_bytes(path: Path, most_bytes: int) -> bytes:
     for _ in range(MOST_LAYERS + 1):
         if (inner := _unpacked(data, most_bytes)) is None:
             return data
+        if data.startswith(_COMPRESS_MARK) and _compress_is_cut(data, inner):
+            warn(f"{path.name}: this Unix compress archive seems to be cut short. {_AGAIN}")
         data = inner
     raise DesignerError(
         f"it is past the limit of {MOST_LAYERS} archives inside one another. Unpack it first."

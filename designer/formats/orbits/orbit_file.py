@@ -16,7 +16,7 @@ MOST_BYTES = 256 * 2**20
 
 def unpacked_name(path: Path) -> str:
     """A file's name without the endings of its archives."""
-    return re.sub(r"(?<=.)(\.(gz|z|zip))+$", "", path.name, flags=re.IGNORECASE)
+    return re.sub(r"(?<=.)(\.(gz|z|zip|bz2))+$", "", path.name, flags=re.IGNORECASE)
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,8 +1,10 @@
 """Archives, encodings and tables: what every reader stands on."""
 
+import bz2
 import gzip
 import io
 import tarfile
+import warnings
 import zipfile
 
 import ncompress
@@ -36,6 +38,8 @@ def tarred():
 SAVED = {
     "gzip": gzip.compress(DATA),
     "gzip in two members": gzip.compress(DATA[:1001]) + gzip.compress(DATA[1001:]),
+    "bzip2": bz2.compress(DATA),
+    "bzip2 in two streams": bz2.compress(DATA[:1001], 1) + bz2.compress(DATA[1001:]),
     "compress": ncompress.compress(DATA),
     "zip": zipped(),
     "zip from a Mac": zipped(DATA, "d/", "__MACOSX/d/._a.txt", "d/.DS_Store", name="d/a.txt"),
@@ -67,6 +71,7 @@ def test_another_code_page_keeps_its_numbers_and_gets_a_warning(write):
 
 REFUSED = {
     "gzip archive is cut off": SAVED["gzip"][:-9],
+    "bzip2 archive is cut off": SAVED["bzip2"][:-9],
     "zip archive is cut off": SAVED["zip"][:-30],
     "Unix compress archive is cut off or damaged": b"\x1f\x9d\x90" + b"\xff" * 50,
     "2 files: 'b.txt', 'a.txt'": zipped(DATA, "b.txt"),
@@ -88,12 +93,27 @@ def test_a_wrong_file_is_refused_with_its_cause(write, words):
         read_text(write("a.txt", REFUSED[words]))
 
 
-@pytest.mark.parametrize("pack", [bytes, gzip.compress, ncompress.compress, zipped])
+@pytest.mark.parametrize("pack", [bytes, gzip.compress, bz2.compress, ncompress.compress, zipped])
 def test_the_limit_holds_to_the_byte_before_and_after_unpacking(write, pack):
     assert len(read_text(write("a", pack(b"x" * 2**20)), 2**20)) == 2**20
     start = "it is" if pack is bytes else "unpacked, it is"
     with pytest.raises(DesignerError, match=f"^{start} past the limit of 1 MB"):
         read_text(write("a", pack(b"x" * (2**20 + 1))), 2**20)
+
+
+def test_a_cut_unix_compress_file_gets_a_warning_unless_it_ends_like_a_whole_one(write, recwarn):
+    packed, unseen = SAVED["compress"], []
+    for whole in (DATA, DATA.rstrip()):
+        read_text(write("a.Z", ncompress.compress(whole)))
+    assert not recwarn
+    for size in range(len(packed) - 200, len(packed)):
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always")
+            text = read_text(write("a.Z", packed[:size]))
+        if not any("a.Z: this Unix compress archive seems to be cut" in str(w) for w in caught):
+            unseen.append(text)
+    assert len(unseen) < 40
+    assert all(text.endswith(("°", "\n")) for text in unseen)
 
 
 def test_unpacking_stops_at_the_limit_and_never_meets_a_later_fault(write):
