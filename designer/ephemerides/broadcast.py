@@ -18,6 +18,8 @@ CONSTANTS = {
     "C": (GM_KM3_S2 * 1e9, 7.292115e-5),
 }
 BDS_GEO_TILT_RAD = math.radians(5)
+# Some producers never wrap an angle. The Earth turns by this much in four centuries.
+_MOST_ANGLE_RAD = 1e6
 
 
 class BroadcastOrbit(NamedTuple):
@@ -59,7 +61,8 @@ class BroadcastOrbit(NamedTuple):
         return (
             0 <= self.eccentricity < 0.99
             and GROUND_KM / (1 - self.eccentricity) < self.axis_km < FARTHEST_KM / 2
-            and max(map(abs, (self.inclination, self.node, self.perigee, self.mean_anomaly))) < 1e3
+            and abs(self.inclination) <= math.tau
+            and max(map(abs, (self.node, self.perigee, self.mean_anomaly))) < _MOST_ANGLE_RAD
             and max(map(abs, rates)) < 1e-4
             and max(map(abs, (self.cuc, self.cus, self.cic, self.cis))) < 1e-2
             and max(map(abs, (self.crc, self.crs, 1e3 * self.axis_rate))) < 1e5

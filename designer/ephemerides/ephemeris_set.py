@@ -37,6 +37,12 @@ class Satellite(NamedTuple):
     epoch: float | None = None
     """The epoch of its elements, which count as stale after `fresh_days`."""
     fresh_days: float = 30.0
+    catalogue_number: int | None = None
+
+
+def is_placeholder(catalogue_number: int | None) -> bool:
+    """Whether a number is missing, or is one that the catalogue gives to no lasting object."""
+    return not catalogue_number or 70_000 <= catalogue_number <= 99_999
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -2,7 +2,7 @@
 
 import math
 import threading
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
@@ -11,6 +11,7 @@ from designer_core.astro.constants import FARTHEST_KM, GROUND_KM, RADIUS_KM
 from designer_core.astro.elements import axis_of_period_km
 from designer_core.numerics.arrays import Floats, Integers
 
+XP_EPHEMERIS_TYPE = 4
 _SGP4_EPOCH_JD = 2_433_281.5
 _LOW_ORBIT_KM = RADIUS_KM + 2000  # a perigee below this feels the air
 _PROBE_RATIO = 1.15
@@ -31,6 +32,25 @@ class ElementSet(NamedTuple):
     perigee: float
     mean_anomaly: float
     drag: float
+    ephemeris_type: int = 0
+
+    @property
+    def is_for_sgp4(self) -> bool:
+        """Whether SGP4 can move it. Types 4 and up are SGP4-XP and other theories."""
+        return self.ephemeris_type < XP_EPHEMERIS_TYPE
+
+    def with_positive_inclination(self) -> Self:
+        """The same orbit, measured from its other node if the inclination is negative.
+
+        Operators of GEOs write such sets, and SGP4's lunisolar terms misplace them.
+        """
+        if self.inclination >= 0:
+            return self
+        return self._replace(
+            inclination=-self.inclination,
+            node=(self.node + 180) % 360,
+            perigee=(self.perigee + 180) % 360,
+        )
 
     @property
     def axis_km(self) -> float:
@@ -49,36 +69,36 @@ class ElementSet(NamedTuple):
             and GROUND_KM < self.axis_km < FARTHEST_KM
             and 0 <= self.eccentricity < 1
             and 0 <= self.inclination <= 180
-            and max(map(abs, (self.node, self.perigee, self.mean_anomaly, self.drag))) < 1e4
+            and max(map(abs, (self.node, self.perigee, self.mean_anomaly))) < 1e8  # if unwrapped
+            and abs(self.drag) < 1e4
         )
+
+
+def sgp4_record(one: ElementSet, to_utc_s: float, number: int = 0) -> Any:
+    """The sgp4 package's record of a set. `to_utc_s` is UTC less GPS time."""
+    from sgp4.api import WGS72, Satrec
+
+    days = (one.epoch + to_utc_s) / time_scales.DAY_S + (time_scales.GPS_EPOCH_JD - _SGP4_EPOCH_JD)
+    record = Satrec()
+    record.sgp4init(
+        *(WGS72, "i", number, days, one.drag, 0.0, 0.0, one.eccentricity),
+        *map(math.radians, (one.perigee, one.inclination, one.mean_anomaly)),
+        *(one.revs_per_day * 2 * math.pi / 1440, math.radians(one.node)),
+    )
+    return record
 
 
 class Sgp4Orbits:
     """The motion of element sets. Each call propagates copies, as SGP4 writes to its records."""
 
     def __init__(self, sets: list[ElementSet], reference: float) -> None:
-        from sgp4.api import WGS72, Satrec
-
         self._sets, self._reference = sets, reference
         # One offset serves throughout: neither a satellite nor the Earth jumps at a leap second.
         self._to_utc_s = time_scales.utc_calendar_s(reference) - reference
         self._epochs = np.array([one.epoch for one in sets])
         self._farthest_km = np.array([1.25 * one.axis_km * (1 + one.eccentricity) for one in sets])
         self._lifetimes: dict[float, Floats] = {}
-        self._records: list[Any] = [Satrec() for _ in sets]
-        for record, one in zip(self._records, sets, strict=True):
-            days = (one.epoch + self._to_utc_s) / time_scales.DAY_S
-            record.sgp4init(
-                *(
-                    WGS72,
-                    "i",
-                    0,
-                    days + (time_scales.GPS_EPOCH_JD - _SGP4_EPOCH_JD),
-                ),
-                *(one.drag, 0.0, 0.0, one.eccentricity),
-                *map(math.radians, (one.perigee, one.inclination, one.mean_anomaly)),
-                *(one.revs_per_day * 2 * math.pi / 1440, math.radians(one.node)),
-            )
+        self._records = [sgp4_record(one, self._to_utc_s) for one in sets]
 
     def __reduce__(self) -> tuple[type, tuple[list[ElementSet], float]]:
         return Sgp4Orbits, (self._sets, self._reference)

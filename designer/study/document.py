@@ -31,6 +31,13 @@ _KEYS = ["format_version", "name", "base", *_SETTING_KEYS, "group", "search", "p
 _DESIGN_LINE = re.compile(
     r"^[ \t]*(\[+ ?(group|search)|(format_version|name|base|region|type)[ \t]*=)", re.M
 )
+_SETTING_LINE = re.compile(rf"^[ \t]*(\[ ?)?({'|'.join(_KEYS)})[ \t]*[=\].]", re.M)
+_OTHER_KINDS = {
+    r"<!DOCTYPE html|<html": "It is a web page, as a download gives if it fails or needs a login.",
+    r'<kml|"(coordinates|features)"\s*:': "It looks like a region: give it after --region.",
+    r"\A.*\blat(itude)?(\b|_)": "It looks like a list of sites: give it after --region.",
+    r"\A.*\baz(imuth)?(\b|_)": "It looks like a mask: give it after --mask.",
+}
 _PASTED = str.maketrans({"\xa0": " ", "\u202f": " ", "\u200b": None, "−": "-"})
 _HINTS = {
     "[“”‘’]": 'Use straight quotes (") in place of curly ones.',
@@ -113,20 +120,30 @@ def _is_orbit_file(text: str) -> bool:
     return is_orbit_text(text)
 
 
-def _syntax_error(text: str, error: ValueError) -> DesignerError:
-    if not _DESIGN_LINE.search(text):
-        from designer.formats.orbits.detection import FORMATS
+def _unknown_kind(text: str) -> DesignerError:
+    from designer.formats.orbits.detection import FORMATS
 
-        return DesignerError(
-            f"this is not valid TOML: {error}. Nor is it an orbit file: {FORMATS}."
-        )
+    head = text[:4096]
+    hints = [hint for sign, hint in _OTHER_KINDS.items() if re.search(sign, head, re.I)]
+    first_line = text.strip().partition("\n")[0].strip()
+    return DesignerError(
+        f"this is not a design or a study. Nor is it an orbit file: {FORMATS}. "
+        + (hints[0] if hints else f"It starts with {first_line[:60]!r}.")
+    )
+
+
+def _syntax_error(text: str, error: ValueError, path: Path) -> DesignerError:
+    is_named_toml = orbit_file.unpacked_name(path).lower().endswith(".toml")
+    has_key = _DESIGN_LINE.search(text) or _SETTING_LINE.search(text)
+    if not has_key and not (is_named_toml and "=" in text and text.lstrip()[0] not in "<{"):
+        return _unknown_kind(text)
     number = re.search(r"at line (\d+)", str(error))
     line = text.split("\n")[int(number[1]) - 1] if number else ""
     hints = [hint for sign, hint in _HINTS.items() if re.search(sign, line)]
     return DesignerError(" ".join([f"this is not valid TOML: {error}.", *hints[:1]]))
 
 
-def _parse(text: str) -> dict[str, Any]:
+def _parse(text: str, path: Path) -> dict[str, Any]:
     if len(text) > MOST_BYTES:
         raise DesignerError(f"it is past the limit of {MOST_BYTES // 2**20} MB for a design file.")
     try:
@@ -137,7 +154,7 @@ def _parse(text: str) -> dict[str, Any]:
     except RecursionError:
         raise DesignerError("its brackets are nested too deeply.") from None
     except ValueError as error:
-        raise _syntax_error(text, error) from None
+        raise _syntax_error(text, error, path) from None
 
 
 def _missing_plugins(table: Mapping[str, Any]) -> list[str]:
@@ -177,7 +194,7 @@ def read_document(source: Source, folder: Path = Path()) -> Document:
             if not is_preset and _is_orbit_file(text):
                 file = OrbitFile(path.resolve(), place, text)
                 return Document(place, path, False, {}, Settings(), file)
-            table = _parse(text)
+            table = _parse(text, path)
         _check_top_level(table)
         stated = {key: table[key] for key in _SETTING_KEYS if key in table}
         if (unmet := _missing_plugins(table)) and isinstance(stated.get("objective"), Mapping):

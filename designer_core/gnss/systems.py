@@ -24,17 +24,22 @@ _OTHER_NAMES = {
     "qzs": "qzss",
     "irnss": "navic",
 }
+_SBAS_NAMES = ("SBAS", "WAAS", "EGNOS", "GAGAN", "SDCM", "MSAS", "KASS", "SOUTHPAN")
 _IN_NAMES = {
-    "sbas": re.compile(r"\b(SBAS|WAAS|EGNOS|GAGAN|SDCM|MSAS|KASS|SOUTHPAN)\b"),
-    "gps": re.compile(r"\b(GPS|NAVSTAR)(?![A-Z])"),
-    "glonass": re.compile(r"\bGLO(NASS)?(?![A-Z])"),
-    "galileo": re.compile(r"\b(GAL(ILEO)?(?![A-Z])|GSAT0\d{3})"),
-    "bds3": re.compile(r"\b(BEIDOU|BDS|BDU|COMPASS)(?![A-Z])"),
+    "sbas": re.compile(rf"\b({'|'.join(_SBAS_NAMES)})\b"),
+    "gps": re.compile(r"\b(GPS(B?I{1,3}[AFR]?M?)?|NAVSTAR)(?![A-Z])"),
+    "glonass": re.compile(r"\b(GLO(NASS)?|URAGAN)(?![A-Z])"),
+    "galileo": re.compile(r"\b(GAL(ILEO)?(?![A-Z])|GSAT[- ]?0[1-9]\d\d)"),
+    "bds3": re.compile(r"\b((BEI[- ]?DOU|BDS|BDU|COMPASS)(?![A-Z])|BD[- ]?([GIM]|IGSO)?[- ]?\d)"),
     "qzss": re.compile(r"\b(QZSS?|MICHIBIKI)(?![A-Z])"),
     "navic": re.compile(r"\b(IRNSS|NAVIC|NVS)(?![A-Z])"),
 }
-_JUNK = re.compile(r"\b(DEB|R/B|AKM|PKM)\b")
-_CODE_IN_NAME = re.compile(r"\((?:PRN ?)?([GRECJI])(\d\d)\)|PRN[ -]?(\d{1,3})\b")
+# The two Etalon spheres, Cosmos 1989 and 2024, are laser reflectors in GLONASS's orbit.
+_NO_SIGNAL = re.compile(r"\b(DEB|DEBRIS|R/B|AKM|PKM|ETALON|[CK]OSMOS[- ]?(1989|2024))(?![A-Z\d])")
+_MILITARY_SERIES = {"glonass": re.compile(r"[CK]OSMOS"), "gps": re.compile(r"USA[- ]?\d")}
+# CelesTrak cuts a name to 24 characters and marks the cut with a star. Others just cut it.
+_CUT_NAME = re.compile(r"\(([A-Z]+)(\*\)?)?$")
+_CODE_IN_NAME = re.compile(r"\((?:PRN ?)?([GRECJI])(\d\d)\)|PRN[ -]?(\d{1,3})\b(?!\*)")
 # RINEX numbers these systems' satellites by their PRN minus this offset.
 _PRN_OFFSETS = {"J": 192, "S": 100}
 
@@ -56,9 +61,23 @@ def system_in_name(name: str) -> str:
     name = name.upper().replace("_", " ")
     if re.fullmatch(r"[A-Z]\d\d", name):
         return BY_LETTER.get(name[0], "")
-    if _JUNK.search(name):
+    if _NO_SIGNAL.search(name):
         return ""
-    return next((system for system, words in _IN_NAMES.items() if words.search(name)), "")
+    found = next((system for system, words in _IN_NAMES.items() if words.search(name)), "")
+    if not found and (cut := _CUT_NAME.search(name)):
+        # One letter could start any word, but WAAS has a host whose name leaves room for no more.
+        is_enough = len(cut[1]) > 1 or name.startswith("EUTELSAT 117 WEST B")
+        return "sbas" if is_enough and any(one.startswith(cut[1]) for one in _SBAS_NAMES) else ""
+    return found
+
+
+def is_in_military_series(name: str, system: str) -> bool:
+    """Whether a name is like those under which a system's satellites are catalogued.
+
+    GLONASS shares `COSMOS`, and GPS `USA`, with much else, so the orbit must agree too.
+    """
+    name, series = name.upper(), _MILITARY_SERIES.get(system)
+    return bool(series and series.match(name) and not _NO_SIGNAL.search(name))
 
 
 def code_in_name(name: str, system: str) -> str:
@@ -75,6 +94,15 @@ def system_of_orbit(axis_km: float, eccentricity: float, inclination_deg: float)
         return "galileo" if eccentricity > 0.1 else "bds3"
     bands_km = {"glonass": (25_300, 25_700), "gps": (26_300, 26_800), "galileo": (29_300, 30_200)}
     return next((name for name, (low, high) in bands_km.items() if low < axis_km < high), "")
+
+
+def glonass_is_unhealthy(flags: int) -> bool:
+    """Whether the health flags of RINEX 3.05 and 4 mark a satellite as unusable.
+
+    Bit 2 is the satellite's own malfunction flag. Bit 0 is the almanac's health, in which 1 is
+    healthy, and it holds only if bit 1 is set.
+    """
+    return bool(flags & 0b100) or flags & 0b011 == 0b010
 
 
 def qzss_is_unhealthy(health: int) -> bool:

@@ -131,6 +131,34 @@ def sem(prns=(1, 2), week=255, toa=61440):
     )
 
 
+def galileo_xml(prns=(2, 11), issued="2024-03-01T09:40:56.0Z", week=2303, toa=463200):
+    """The `kepler` orbit at 29,601 km and 55°, with t = 0 at `toa`. The second is in test."""
+    values = {
+        "aSqRoot": math.sqrt(29601e3) - math.sqrt(29600e3),
+        "ecc": 0.01,
+        "deltai": -1 / 180,
+        "omega0": (40 / 180 + EARTH_RATE * toa / math.pi + 1) % 2 - 1,
+        "omegaDot": 0,
+        "w": 30 / 180,
+        "m0": 10 / 180,
+        "af0": 0.0003,
+        "t0a": toa,
+        "wna": week % 4,
+    }
+    orbit = "".join(f"<{key}>{value}</{key}>\n" for key, value in values.items())
+    entries = "".join(
+        f"<svAlmanac><SVID>{prn:02}</SVID><almanac>\n{orbit}</almanac><svINavSignalStatus>"
+        f"<statusE5b>0</statusE5b><statusE1B>{3 * (k == 1)}</statusE1B></svINavSignalStatus>"
+        "</svAlmanac>\n"
+        for k, prn in enumerate(prns)
+    )
+    return (
+        f'<?xml version="1.0" encoding="UTF-8"?>\n<signalData><header><GAL-header>\n'
+        f"<issueDate>{issued}</issueDate></GAL-header></header>\n"
+        f"<body><Almanacs>\n{entries}</Almanacs></body></signalData>\n"
+    )
+
+
 def tle(number="70001", name="", day=61.5, revs=2.0056, mean=10.0, drag=" 00000-0", i=55.0):
     lines = (
         f"1 {number}U 24001A   24{day:012.8f}  .00000000  00000-0 {drag} 0  999",

@@ -14,7 +14,7 @@ def export(
     to: Annotated[
         str | None,
         Option(
-            metavar="sp3|yuma|omm|czml|csv",
+            metavar="sp3|yuma|omm|tle|czml|csv",
             help="The format.  [default: what the ending of --out says]",
         ),
     ] = None,
@@ -47,7 +47,7 @@ def export(
     overwrite: flags.Overwrite = False,
     plugin: flags.Plugin = None,
 ) -> None:
-    """Write a design for other tools: SP3, YUMA, OMM, CZML or a CSV table of elements.
+    """Write a design for other tools: SP3, YUMA, OMM, TLE, CZML or a CSV table of elements.
 
     Example: designer export bds3 --start 2030-01-01 --out bds3.sp3
     """

@@ -3,7 +3,7 @@
 import re
 
 from designer.ephemerides.ephemeris_set import EphemerisSet
-from designer.formats.orbits import sem, sp3, tle, yuma
+from designer.formats.orbits import galileo_almanac, sem, sp3, tle, yuma
 from designer.formats.orbits.element_table import read as element_table
 from designer.formats.orbits.element_table.columns import has_table_header
 from designer.formats.orbits.omm import read as omm
@@ -11,7 +11,10 @@ from designer.formats.orbits.rinex import read as rinex
 from designer.formats.tables.rows import split_rows
 from designer_core.errors import DesignerError
 
-FORMATS = "SP3, RINEX navigation, YUMA, SEM, TLE, OMM or a CSV table of Keplerian elements"
+FORMATS = (
+    "SP3, RINEX navigation, YUMA, SEM, Galileo's almanac XML, TLE, OMM "
+    "or a CSV table of Keplerian elements"
+)
 
 _HEAD = 20_000  # characters that are enough to tell
 _DESIGN = re.compile(
@@ -26,6 +29,7 @@ _SIGNS = {
         re.M,
     ),
     "json": re.compile(r'\A\s*[\[{].*"(MEAN_MOTION|NORAD_CAT_ID|OBJECT_NAME)"\s*:', re.S | re.I),
+    "galileo": re.compile(r"\A\s*<(.*<)?(\w+:)?(signalData|svAlmanac)[\s>]", re.S),
     "xml": re.compile(r"\A\s*<(.*<)?(\w+:)?(omm|ndm|MEAN_MOTION)[\s>]", re.S),
     "kvn": re.compile(r"^[ \t]*(CCSDS_OMM_VERS|MEAN_MOTION|RA_OF_ASC_NODE)[ \t]*=", re.M),
     "ccsds": re.compile(r"^[ \t]*CCSDS_(OEM|OPM|OCM)_VERS", re.M),
@@ -80,6 +84,8 @@ def read_orbits(text: str, start: float | None = None) -> EphemerisSet:
             return yuma.read(text, start)
         case "sem":
             return sem.read(text, start)
+        case "galileo":
+            return galileo_almanac.read(text, start)
         case "tle":
             return tle.read(text, start)
         case "json":

@@ -71,7 +71,7 @@ def check_elements(orbits: FittedElements, form: str, text: str) -> None:
     if np.isinf(errors_km).any():
         name = export_set.members[errors_km.argmax()].name
         raise DesignerError(f"{form}'s model loses {name} within {hours}. {_WAY_OUT}.")
-    limited_km = np.where(orbits.keplerian & (form == "OMM"), 0, errors_km)
+    limited_km = np.where(orbits.keplerian & (form in ("OMM", "TLE")), 0, errors_km)
     if limited_km.max() > _MOST_ERROR_KM:
         raise DesignerError(
             f"{form} cannot hold {export_set.members[limited_km.argmax()].name}, "

@@ -2,7 +2,6 @@
 
 import math
 import re
-import unicodedata
 from array import array
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
@@ -15,7 +14,7 @@ from designer.formats.orbits.reading.fields import damaged, quoted, skipped, to_
 from designer.formats.orbits.reading.limits import check_limit
 from designer.formats.orbits.writing.codes import satellite_codes
 from designer.formats.orbits.writing.epochs import table_epochs_s
-from designer.formats.orbits.writing.export_set import ExportSet
+from designer.formats.orbits.writing.export_set import ExportSet, to_ascii
 from designer.version import __version__
 from designer_core.astro import frames, time_scales
 from designer_core.astro.constants import FARTHEST_KM, GROUND_KM
@@ -35,6 +34,7 @@ _UNUSED = ("V", "EP", "EV", "++", "%", "/*")
 _POSITIONS = "positions (epochs × satellites)"
 _UNKNOWN_KM = 999_999.0  # a coordinate this large marks a missing position
 _LONGEST_STATED_STEP_S = 900.0
+_RECORD_LENGTH = 60
 
 MOST_SATELLITES = 999
 _IN_A_LINE, _LEAST_LINES = 17, 5
@@ -177,13 +177,20 @@ def _tabulated(body: _Sp3Body) -> tuple[Floats, list[str], Floats, list[str]]:
     return epochs, [names[k] for k in used], table, notes
 
 
+def _ends_inside_a_line(lines: list[str]) -> bool:
+    """Whether it ends in the header of another part, or before a position's clock value ends."""
+    if lines[-1][0] == "#":
+        return True
+    return lines[-1][0] == "P" and len(lines[-1]) < _RECORD_LENGTH <= len(lines[-2].rstrip())
+
+
 def _check_end(body: _Sp3Body, lines: list[str]) -> list[str]:
     """Drop an epoch that was cut off, and note where the body is not as long as it should be."""
     header = body.header
     notes = []
     if not lines[-1].lstrip().startswith("EOF"):
         body.drop_unfinished_epoch()
-        if header.epochs != len(body.epochs):
+        if header.parts > 1 or header.epochs != len(body.epochs) or _ends_inside_a_line(lines):
             notes.append(f"it ends on line {len(lines)} without EOF, so it may be cut short.")
     if header.parts == 1 and header.epochs != len(body.epochs):
         notes.append(
@@ -246,8 +253,7 @@ def _date(moment: datetime) -> str:
 
 def _comment(text: str) -> str:
     """A comment line. It must be ASCII, since columns are counted in bytes."""
-    bare = "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
-    return f"/* {bare.encode('ascii', 'replace').decode()}"[:80]
+    return f"/* {to_ascii(text)}"[:80]
 
 
 def _header_lines(export_set: ExportSet, codes: list[str], epochs: int, step_s: float) -> list[str]:

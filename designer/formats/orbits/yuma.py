@@ -9,7 +9,7 @@ import numpy as np
 from designer.ephemerides.broadcast import CONSTANTS, BroadcastOrbit
 from designer.ephemerides.ephemeris_set import EphemerisSet
 from designer.formats.orbits.reading.almanac import AlmanacEntry, from_almanac
-from designer.formats.orbits.reading.fields import damaged, number, quoted
+from designer.formats.orbits.reading.fields import damaged, number, quoted, to_number
 from designer.formats.orbits.reading.limits import check_limit
 from designer.formats.orbits.writing.codes import satellite_codes, system_letters
 from designer.formats.orbits.writing.export_set import ExportedSatellite
@@ -58,6 +58,9 @@ class _LabelledFields:
     title: re.Match[str] | None
     fields: dict[str, tuple[int, str, str]] = field(default_factory=dict)
     """The line, the label as written and the value."""
+    end: int = 0
+    """The last line that has a label, whether or not its value is used."""
+    labels: int = 0
 
     def _number(self, key: str) -> float:
         line, label, text = self.fields[key]
@@ -99,6 +102,21 @@ class _LabelledFields:
         return self._number("week")
 
 
+def _stops_early(blocks: list[_LabelledFields], lines: list[str], has_line_end: bool) -> bool:
+    """Whether the text ends inside its last entry, or inside the first line of another."""
+    last, before = blocks[-1], blocks[max(len(blocks) - 2, 0)]
+    if "week" not in last.fields:
+        return "week" in before.fields or last.labels < before.labels or not has_line_end
+    if last.end < len(lines):
+        end = lines[-1].strip()
+        is_rule = has_line_end and len(set(end)) == 1  # a row of stars may close the file
+        return not is_rule and end[0] == lines[last.line - 1].lstrip()[0]
+    if has_line_end:
+        return False
+    week, week_before = last.fields["week"][2], before.fields.get("week", last.fields["week"])[2]
+    return last.labels < before.labels or (week != week_before and week_before.startswith(week))
+
+
 def read(text: str, start: float | None) -> EphemerisSet:
     """The satellites of a YUMA almanac."""
     lines = text.rstrip().split("\n")
@@ -112,18 +130,33 @@ def read(text: str, start: float | None) -> EphemerisSet:
             if label not in keys:
                 plain = re.sub("[^a-z]", "", label.lower())
                 keys[label] = next((k for k, p in _PATTERNS.items() if re.match(p, plain)), None)
-            if (key := keys[label]) is None or (not blocks and key != "ID"):
+            key = keys[label]
+            if not blocks and key not in ("ID", "Eccentricity"):  # text above the first entry
                 continue
             if not blocks or key in blocks[-1].fields:
                 blocks.append(_LabelledFields(place, None))
-            blocks[-1].fields[key] = place, label, value.strip()
+            if key:
+                blocks[-1].fields[key] = place, label, value.strip()
+            blocks[-1].end, blocks[-1].labels = place, blocks[-1].labels + 1
+        elif blocks and "week" not in blocks[-1].fields and to_number(line) is not None:
+            raise damaged(place, f"the number {quoted(line)} has no label")
         check_limit(len(blocks), "records")
     if not blocks:
         raise damaged(1, "the almanac has no satellite's ID")
     # The clock terms and the week come after the orbit, so its last number is never the file's.
     if any(line == len(lines) for key in _ORBIT for line in blocks[-1].fields.get(key, ())[:1]):
         raise damaged(len(lines), f"the almanac from line {blocks[-1].line} stops early")
-    return from_almanac("YUMA almanac", [block.entry(len(lines)) for block in blocks], start, [])
+    entries = [block.entry(len(lines)) for block in blocks]
+    notes = []
+    if _stops_early(blocks, lines, "\n" in text[len(text.rstrip()) :]):
+        notes.append(
+            f"it ends on line {len(lines)} inside an entry, after "
+            f"{counted(len(entries), 'satellite')}, so it may be cut short."
+        )
+    unrated = [block.line for block in blocks if "Health" not in block.fields]
+    if 0 < len(unrated) < len(blocks):
+        notes.append(f"the almanac from line {unrated[0]} has no 'Health', and counts as healthy.")
+    return from_almanac("YUMA almanac", entries, start, notes)
 
 
 def _exponent(value: float) -> str:

@@ -12,6 +12,7 @@ from designer.formats.orbits.element_table.columns import (
     is_header,
 )
 from designer.formats.orbits.element_table.row import ElementRow, check_header
+from designer.formats.orbits.reading.comments import without_comments
 from designer.formats.orbits.reading.fields import to_number
 from designer.formats.orbits.reading.limits import check_limit
 from designer.formats.orbits.reading.repeats import CatalogueEntry, drop_repeats, unique_names
@@ -48,10 +49,18 @@ def _at_one_epoch(elements: Floats, epochs: Floats, epoch: float) -> Floats:
     return moved
 
 
-def _remarks(header: list[str], columns: dict[str, ElementColumn], elements: Floats) -> list[str]:
+def _remarks(
+    header: list[str], columns: dict[str, ElementColumn], body: list[Row], elements: Floats
+) -> list[str]:
     used = {column.place for column in columns.values()}
     notes = []
-    if unused := [repr(cell) for k, cell in enumerate(header) if cell and k not in used]:
+    # A first column without a heading is a data frame's index.
+    unused = [
+        repr(cell) if cell else f"column {k + 1}"
+        for k, cell in enumerate(header)
+        if k not in used and (cell or (k and any(any(cells[k : k + 1]) for _, cells in body)))
+    ]
+    if unused:
         notes.append(f"passed over these columns: {listed(unused)}.")
         if not columns.keys() & {"eccentricity", "apogee altitude"}:
             notes.append("no column gives the eccentricity, so the orbits are circular.")
@@ -72,14 +81,17 @@ def _units_applied(header: list[str], cells: list[str]) -> list[str] | None:
     return [new if columns_of([new]) else old for old, new in zip(header, merged, strict=True)]
 
 
-def _split(rows: list[Row]) -> tuple[list[str], dict[str, ElementColumn], list[Row]]:
-    """The header, what its columns mean, and the rows under it."""
+def _split(rows: list[Row]) -> tuple[list[str], dict[str, ElementColumn], list[Row], list[str]]:
+    """The header, what its columns mean, the rows under it, and notes on rows passed over."""
     tops = [k for k, (_, cells) in enumerate(rows[:60]) if is_header(cells)]
     if not tops:
         raise DesignerError(f"line 1: expected a header such as {','.join(HEADER)}.")
     top = next(k for k in tops if k + 1 not in tops)
     header_line, header = rows[top]
-    body = [row for row in rows[top + 1 :] if not row[1][0].startswith("#") and row[1] != header]
+    with located(f"line {header_line}"):
+        names_come_first = bool(columns_of(header[:1]).keys() & {"name", "number"})
+    below = [row for row in rows[top + 1 :] if row[1] != header]
+    body, notes = without_comments(below, names_come_first)
     check_limit(len(body), "records")
     with located(f"line {header_line}"):
         if body and (with_units := _units_applied(header, body[0][1])):
@@ -90,7 +102,7 @@ def _split(rows: list[Row]) -> tuple[list[str], dict[str, ElementColumn], list[R
             raise DesignerError("no row follows the header. Add one for each satellite.")
     if "epoch" not in columns:
         check_limit(len(body), "satellites")
-    return header, columns, body
+    return header, columns, body, notes
 
 
 def _satellites(
@@ -118,15 +130,15 @@ def _satellites(
 def _entry(one: Satellite, elements: Elements) -> CatalogueEntry:
     past_node_deg = elements.perigee_argument_deg + elements.mean_anomaly_deg
     name = f"{one.system} {one.name} {one.aliases}"
-    return CatalogueEntry(name, one.epoch or 0.0, elements.raan_deg, past_node_deg)
+    return CatalogueEntry(name, one.epoch or 0.0, *elements[:4], past_node_deg)
 
 
 def read(rows: list[Row], start: float | None) -> EphemerisSet:
     """The satellites of a table. A title above its header, and comments, are passed over."""
-    header, columns, body = _split(rows)
+    header, columns, body, notes = _split(rows)
     satellites, found = _satellites(header, columns, body)
     elements, latest = np.array(found), None
-    notes = _remarks(header, columns, elements)
+    notes += _remarks(header, columns, body, elements)
     if satellites[0].epoch is not None:
         entries = [_entry(*pair) for pair in zip(satellites, found, strict=True)]
         kept, repeated = drop_repeats(entries, start)

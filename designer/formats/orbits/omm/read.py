@@ -9,9 +9,10 @@ from typing import Any
 import numpy as np
 
 from designer.ephemerides.ephemeris_set import EphemerisSet
-from designer.ephemerides.sgp4_orbits import ElementSet
+from designer.ephemerides.sgp4_orbits import XP_EPHEMERIS_TYPE, ElementSet
 from designer.formats.orbits.omm.keywords import ELEMENTS, SGP4_METADATA, VERSION_KEYWORD
-from designer.formats.orbits.reading.fields import damaged, number, quoted
+from designer.formats.orbits.reading.comments import without_comments
+from designer.formats.orbits.reading.fields import damaged, number, quoted, to_number
 from designer.formats.orbits.reading.limits import check_limit
 from designer.formats.orbits.reading.mean_elements import from_element_sets
 from designer.formats.tables.rows import Row
@@ -25,16 +26,25 @@ _Fields = dict[str, tuple[int, str]]
 _KEYWORDS = frozenset(
     (
         *("OBJECT_NAME", "OBJECT_ID", "NORAD_CAT_ID", *SGP4_METADATA),
-        *("EPOCH", "MEAN_MOTION", "SEMI_MAJOR_AXIS", *ELEMENTS, "BSTAR"),
+        *("EPOCH", "MEAN_MOTION", "SEMI_MAJOR_AXIS", *ELEMENTS, "BSTAR", "EPHEMERIS_TYPE"),
     )
 )
 _EXPECTED = {"MEAN_ELEMENT_THEORY": ("SGP4", "SGP/SGP4", "SDP4", "TLE"), "REF_FRAME": ("TEME",)}
+_XML_CONTAINERS = frozenset(("SEGMENT", "OMM", "ITEM"))
 _JSON_STRING = re.compile(r'"[^"\\\n]*(?:\\.[^"\\\n]*)*"?')
 _JSON_GAP = re.compile(r"[\s,]*")
 
 
 def _text(message: _Fields, key: str) -> str:
     return message[key][1] if key in message else ""
+
+
+def _ephemeris_type(message: _Fields) -> int:
+    """A message may name its theory in either of two keywords, and the type by a word."""
+    stated = _text(message, "EPHEMERIS_TYPE")
+    if "XP" in f"{_text(message, 'MEAN_ELEMENT_THEORY')} {stated}".upper():
+        return XP_EPHEMERIS_TYPE
+    return int(to_number(stated) or 0)
 
 
 def _element_set(message: _Fields) -> ElementSet:
@@ -60,6 +70,7 @@ def _element_set(message: _Fields) -> ElementSet:
     if size == "SEMI_MAJOR_AXIS":
         axis_km = min(max(values[0], 1.0), 1e9)
         values[0] = mean_motion_rad_s(axis_km) * time_scales.DAY_S / (2 * math.pi)
+    revs, e, inclination, node, perigee, anomaly, drag = values
     name = " ".join(_text(message, "OBJECT_NAME").split())
     catalogued = _text(message, "NORAD_CAT_ID").lstrip("0")
     return ElementSet(
@@ -67,7 +78,8 @@ def _element_set(message: _Fields) -> ElementSet:
         name or ("" if catalogued else _text(message, "OBJECT_ID")),
         catalogued,
         epoch,
-        *values,
+        *(revs, e, inclination, node, perigee, anomaly, drag),
+        _ephemeris_type(message),
     )
 
 
@@ -80,7 +92,7 @@ def _from_messages(
         sets.append(_element_set(message))
         check_limit(len(sets), "records")
         for key, expected in _EXPECTED.items():
-            if _text(message, key).upper() not in ("", *expected):
+            if sets[-1].is_for_sgp4 and _text(message, key).upper() not in ("", *expected):
                 line, value = message[key]
                 foreign.setdefault(key, f"{key} is {quoted(value)} on line {line}")
     if not sets:
@@ -136,9 +148,9 @@ def read_json(text: str, start: float | None) -> EphemerisSet:
 
 def read_xml(text: str, start: float | None) -> EphemerisSet:
     """One message or an NDM of many, with or without namespaces."""
-    from designer.formats.orbits.omm.xml_stream import xml_messages
+    from designer.formats.orbits.reading.xml_stream import xml_messages
 
-    return _from_messages("XML", xml_messages(text, _KEYWORDS), start, [])
+    return _from_messages("XML", xml_messages(text, _KEYWORDS, _XML_CONTAINERS), start, [])
 
 
 def read_kvn(text: str, start: float | None) -> EphemerisSet:
@@ -173,15 +185,18 @@ def read_csv(rows: list[Row], start: float | None) -> EphemerisSet:
     top, header = next(((k, one) for k, one in enumerate(headers) if "EPOCH" in one), (0, []))
     if not header:
         raise damaged(rows[0][0] if rows else 1, "its header does not split into OMM keywords")
+    if any(to_number(cell) is not None for cell in header):
+        raise damaged(rows[top][0], "its header runs into a row of values")
     columns = {key: k for k, key in enumerate(header) if key in _KEYWORDS}
     width = max(columns.values()) + 1
+    body, notes = without_comments(rows[top + 1 :], header[0] == "OBJECT_NAME")
 
     def messages() -> Iterator[_Fields]:
-        for line, cells in rows[top + 1 :]:
-            if cells == rows[top][1] or cells[0].startswith("#"):
+        for line, cells in body:
+            if cells == rows[top][1]:
                 continue
             if len(cells) < width or any(cells[len(header) :]):
                 raise damaged(line, f"it has {len(cells)} cells under a header of {len(header)}")
             yield {key: (line, cells[k]) for key, k in columns.items()}
 
-    return _from_messages("CSV", messages(), start, [])
+    return _from_messages("CSV", messages(), start, notes)

@@ -1,4 +1,4 @@
-"""What the YUMA and SEM readers share: resolving the week, and each satellite's system."""
+"""What the almanac readers share: resolving the week, and each satellite's system."""
 
 import math
 from typing import NamedTuple
@@ -30,10 +30,12 @@ class AlmanacEntry(NamedTuple):
     orbit: BroadcastOrbit
     system: str = ""
     """Empty unless the file names the system."""
+    is_dated: bool = False
+    """Whether `week` is known to be a full GPS week."""
 
 
 def _systems(entries: list[AlmanacEntry]) -> list[str]:
-    """Infer each entry's system from its orbit and PRN, since neither format has a field for it."""
+    """Infer each entry's system from its orbit and PRN, which YUMA and SEM do not give."""
     medium = [
         entry.system
         or systems.system_of_orbit(
@@ -79,6 +81,8 @@ def _epoch(entry: AlmanacEntry, only_system: str, start: float | None, now: floa
     alone may also count from that system's own first week.
     """
     week = int(entry.week)
+    if entry.is_dated:
+        return week * time_scales.WEEK_S + entry.orbit.week_s
     weeks = range(week, _LAST_WEEK if week < ROLLOVER_WEEKS else week + 1, ROLLOVER_WEEKS)
     candidates = [(full, "GPS") for full in weeks]
     if only_system == "galileo":
@@ -96,17 +100,14 @@ def _epoch(entry: AlmanacEntry, only_system: str, start: float | None, now: floa
 
 
 def _catalogue_entry(name: str, epoch: float, entry: AlmanacEntry) -> CatalogueEntry:
-    past_node = entry.orbit.perigee + entry.orbit.mean_anomaly
-    return CatalogueEntry(name, epoch, math.degrees(entry.orbit.node), math.degrees(past_node))
+    orbit = entry.orbit
+    plane_deg = math.degrees(orbit.inclination), math.degrees(orbit.node)
+    past_node_deg = math.degrees(orbit.perigee + orbit.mean_anomaly)
+    return CatalogueEntry(name, epoch, orbit.axis_km, orbit.eccentricity, *plane_deg, past_node_deg)
 
 
-def _unhealthy(entries: list[AlmanacEntry], owners: list[str]) -> list[bool]:
-    """QZSS's own files flag each signal that a satellite lacks, for GPS too."""
-    by_signal = ("qzss", "gps") if "qzss" in owners else ()
-    return [
-        systems.qzss_is_unhealthy(entry.health) if owner in by_signal else bool(entry.health)
-        for entry, owner in zip(entries, owners, strict=True)
-    ]
+def _is_unhealthy(entry: AlmanacEntry, owner: str) -> bool:
+    return systems.qzss_is_unhealthy(entry.health) if owner == "qzss" else bool(entry.health)
 
 
 def from_almanac(
@@ -128,7 +129,7 @@ def from_almanac(
     epochs = [_epoch(entry, only_system, start, now) for entry in entries]
     catalogue = [_catalogue_entry(*each) for each in zip(names, epochs, entries, strict=True)]
     kept, repeated = drop_repeats(catalogue, start)
-    unhealthy = _unhealthy(entries, owners)
+    unhealthy = list(map(_is_unhealthy, entries, owners))
     satellites = tuple(
         Satellite(name, owners[k], (str(entries[k].prn),), unhealthy[k], epoch=epochs[k])
         for k, name in zip(kept, unique_names([names[k] for k in kept]), strict=True)

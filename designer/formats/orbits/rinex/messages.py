@@ -8,7 +8,7 @@ from designer.ephemerides.records import BroadcastRecord
 from designer.ephemerides.states import StateVector
 from designer.formats.orbits.reading.fields import damaged, quoted, to_number
 from designer_core.astro import time_scales
-from designer_core.gnss.systems import qzss_is_unhealthy
+from designer_core.gnss.systems import glonass_is_unhealthy, qzss_is_unhealthy
 
 # RINEX 4 names each record's message. Earlier versions have only those of the first kind.
 LEGACY = frozenset(("", "LNAV", "INAV", "FNAV", "D1", "D2", "FDMA", "SBAS"))
@@ -53,7 +53,12 @@ class NavigationMessage:
             except ValueError:
                 pass
         else:
-            cells = _LOOSE_NUMBER.findall(line)[places.start : places.stop]
+            words = _LOOSE_NUMBER.findall(line)
+            cells = words[places.start : places.stop]
+            if any(
+                to_number(w) is None and not _NO_VALUE.fullmatch(w) for w in words[: places.start]
+            ):
+                cells = []  # the stray word has shifted the fields
         at_end = self.ends_file and row == len(self.rows)
         whole = len(cells) == len(places) and (not at_end or _WHOLE_NUMBER.search(cells[-1]))
         if any(map(_NO_VALUE.fullmatch, cells)):
@@ -76,6 +81,12 @@ class NavigationMessage:
         if len(self.rows) < (3 if self.name[0] in "RS" else 7):
             return True
         return not _WHOLE_NUMBER.search(self.rows[-1][1].translate(_EXPONENTS))
+
+    def is_too_long(self) -> bool:
+        """Whether it has more lines than its kind has, as when a line end is lost or added."""
+        if self.kind in MODERN:
+            return len(self.rows) > 9
+        return len(self.rows) > {"R": 4, "S": 3}.get(self.name[0], 7)
 
     def record(self) -> BroadcastRecord | None:
         """The orbit that it describes, or None if no satellite can be on it."""
@@ -100,7 +111,18 @@ class NavigationMessage:
             # Bit 0 is "ranging off" unless bit 4 says that no health came. Bit 5 is "do not use".
             ranging_off = health & 0b010001 == 0b000001
             health = ranging_off or health >= 0b100000 or y[3] >= _UNUSABLE_SBAS_ACCURACY_M
+        elif self.kind in LEGACY:
+            health = health or glonass_is_unhealthy(self._glonass_health_flags())
         return self.calendar_s, bool(health), state if state.is_possible() else None
+
+    def _glonass_health_flags(self) -> int:
+        """The last field of the row that RINEX 3.05 added. It is zero if blank or unknown."""
+        line = self.rows[3][1].translate(_EXPONENTS) if len(self.rows) > 3 else ""
+        cells = _LOOSE_NUMBER.findall(line)
+        if len(cells) < 4 and len(line) <= 4 + 3 * _WIDTH:
+            return 0
+        flags = to_number(cells[-1]) or 0
+        return int(flags) if 0 <= flags <= 0b111 else 0
 
     def _keplerian(self) -> tuple[float, bool, BroadcastOrbit | StateVector | None]:
         letter, modern = self.name[0], self.kind in MODERN

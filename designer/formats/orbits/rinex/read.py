@@ -29,6 +29,7 @@ _OTHER_FILES = {
 _OTHER_TYPES = {"O": "OBS", "M": "METEO", "C": "CLOCK"}
 # RINEX 2 has a file type for each system, and no letter in the records.
 _TYPE_LETTERS = {"G": "R", "H": "S", "L": "E", "E": "E", "J": "J", "Q": "J", "C": "C", "I": "I"}
+_RECORD_TYPES = ("EPH", "STO", "EOP", "ION")
 _QZSS_IN_GPS_FILES = range(93, 100)
 
 
@@ -74,6 +75,8 @@ class _Splitter:
         self._lines = text.rstrip().split("\n")
         self.version = ""
         self.stops_early = False
+        self.unknown: list[int] = []
+        """The lines of RINEX 4 records that are of no known type."""
         self.last_line = len(self._lines)
 
     def __iter__(self) -> Iterator[NavigationMessage]:
@@ -104,7 +107,7 @@ class _Splitter:
                 raise damaged(number, f"expected a satellite and a date: {quoted(line)}")
         if message:
             message.ends_file = not message.rows or message.rows[-1][0] == self.last_line
-            self.stops_early = message.ends_file and message.is_cut_short()
+            self.stops_early |= message.ends_file and message.is_cut_short()
             yield message
 
     def _announced(self, line: str, number: int) -> tuple[bool, str]:
@@ -113,6 +116,9 @@ class _Splitter:
         is_ephemeris = words[:1] == ["EPH"]
         if len(words) < 3 and (number == self.last_line or is_ephemeris):
             raise damaged(number, f"{quoted(line)} lacks the satellite or the message")
+        if not words or words[0] not in _RECORD_TYPES:
+            self.unknown.append(number)
+        self.stops_early = number == self.last_line
         return is_ephemeris, "".join(words[2:3])
 
     @staticmethod
@@ -128,19 +134,24 @@ class _Splitter:
 def read(text: str, start: float | None) -> EphemerisSet:
     """The satellites of a navigation file."""
     splitter = _Splitter(text)
-    legacy, modern, unknown, impossible = [], [], [], []
+    legacy, modern, unknown, impossible, too_long = [], [], [], [], []
     for count, message in enumerate(splitter, 1):
         check_limit(count, "records")
         if message.name[0] not in BY_LETTER or message.kind not in LEGACY | MODERN:
             unknown.append(message.line)
-        elif (record := message.record()) is None or message.name[1:] == "00":
+            continue
+        if message.is_too_long():
+            too_long.append(message.line)
+        if (record := message.record()) is None or message.name[1:] == "00":
             impossible.append(message.line)
         elif message.kind in LEGACY:
             legacy.append(record)
         else:
             modern.append(record)
-    notes = skipped(unknown, "of an unknown system or message")
+    notes = skipped(unknown + splitter.unknown, "of an unknown system or message")
     notes += skipped(impossible, "with no possible orbit")
+    if too_long:
+        notes.append(f"the record from line {too_long[0]} has too many lines, and may be damaged.")
     if splitter.stops_early:
         notes.append(f"it ends on line {splitter.last_line} inside a record, so it is cut short.")
     # The newer messages describe the same orbit, but flag the health of other signals.

@@ -1,6 +1,7 @@
 """The satellites to be exported: their names, systems and positions."""
 
 import math
+import unicodedata
 from collections import Counter
 from dataclasses import dataclass
 from functools import cached_property
@@ -26,6 +27,12 @@ def irregular_times_s(duration_s: float, count: int) -> Floats:
     return np.append(places * (duration_s / (count - 1)), duration_s)
 
 
+def to_ascii(text: str) -> str:
+    """Text without its accents, and with a question mark for any other letter that ASCII lacks."""
+    bare = "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
+    return bare.encode("ascii", "replace").decode()
+
+
 class ExportedSatellite(NamedTuple):
     """One satellite of an export."""
 
@@ -42,11 +49,7 @@ def _real_member(orbits: RealOrbits, place: int, system: str, group: int) -> Exp
     one = orbits.ephemeris_set.satellites[place]
     labels = (one.name, *one.aliases)
     code = next((label for label in labels if systems.CODE.fullmatch(label)), "")
-    numbers = [int(alias) for alias in one.aliases if alias.isascii() and alias.isdigit()]
-    catalogued = numbers and orbits.ephemeris_set.format.startswith(("TLE", "OMM"))
-    return ExportedSatellite(
-        one_line(one.name), system, group, code, numbers[0] if catalogued else None
-    )
+    return ExportedSatellite(one_line(one.name), system, group, code, one.catalogue_number)
 
 
 @dataclass(frozen=True)

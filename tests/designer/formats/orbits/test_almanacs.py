@@ -1,5 +1,5 @@
 import pytest
-from orbit_texts import WEEK, kepler, miss_km, sem, yuma
+from orbit_texts import WEEK, galileo_xml, kepler, miss_km, sem, yuma
 
 from designer.formats.orbits.detection import read_orbits
 from designer_core.astro import time_scales
@@ -111,3 +111,31 @@ def test_damage_is_reported_with_its_line(text, message):
 
 def test_a_sem_almanac_cut_between_satellites_says_so():
     assert "header says 3 satellites" in read_orbits("3" + sem()[1:]).notes[0]
+
+
+def test_only_qzss_pages_have_qzss_health_bits():
+    qzss = yuma(194, a=42164, e=0.075, i=41, health=28)
+    assert read_orbits(yuma(1, health=28) + yuma(2) + qzss).unhealthy == {"G01"}
+
+
+@pytest.mark.parametrize("issued", ["2024-03-01T09:40:56.0Z", "2024-03-04", "2024-02-24"])
+@pytest.mark.parametrize("start", [None, 3327 * WEEK])
+def test_galileos_xml_gives_the_orbit_in_the_week_of_its_issue(issued, start):
+    ephemeris_set = read_orbits(galileo_xml(issued=issued), start)
+    assert (ephemeris_set.names, ephemeris_set.unhealthy) == (("E02", "E11"), {"E11"})
+    assert (ephemeris_set.epoch, ephemeris_set.notes) == (2303 * WEEK + 463200, ())
+    assert miss_km(ephemeris_set, TIMES, lambda t: kepler(t, a=29601)) < 1e-4
+
+
+@pytest.mark.parametrize(
+    ("tag", "message"), [("issueDate", "no issueDate"), ("deltai", "line 5: .* has no deltai")]
+)
+def test_galileos_xml_names_what_it_lacks(tag, message):
+    with pytest.raises(DesignerError, match=message):
+        read_orbits(galileo_xml().replace(tag, "other"))
+
+
+def test_a_public_almanac_cut_in_its_clock_terms_says_so(public_data):
+    text = (public_data / "almanac" / "20160331.alm").read_text()
+    assert read_orbits(text).notes == ()
+    assert "after 20 satellites, so it may be cut short" in read_orbits(text[:11489]).notes[0]

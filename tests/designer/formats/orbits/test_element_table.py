@@ -77,3 +77,15 @@ def test_names_systems_and_unused_columns():
 def test_a_mistake_is_reported_with_its_line(text, message):
     with pytest.raises(DesignerError, match=message):
         read_orbits(text)
+
+
+def test_a_numbered_name_is_a_row_and_a_row_that_is_commented_out_is_noted():
+    rows = "#1,26560,55,0,0\n# the spares, for now\n# B,26560,55,0,90\n#2,26560,55,0,180\n"
+    ephemeris_set = read_orbits("name,a,i,raan,M\n" + rows)
+    assert ephemeris_set.names == ("#1", "#2")
+    assert ephemeris_set.notes == ("skipped 1 record commented out with #, on line 4.",)
+
+
+def test_a_column_without_a_heading_is_noted_unless_it_is_an_index():
+    assert read_orbits(",a,i,raan,M,\n0,26560,55,0,0,\n").notes == ()
+    assert "column 2" in read_orbits("a,,i,raan,M\n26560,0.1,55,0,0\n").notes[0]

@@ -10,6 +10,7 @@ from pathlib import Path
 
 import numpy as np
 import obvious
+import orbit_texts
 import pytest
 from export_accuracy import (
     GEOSYNCHRONOUS,
@@ -23,11 +24,14 @@ from export_accuracy import (
     misses_km,
     omm_km,
 )
-from sgp4 import omm
+from sgp4 import earth_gravity, omm
+from sgp4.api import Satrec
+from sgp4.io import twoline2rv, verify_checksum
 
 import designer
 from designer import DesignerError, DesignerWarning
 from designer.api.export import export
+from designer.formats.orbits.detection import read_orbits
 
 pytestmark = pytest.mark.filterwarnings("ignore::designer.DesignerWarning")
 
@@ -109,17 +113,61 @@ def test_omm_of_an_inclined_low_orbit_strays_by_half_a_days_precession_and_says_
     assert int(said[1]) == pytest.approx(sideways_km, rel=0.05)
 
 
+def as_one_file(path):
+    """A folder of KVN messages joined end to end, which the product also reads."""
+    if not path.is_dir():
+        return path
+    joined = path.with_suffix(".txt")
+    joined.write_text("\n".join(one.read_text("ascii") for one in sorted(path.iterdir())))
+    return joined
+
+
 @pytest.mark.parametrize("ending", ["csv", "json", "kvn"])
 def test_omm_takes_the_form_that_the_ending_names(ending, tmp_path):
     def kvn(file):
         pages = file.read().split("\n\n")
         return [dict(re.findall(r"(\w+) += (.*)", page)) for page in pages]
 
-    path = export({"group": [MEO]}, tmp_path / f"a.{ending}", to="omm", start=START)
+    path = as_one_file(export({"group": [MEO]}, tmp_path / f"a.{ending}", to="omm", start=START))
     text = path.read_text("utf-8")
     parse = {"csv": omm.parse_csv, "json": json.load, "kvn": kvn}[ending]
     assert np.abs(omm_km(text, TIMES[:4], parse) - expected_km([MEO], TIMES[:4])).max() < 10
     assert designer.load_design(path).all_satellites == 24
+
+
+def test_a_kvn_file_holds_one_message_and_no_other_file_is_touched(tmp_path, write):
+    one = export({"group": [{"type": "geo", "slots_deg": [10]}]}, tmp_path / "one.kvn")
+    mine = write("a-kvn/mine.kvn", "mine")
+    assert "not of this export: mine.kvn" in warnings_of("qzss", out=tmp_path / "a.kvn")
+    files = sorted(set(mine.parent.iterdir()) - {mine})
+    assert len(files) == designer.load_design("qzss").all_satellites
+    assert {path.read_text().count("CCSDS_OMM_VERS") for path in (one, *files)} == {1}
+    with pytest.raises(DesignerError, match=r"80001\.kvn already exists"):
+        export("qzss", tmp_path / "a.kvn")
+    assert export("qzss", tmp_path / "a.kvn", overwrite=True) == mine.parent
+    assert mine.read_text() == "mine"
+
+
+def test_sgp4s_strict_reader_takes_the_tle_and_finds_the_omms_positions():
+    lines = export({"group": EVERY_KIND}, to="tle", start=START).splitlines()
+    xml = export({"group": EVERY_KIND}, to="omm", start=START)
+    messages = list(omm.parse_xml(io.StringIO(xml)))
+    assert lines[::3] == [message["OBJECT_NAME"] for message in messages]
+    for first, second, message in zip(lines[1::3], lines[2::3], messages, strict=True):
+        assert (len(first), len(second)) == (69, 69)
+        verify_checksum(first, second)
+        twoline2rv(first, second, earth_gravity.wgs72)  # this one checks every column
+        ours, theirs = Satrec.twoline2rv(first, second), Satrec()
+        omm.initialize(theirs, message)
+        day = theirs.jdsatepoch + 1, theirs.jdsatepochF
+        assert math.dist(ours.sgp4(*day)[1], theirs.sgp4(*day)[1]) < 0.2
+
+
+def test_a_tle_keeps_real_numbers_and_names_that_look_like_its_lines(write):
+    table = write("a.csv", "a,i,raan,M\n26560,55,0,0\n26560,55,0,90\n")
+    assert read_orbits(export(table, to="tle")).names == ("1", "2")
+    real = write("real.tle", orbit_texts.tle("A0002", "MINE"))
+    assert export(real, to="tle").startswith("MINE\n1 A0002U ")
 
 
 def test_a_dated_node_is_a_right_ascension_and_an_undated_one_is_the_designs():
@@ -214,10 +262,10 @@ def test_a_plugins_own_motion_is_held_as_far_as_the_format_can():
     assert np.abs(found_km - wild["group"][0].positions_km(TIMES)).max() < 0.001
 
 
-@pytest.mark.parametrize("ending", ["sp3", "alm", "csv", "xml", "kvn", "json", "czml"])
+@pytest.mark.parametrize("ending", ["sp3", "alm", "csv", "xml", "kvn", "json", "czml", "tle"])
 def test_users_text_cannot_break_a_format(ending, tmp_path):
     groups = [MEO | {"system": NASTY}, MOLNIYA | {"system": "#x"}]
-    path = export({"name": NASTY * 9, "group": groups}, out=tmp_path / f"a.{ending}")
+    path = as_one_file(export({"name": NASTY * 9, "group": groups}, out=tmp_path / f"a.{ending}"))
     text = path.read_text("utf-8")
     assert "\x1b" not in text
     if ending == "czml":
@@ -246,6 +294,7 @@ def test_users_text_cannot_break_a_format(ending, tmp_path):
         ("bds3", {"to": "sp3", "hours": -1}, "hours"),
         ("bds3", {"to": "csv", "hours": 1e9}, "limit"),
         ("bds3", {"to": "yuma", "start": "1975-01-01"}, "GPS weeks"),
+        ("bds3", {"to": "tle", "start": "2057-01-01"}, "ends with 2056"),
         ("bds3", {"to": "sp3", "start": "soon"}, "ISO 8601"),
         ("bds3", {"to": "sp3", "satellites": "C"}, "orbit file"),
         ("bds3", {"to": "sp4"}, "Did you mean 'sp3'"),

@@ -290,3 +290,26 @@ def test_a_satellite_that_decays_during_the_run_is_named(cli, write):
     assert cli("evaluate", "two.tle", "--hours", 0, *JSON).err == ""
     outcome = cli("evaluate", "two.tle", "--hours", 600, "--step", 9000, *JSON)
     assert "absent for some or all of the time: 70001" in outcome.err
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "words"),
+    [
+        ("a.txt", "remember the milk", "It starts with 'remember the milk'"),
+        ("a.sp3", "<!DOCTYPE html>\n<html lang=en>", "a web page"),
+        ("a.json", '{"type": "Point", "coordinates": [1, 2]}', "after --region"),
+        ("a.csv", "name,lat,lon\nx,1,2", "after --region"),
+        ("a.ini", "colour = red", "not a design or a study"),
+    ],
+)
+def test_a_file_of_unknown_kind_is_not_called_toml(write, name, text, words):
+    with pytest.raises(designer.DesignerError, match=words) as refusal:
+        designer.load_design(write(name, text))
+    assert "TOML" not in str(refusal.value)
+
+
+def test_the_glonass_preset_is_as_high_as_the_real_satellites(public_data):
+    real = designer.load_design(public_data / "tle" / "glo-ops.txt").orbits[0].elements()
+    nominal = designer.load_design("glonass").orbits[0].elements()
+    real_km = np.median([one.semi_major_axis_km for one in real])
+    assert nominal[0].semi_major_axis_km == pytest.approx(real_km, abs=2)

@@ -3,6 +3,7 @@ import math
 import pickle
 import re
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -16,6 +17,7 @@ from designer_core.errors import DesignerError
 NOON = gps(MARCH_1) + 43200 + 18
 LOW = tle(name="OWN 1", revs=15.1, drag=" 12000-3")
 TIMES = [86400, -5000, 0, 1234.5, 0]
+CASES = Path(__file__).parents[3] / "data" / "cases"
 FORMS = ["json", "xml", "kvn", "csv"]
 
 
@@ -162,3 +164,89 @@ def test_an_omm_table_may_have_spaces_for_its_underscores():
     text = omm("csv")
     paths = [path_of(read_orbits(one), [9e4]) for one in (text, text.replace("_", " "))]
     assert np.array_equal(*paths)
+
+
+def test_orbits_of_different_sizes_under_one_number_are_all_read():
+    text = (CASES / "one-number.tle").read_text()
+    ephemeris_set, lines = read_orbits(text), text.splitlines()
+    assert (ephemeris_set.names, ephemeris_set.notes) == (("S0", "S1", "S2", "S3"), ())
+    assert miss_km(ephemeris_set, TIMES, by_sgp4("\n".join(lines[3:6])), 1) < 1e-3
+    assert len(read_orbits(re.sub(r"S\d\n", "", text))) == 4
+
+
+@pytest.mark.parametrize(
+    ("number", "other", "satellites"),
+    [
+        ("12345", {"i": 64.8}, 2),
+        ("12345", {"revs": 1.7}, 2),
+        ("00000", {"mean": 10.3}, 2),
+        ("99999", {"name": "B"}, 2),
+        ("99999", {"day": 61.75}, 2),  # it would have gone half way round
+        ("00000", {"day": 70.5, "revs": 1.7}, 2),
+        ("12345", {"day": 70.5, "revs": 1.7, "name": "B"}, 2),
+        ("12345", {"day": 70.5, "revs": 1.7}, 1),  # a manoeuvre
+        ("12345", {"day": 62.5, "mean": 12, "name": "B"}, 1),  # a new name
+        ("99999", {"day": 61.75, "mean": 190.5}, 1),
+    ],
+)
+def test_one_number_is_one_object_only_if_it_can_be(number, other, satellites):
+    assert len(read_orbits(tle(number, "A") + tle(number, **{"name": "A"} | other))) == satellites
+
+
+def test_named_satellites_under_one_number_each_keep_their_latest_set():
+    text = "".join(tle("00000", name, day) for name in "AB" for day in (61.5, 91.5))
+    assert read_orbits(text).names == ("A", "B")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        (CASES / "xp.tle").read_text(),
+        re.sub(" +", " ", (CASES / "xp.tle").read_text()),
+        (CASES / "xp.json").read_text(),
+        *(omm(form, omm_fields(EPHEMERIS_TYPE=4)) for form in FORMS),
+        omm("kvn", omm_fields(MEAN_ELEMENT_THEORY="SGP4-XP")),
+    ],
+    ids=lambda text: text[:20],
+)
+def test_sgp4_xp_is_refused(text):
+    with pytest.raises(DesignerError, match=r"line \d: the elements are for SGP4-XP"):
+        read_orbits(text)
+
+
+def test_sgp4_xp_among_other_sets_is_left_out_with_a_note():
+    ephemeris_set = read_orbits(tle("90001", "OLDER") + (CASES / "xp.tle").read_text())
+    assert ephemeris_set.names == ("OLDER",)
+    assert ephemeris_set.notes[0].startswith("skipped 1 record for SGP4-XP")
+
+
+def test_a_negative_inclination_tilts_the_orbit_the_other_way():
+    assert read_orbits((CASES / "negative-inclination.tle").read_text()).names == ("GEO-1",)
+    below, above = (path_of(read_orbits(tle(revs=1.0027, i=i)), [0])[0] for i in (-2, 2))
+    assert above[2] == pytest.approx(42164 * math.sin(math.radians(2)) * 0.6428, abs=30)  # sin 40°
+    assert below == pytest.approx(above * [1, 1, -1], abs=40)  # the Sun and Moon are not mirrored
+
+
+GEO, GLONASS = {"revs": 1.0027, "i": 0.1}, {"revs": 2.131, "i": 64.8}
+
+
+@pytest.mark.parametrize(
+    ("name", "orbit", "system"),
+    [
+        *((name, GEO, "bds3") for name in ("BD-17", "BD 2-G8", "BD-G1", "BEIDOU 3M1", "BD3 IGSO")),
+        ("EUTELSAT 5 WEST B (EGN*)", GEO, "sbas"),
+        ("EUTELSAT 117 WEST B (W*)", GEO, "sbas"),
+        ("INMARSAT 4-F2 (SOUTHPA*)", GEO, "sbas"),
+        ("EUTELSAT 5 WEST B (EGNO", GEO, "sbas"),
+        ("INTELSAT 30 (GALAXY 9*)", GEO, ""),
+        ("EUTELSAT 12 WEST B (S*)", GEO, ""),
+        ("BADR-7 (ARABSAT-6B)", GEO, ""),
+        ("COSMOS 2433 (720)", GLONASS, "glonass"),
+        ("COSMOS 1989 (ETALON 1)", GLONASS, ""),
+        ("COSMOS 2024", GLONASS, ""),
+        ("USA 266", {}, "gps"),
+        ("USA 270", GEO, ""),
+    ],
+)
+def test_catalogue_names_tell_the_system(name, orbit, system):
+    assert read_orbits(tle(name=name, **orbit)).systems == (system,)

@@ -231,3 +231,24 @@ def test_an_empty_record_is_skipped():
 def test_damage_is_reported_with_its_line(damage, message):
     with pytest.raises(DesignerError, match=message):
         read_orbits(damage(rinex([at_hour("G01", 0), at_hour("G02", 0)])))
+
+
+@pytest.mark.parametrize(("version", "kind"), [("3.05", ""), ("4.00", "FDMA")])
+@pytest.mark.parametrize(
+    ("flags", "flagged"),
+    [(0, False), (1, False), (3, False), (2, True), (4, True), (7, True), (999999999.999, False)],
+)
+def test_glonass_health_flags(version, kind, flags, flagged):
+    rows = [[9000, 2.4, 0, 0], [-15000, 0.9, 0, 1], [18560, -0.45, 0, 0], [179, 0, 2, flags]]
+    text = rinex([nav_record("R04", MARCH_1, rows, kind=kind)], version)
+    for spelt in (text, text.replace(f"{179:19.12E}", " " * 19)):
+        assert bool(read_orbits(spelt).unhealthy) == flagged
+    assert not read_orbits(text[:-20] + "\n").unhealthy  # a blank field
+
+
+@pytest.mark.parametrize("turns", [500, -16_000])
+def test_a_node_may_be_unwrapped(turns):
+    rows = keplerian_rows(MARCH_1)
+    rows[2][2] += turns * math.tau
+    ephemeris_set = read_orbits(rinex([nav_record("G01", MARCH_1, rows)]))
+    assert miss_km(ephemeris_set, TIMES, gps_orbit) < 2e-3  # the field has 13 digits

@@ -1,4 +1,4 @@
-"""The keywords of OMM messages in XML, read as a stream and without expanding entities."""
+"""The keywords of messages in XML, read as a stream and without expanding entities."""
 
 from collections.abc import Iterator
 from xml.sax import SAXParseException
@@ -13,17 +13,16 @@ from designer.formats.orbits.reading.limits import check_limit
 from designer_core.errors import DesignerError
 
 _CHUNK = 2**20
-_ENDS_MESSAGE = frozenset(("SEGMENT", "OMM", "ITEM"))
 _OTHER_MESSAGES = frozenset(("OPM", "OEM", "OCM", "APM", "AEM", "ACM", "TDM", "CDM", "RDM"))
 
 
 class _Collector(ContentHandler):
-    def __init__(self, keywords: frozenset[str]) -> None:
+    def __init__(self, keywords: frozenset[str], containers: frozenset[str]) -> None:
         super().__init__()
         self.parser = DefusedExpatParser(forbid_entities=True, forbid_external=True)
         self.parser.setContentHandler(self)
         self.finished: list[dict[str, tuple[int, str]]] = []
-        self._keywords = keywords
+        self._keywords, self._containers = keywords, containers
         self._message: dict[str, tuple[int, str]] = {}
         self._text: list[str] = []
         self._depth = self._foreign = 0
@@ -47,14 +46,19 @@ class _Collector(ContentHandler):
         self._foreign -= key in _OTHER_MESSAGES
         if key in self._keywords and not self._foreign:
             self._message[key] = self.line, "".join(self._text).strip()
-        elif self._message and (key in _ENDS_MESSAGE or not self._depth):
+        elif self._message and (key in self._containers or not self._depth):
             self.finished.append(self._message)
             self._message = {}
 
 
-def xml_messages(text: str, keywords: frozenset[str]) -> Iterator[dict[str, tuple[int, str]]]:
-    """For each message, the line and value of those of `keywords` that it has."""
-    collector = _Collector(keywords)
+def xml_messages(
+    text: str, keywords: frozenset[str], containers: frozenset[str]
+) -> Iterator[dict[str, tuple[int, str]]]:
+    """For each message, the line and value of those of `keywords` that it has.
+
+    A message ends with any of the elements named in `containers`. All names are in capitals.
+    """
+    collector = _Collector(keywords, containers)
     # A declaration must come first, so blank lines above it move below it to keep their numbers.
     body = text.lstrip()
     blank_lines = text[: len(text) - len(body)].count("\n")
