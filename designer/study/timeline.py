@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import TYPE_CHECKING
 
 from designer.formats.orbits.orbit_file import OrbitFile, parse_orbit_file
@@ -11,7 +12,9 @@ from designer.study.settings import Settings
 from designer_core.astro.span import Span
 from designer_core.astro.time_scales import DAY_S, format_time
 from designer_core.errors import DesignerError, located, warn
-from objectives.constellation import Group
+from designer_core.gnss.systems import CODE
+from designer_core.wording import counted, listed
+from objectives.constellation import Constellation, Group
 
 if TYPE_CHECKING:
     from designer.ephemerides.ephemeris_set import EphemerisSet
@@ -63,8 +66,10 @@ class Timeline:
             f"satellites keep their places at t = 0, which is now {format_time(starts[0])}."
             for start in set(starts[1:]) - set(starts[:1])
         ]
-        self._ephemeris_sets = self._once_each(self._chosen(files))
-        self._repeated = self._repeats([base for base, _ in bases if not base.file])
+        designs = [base for base, _ in bases if not base.file]
+        self._ephemeris_sets = self._once_each(self._chosen(files), designs)
+        self._repeated = self._repeats(designs)
+        self._note_unflagged_copies(files)
         self._overridden = [
             key
             for key in CHOICE_KEYS
@@ -77,12 +82,7 @@ class Timeline:
             "Change it in the base's file."
             for key in self._overridden
         ]
-        ends = [
-            ephemeris_set.span[1]
-            for ephemeris_set in self._ephemeris_sets.values()
-            if ephemeris_set.span
-        ]
-        self.covered_s = max(min(ends) - (self.start or 0), 0) if ends else math.inf
+        self.covered_s = self._covered_s(self._ephemeris_sets)
         """How long after the start the first of the files ends."""
 
     @staticmethod
@@ -116,32 +116,79 @@ class Timeline:
         return ephemeris_sets
 
     def _once_each(
-        self, ephemeris_sets: dict[OrbitFile, "EphemerisSet"]
+        self, ephemeris_sets: dict[OrbitFile, "EphemerisSet"], designs: Sequence[Base]
     ) -> dict[OrbitFile, "EphemerisSet"]:
-        """Two bases may stand on the same file, whose satellites must not count twice."""
-        seen: dict[str, set[str]] = {}
-        for file, ephemeris_set in ephemeris_sets.items():
-            names = seen.setdefault(file.text, set())
-            new = [k for k, name in enumerate(ephemeris_set.names) if name not in names]
-            names.update(ephemeris_set.names)
-            if len(new) < len(ephemeris_set):
-                self._notes.append(f"{file.place} is reached twice, and its satellites count once.")
-                ephemeris_sets[file] = ephemeris_set.select(new)
-        return {
-            file: ephemeris_set
-            for file, ephemeris_set in ephemeris_sets.items()
-            if len(ephemeris_set)
+        """The files' satellites, without those that another file or a base design has too."""
+        designed = [
+            (base.stem, alone)
+            for base in designs
+            for group in base.own
+            if ephemeris_sets and not (alone := Constellation([group])).without_positions
+        ]
+        if len(ephemeris_sets) + len(designed) < 2:
+            return ephemeris_sets
+        from designer.ephemerides import duplicates
+        from designer.ephemerides.ephemeris_set import Satellite
+
+        start = self.start or 0.0
+        times_s = duplicates.sample_times_s(self._covered_s(ephemeris_sets))
+        sampled = partial(duplicates.sampled, start=start, times_s=times_s)
+        samples = [
+            sampled([Satellite("")] * one.satellites, False, one.positions_km)
+            for _, one in designed
+        ]
+        samples += [
+            sampled(one.satellites, one.flown, partial(one.positions_km, start))
+            for one in ephemeris_sets.values()
+        ]
+        places = [*(stem for stem, _ in designed), *(file.place for file in ephemeris_sets)]
+        dropped = duplicates.superseded(samples, len(designed))[len(designed) :]
+        kept = {}
+        for (file, one), holders in zip(ephemeris_sets.items(), dropped, strict=True):
+            for place in dict.fromkeys(places[holder] for holder in holders.values()):
+                names = [one.names[k] for k in sorted(holders) if places[holders[k]] == place]
+                self._notes.append(
+                    f"{file.place} has {counted(len(names), 'satellite')} that {place} has too. "
+                    f"A satellite that is reached twice counts once: {listed(names, 6)}."
+                )
+            if len(holders) < len(one):
+                kept[file] = one.select(k for k in range(len(one)) if k not in holders)
+        return kept
+
+    def _note_unflagged_copies(self, files: dict[OrbitFile, Settings]) -> None:
+        """Say so if a satellite that one file leaves out as unhealthy comes in through another."""
+        flagged = {
+            name
+            for file, choice in files.items()
+            if not choice.include_unhealthy
+            for name in parse_orbit_file(file, self.start).unhealthy
         }
+        for file, one in self._ephemeris_sets.items() if flagged else ():
+            labels = {label for each in one.satellites for label in (each.name, *each.aliases)}
+            if used := sorted(filter(CODE.fullmatch, flagged & labels - one.unhealthy)):
+                self._notes.append(
+                    f"{file.place}: used, though another file flags them as unhealthy: "
+                    f"{listed(used)}. --satellites can leave them out."
+                )
+
+    def _covered_s(self, ephemeris_sets: dict[OrbitFile, "EphemerisSet"]) -> float:
+        ends = [one.span[1] for one in ephemeris_sets.values() if one.span]
+        return max(min(ends) - (self.start or 0), 0) if ends else math.inf
 
     def _repeats(self, bases: Sequence[Base]) -> set[int]:
-        """The identities of the presets and designs whose satellites an earlier one has."""
-        firsts: dict[tuple[str, ...], Base] = {}
+        """The identities of the groups of presets and designs that an earlier base has too."""
+        firsts: dict[str, Base] = {}
         repeated = set()
         for base in bases:
-            key = tuple(group.orbit.spelt_out() for group in base.own)
-            if key and firsts.setdefault(key, base) is not base:
-                self._notes.append(f"{base.stem} is reached twice, and its satellites count once.")
-                repeated.add(id(base))
+            again = [
+                g for g in base.own if firsts.setdefault(g.orbit.spelt_out(), base) is not base
+            ]
+            repeated |= set(map(id, again))
+            if again:
+                what = (
+                    base.stem if len(again) == len(base.own) else listed([g.label for g in again])
+                )
+                self._notes.append(f"{what} is reached twice, and its satellites count once.")
         return repeated
 
     def _groups(self, file: OrbitFile, span: Span) -> tuple[Group, ...]:
@@ -164,8 +211,7 @@ class Timeline:
     def _placed(self, base: Base, span: Span) -> Base:
         if base.file:
             return replace(base, own=self._groups(base.file, span))
-        if id(base) in self._repeated:
-            base = replace(base, own=())
+        base = replace(base, own=tuple(g for g in base.own if id(g) not in self._repeated))
         if not base.under:
             return base
         under = tuple(self._placed(each, span) for each in base.under)
