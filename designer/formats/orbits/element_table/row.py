@@ -1,6 +1,7 @@
 """What one row of a table of Keplerian elements says, whichever columns it has."""
 
 import math
+import unicodedata
 from dataclasses import dataclass
 
 from designer.ephemerides.ephemeris_set import Satellite
@@ -96,7 +97,7 @@ class ElementRow:
     def satellite(self, count: int, epoch: float | None) -> Satellite:
         """Its name and system. With no name it goes by `count`, its place in the table."""
         name, stated = self.text("name") or self.text("number") or str(count), self.text("system")
-        system = systems.system_called(stated) or stated
+        system = systems.system_called(unicodedata.normalize("NFKC", stated).rstrip(".")) or stated
         if "system" not in self.columns and len(name) > 3:
             system = systems.system_in_name(name)
         aliases = (self.text("number"), systems.code_in_name(name, system))

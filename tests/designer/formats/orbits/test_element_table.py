@@ -89,3 +89,8 @@ def test_a_numbered_name_is_a_row_and_a_row_that_is_commented_out_is_noted():
 def test_a_column_without_a_heading_is_noted_unless_it_is_an_index():
     assert read_orbits(",a,i,raan,M,\n0,26560,55,0,0,\n").notes == ()
     assert "column 2" in read_orbits("a,,i,raan,M\n26560,0.1,55,0,0\n").notes[0]
+
+
+@pytest.mark.parametrize("typed", ["GPS.", "\uff27\uff30\uff33"])
+def test_a_system_is_known_with_a_full_stop_or_in_wide_letters(typed):
+    assert read_orbits(f"system,a,i,raan,M\n{typed},26560,55,0,0\n").systems == ("gps",)
