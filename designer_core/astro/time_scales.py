@@ -37,9 +37,24 @@ _AHEAD_OF_UTC_S = {"UTC": 0.0, "GMT": 0.0, "UT1": 0.0, "GLO": 0.0, "GLONASST": 1
 SCALES = (*_AHEAD_OF_UTC_S, *_AHEAD_OF_GPS_S)
 
 _SUFFIX = re.compile(r"(.*\d)\s*\(?([A-Z]{2,8}|UT1)\)?")
-_ORDINAL = re.compile(r"(\d{4})-(\d{3})(?!\d)")
-_LOOSE_DATE = re.compile(r"(\d{4})[-/.](\d\d?)[-/.](\d\d?)(?:[T_\s]+(\d\d?)(?=:)|Z?$)")
-_LEAP_SECOND = re.compile(r"(?<=\d\d:\d\d:)60")
+# ISO 8601's calendar, ordinal and week dates, basic or extended. People also type 2025/1/31.
+_DATE = re.compile(
+    r"""(?P<year>\d{4}) (?:
+        (?P<mark>[-/.]) (?P<month>\d\d?) (?P=mark) (?P<day>\d\d?) (?!\d)
+      | (?P<month_day>\d{4}) (?=(?:\d\d){0,3}(?!\d))
+      | -? (?P<ordinal>\d{3}) (?!\d)
+      | -?W (?P<week>\d\d) (?:-?(?P<weekday>\d))? (?!\d)
+    )""",
+    re.VERBOSE | re.ASCII,
+)
+# A fraction is of the last unit. Without a T, 12.30 may mean half past twelve, and is refused.
+_CLOCK = re.compile(
+    r"""(?P<separator>T|[_\s]*) (?P<hour>\d\d|\d(?=:))
+    (?: (?P<mark>:?) (?P<minute>[0-5]\d) (?:(?P=mark)(?P<second>[0-5]\d|60))? )?
+    (?:[.,](?P<fraction>\d+))?
+    \s* (?P<offset>Z|[-+−] (?:[01]\d|2[0-3]) (?::?[0-5]\d){0,2})?""",
+    re.VERBOSE | re.ASCII,
+)
 
 
 @cache
@@ -101,18 +116,47 @@ def now() -> float:
     return parse_time(datetime.now(UTC))
 
 
-def _moment(text: str) -> datetime:
-    if ordinal := _ORDINAL.match(text):
-        day = datetime.strptime(ordinal[0], "%Y-%j").date()
-        if day.year != int(ordinal[1]):
-            raise ValueError(text)
-        text = day.isoformat() + text[ordinal.end() :]
-    if loose := _LOOSE_DATE.match(text):
-        year, month, number, hour = (int(part or 0) for part in loose.groups())
-        carried, rest = divmod(hour, 24) if hour == 24 else (0, hour)
-        day = date(year, month, number) + timedelta(carried)
-        text = f"{day}T{rest:02}{text[loose.end() :]}"
-    return datetime.fromisoformat(text)
+def _midnight(found: re.Match[str]) -> datetime:
+    year = int(found["year"])
+    if found["week"]:
+        return datetime.fromisocalendar(year, int(found["week"]), int(found["weekday"] or 1))
+    if found["ordinal"]:
+        day = datetime(year, 1, 1) + timedelta(int(found["ordinal"]) - 1)
+        if day.year != year:
+            raise ValueError(found[0])
+        return day
+    if found["month_day"]:
+        return datetime(year, *divmod(int(found["month_day"]), 100))
+    return datetime(year, int(found["month"]), int(found["day"]))
+
+
+def _offset_s(text: str | None) -> int | None:
+    if text is None:
+        return None
+    parts = zip(re.findall(r"\d\d", text), (3600, 60, 1), strict=False)
+    return sum(int(part) * unit_s for part, unit_s in parts) * (1 if text[0] == "+" else -1)
+
+
+def _moment(text: str) -> tuple[datetime, int | None, bool]:
+    """The date and time, any offset from UTC in seconds, and whether second 60 was read as 59.
+
+    `datetime.fromisoformat` will not do: it takes any character for the T, and any fraction for
+    one of a second.
+    """
+    if not (day := _DATE.match(text)):
+        raise ValueError(text)
+    if (rest := text[day.end() :]) in ("", "Z"):
+        return _midnight(day), _offset_s(rest or None), False
+    clock = _CLOCK.fullmatch(rest)
+    if not clock or (clock["fraction"] and not clock["minute"] and clock["separator"] != "T"):
+        raise ValueError(text)
+    hour, minute, second = (int(clock[unit] or 0) for unit in ("hour", "minute", "second"))
+    last_unit_s = 1 if clock["second"] else 60 if clock["minute"] else 3600
+    fraction_s = float(f"0.{clock['fraction'] or 0}") * last_unit_s
+    if (hour, minute, second, fraction_s) > (24, 0, 0, 0):
+        raise ValueError(text)
+    since = timedelta(hours=hour, minutes=minute, seconds=min(second, 59) + fraction_s)
+    return _midnight(day) + since, _offset_s(clock["offset"]), second == 60
 
 
 def parse_time(text: str | datetime | date, scale: str = "UTC") -> float:
@@ -120,9 +164,8 @@ def parse_time(text: str | datetime | date, scale: str = "UTC") -> float:
     written = text.strip().upper() if isinstance(text, str) else text.isoformat()
     if suffix := _SUFFIX.fullmatch(written):
         written, scale = suffix.groups()
-    written, leap = _LEAP_SECOND.subn("59", written, count=1)
     try:
-        moment = _moment(written)
+        moment, offset_s, leap = _moment(written)
     except (ValueError, OverflowError):
         raise DesignerError(
             f"{str(text)[:60]!r} is not an ISO 8601 time. Write it as 2025-01-31, "
@@ -130,11 +173,11 @@ def parse_time(text: str | datetime | date, scale: str = "UTC") -> float:
         ) from None
     if moment.year not in _YEARS:
         raise DesignerError(f"{text} is not between the years {_YEARS[0]} and {_YEARS[-1]}.")
-    time_s = (moment.replace(tzinfo=None) - GPS_EPOCH).total_seconds()
-    if (offset := moment.utcoffset()) is not None:
+    time_s = (moment - GPS_EPOCH).total_seconds()
+    if offset_s is not None:
         if suffix and scale != "UTC":
             raise DesignerError(f"{text} has both an offset and a time scale. Keep one of them.")
-        time_s, scale = time_s - offset.total_seconds(), "UTC"
+        time_s, scale = time_s - offset_s, "UTC"
     return to_gps_time(time_s, scale) + leap
 
 

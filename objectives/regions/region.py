@@ -27,7 +27,7 @@ class Region(ABC):
     source: Path | None = field(default=None, kw_only=True)
     """The file that it came from."""
     text: str | None = field(default=None, kw_only=True, repr=False)
-    """That file's text."""
+    """That file's text. For a shapefile it is GeoJSON."""
     _cache: dict[Hashable, Any] = field(default_factory=dict, init=False, repr=False)
 
     @property

@@ -15,7 +15,7 @@ from designer.analyses.tracking.networks import (
 from designer.formats.files.text import is_file
 from designer.formats.regions.source import read_region
 from designer_core.astro.sites import Sites
-from designer_core.errors import DesignerError, located, unknown
+from designer_core.errors import DesignerError, located, unknown, warn
 from objectives.regions.site_list import SiteList
 
 
@@ -35,6 +35,8 @@ def read_stations(value: str | PathLike[str], folder: Path = Path()) -> tuple[st
         if not isinstance(region, SiteList):
             raise DesignerError("it holds an area. Give the stations as points, with no polygon.")
         check_station_count(len(region.sites))
+    if np.ptp(region.sites.weight):
+        warn(f"{region.name}: passed over its weights, since every station counts alike.")
     return region.name, region.sites
 
 

@@ -107,7 +107,7 @@ def _compress_is_cut(packed: bytes, content: bytes) -> bool:
     return again != packed and packed.startswith(again[:-1])
 
 
-def _is_content(name: str) -> bool:
+def is_content(name: str) -> bool:
     """Whether a zip's entry is more than a folder or a file manager's leavings."""
     path = PurePosixPath(name.replace("\\", "/"))
     hidden = path.name.startswith(".") or path.name.lower() in _CLUTTER
@@ -122,7 +122,7 @@ def _only_name(names: list[str]) -> str:
     if "word/document.xml" in names:
         raise DesignerError("it is a Word document. Save it as plain text.")
     if any(name.lower().endswith(".shp") for name in names):
-        raise DesignerError("it holds a shapefile. Export that as GeoJSON.")
+        raise DesignerError("it holds a shapefile. Only a region can be one, in a plain zip.")
     if not names:
         raise DesignerError("it is a zip archive with no file in it.")
     if len(names) > 1:
@@ -140,7 +140,7 @@ def _zip(data: bytes, buffer: _LimitedBuffer) -> None:
 
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            entry = archive.getinfo(_only_name([*filter(_is_content, archive.namelist())]))
+            entry = archive.getinfo(_only_name([*filter(is_content, archive.namelist())]))
             if entry.flag_bits & 1:
                 raise DesignerError("it is a zip archive with a password. Unpack it first.")
             buffer.check_size(entry.file_size)

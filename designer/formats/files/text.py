@@ -71,7 +71,12 @@ def read_text(path: Path, most_bytes: int = MOST_BYTES) -> str:
     It may be in UTF-8, UTF-16, UTF-32 or Windows-1252. `most_bytes` limits its size both before
     and after unpacking.
     """
-    text = _decoded(read_bytes(path, most_bytes), path.name).replace("\ufeff", "").rstrip(_PADDING)
+    return decoded_text(read_bytes(path, most_bytes), path.name)
+
+
+def decoded_text(data: bytes, name: str) -> str:
+    """The text in the bytes of a file of this name."""
+    text = _decoded(data, name).replace("\ufeff", "").rstrip(_PADDING)
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     head = text[:_HEAD]

@@ -12,11 +12,14 @@ if TYPE_CHECKING:
     from designer.ephemerides.ephemeris_set import EphemerisSet
 
 MOST_BYTES = 256 * 2**20
+_TEXT_ENDINGS = {".kmz": "kml", ".shp": "geojson"}  # regions that are kept as text
 
 
 def unpacked_name(path: Path) -> str:
-    """A file's name without the endings of its archives."""
-    return re.sub(r"(?<=.)(\.(gz|z|zip|bz2))+$", "", path.name, flags=re.IGNORECASE)
+    """The name for a file's text: without the endings of its archives."""
+    name = re.sub(r"(?<=.)(\.(gz|z|zip|bz2))+$", "", path.name, flags=re.IGNORECASE)
+    stem, dot, ending = name.rpartition(".")
+    return stem + dot + _TEXT_ENDINGS.get(dot + ending.lower(), ending)
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,1 +1,1 @@
-"""Read regions and elevation masks: countries, GeoJSON and lists of sites."""
+"""Read regions and elevation masks: countries, GeoJSON, KML, shapefiles and lists of sites."""

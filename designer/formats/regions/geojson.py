@@ -1,4 +1,4 @@
-"""A region from GeoJSON (RFC 7946): its polygons, or else its points."""
+"""A region from GeoJSON (RFC 7946): its polygons and circles, or else its points."""
 
 import json
 import math
@@ -8,7 +8,9 @@ from functools import lru_cache
 from typing import Any
 
 import numpy as np
+from shapely import Geometry
 
+from designer.formats.regions.circles import radius_km
 from designer.formats.regions.loose_json import json_values
 from designer.formats.regions.site_list import (
     HEIGHT,
@@ -19,22 +21,23 @@ from designer.formats.regions.site_list import (
     to_sites,
     weight_of,
 )
-from designer.formats.tables.columns import words_in
+from designer.formats.tables.cells import words_in
 from designer_core.errors import DesignerError, located, plain_name, warn
 from designer_core.numerics.arrays import Floats
 from objectives.regions import Region
 from objectives.regions.area import Area
-from objectives.regions.rings import merged, polygon_shape
+from objectives.regions.rings import circle_shape, merged, polygon_shape
 from objectives.regions.site_list import SiteList, check_site_count
 
 MOST_DEPTH = 16  # of collections inside one another
+MOST_CIRCLES = 5000
 _MOST_LONGITUDE_DEG = 540  # web maps go on counting past the date line
 _ROUNDING_DEG = 1e-6
 # WGS84, and datums in degrees that are within a few metres of it: ETRS89, NAD83, CGCS2000, GDA, …
 _DEGREES = re.compile(
     r"CRS:?84|WGS ?_?84$|\b(4326|4979|4258|4269|4490|4283|7844|4612|6668|4617|4674|4167)\b", re.I
 )
-_EXPORT = "Export it in longitude and latitude (WGS84, EPSG:4326)."
+EXPORT_IN_DEGREES = "Export it in longitude and latitude (WGS84, EPSG:4326)."
 _MEMBERS = {"featurecollection": "features", "geometrycollection": "geometries"}
 _KINDS = ("polygon", "point", "linestring")
 
@@ -46,7 +49,7 @@ def _check_crs(crs: Any) -> None:
     stated = crs.get("properties", crs) if isinstance(crs, dict) else crs
     name = stated.get("name", stated.get("code", stated)) if isinstance(stated, dict) else stated
     if name and not _DEGREES.search(str(name)):
-        raise DesignerError(f"its crs is {str(name)[:80]!r}. {_EXPORT}")
+        raise DesignerError(f"its crs is {str(name)[:80]!r}. {EXPORT_IN_DEGREES}")
 
 
 def _not_geojson(place: str, stated: Any) -> DesignerError:
@@ -89,6 +92,8 @@ def _shapes(node: Any, place: str, properties: dict[str, Any], depth: int) -> It
         for index, part in enumerate(node["coordinates"] if many else [node["coordinates"]], 1):
             if part != []:
                 yield f"{here}, {single} {index}" if many else here, single, part, properties
+    elif kind == "circle" and isinstance(node.get("coordinates"), list):
+        yield here, "point", node["coordinates"], properties | node
     else:
         raise _not_geojson(place, stated)
 
@@ -115,10 +120,10 @@ def _positions(coordinates: Any) -> Floats:
     if wrong.any():
         x, y = places[wrong.argmax()]
         swapped = (np.abs(places) <= [90, 360]).all()
-        advice = "GeoJSON has the longitude first: these seem to be swapped."
+        advice = "The longitude comes first: these seem to be swapped."
         raise DesignerError(
             f"[{x:.10g}, {y:.10g}] is not a longitude and a latitude. "
-            + (advice if swapped else f"It seems to be projected. {_EXPORT}")
+            + (advice if swapped else f"It seems to be projected. {EXPORT_IN_DEGREES}")
         )
     # Rounding leaves some files a hair over the date line or a pole.
     limits = np.copysign([180, 90], places)
@@ -144,8 +149,22 @@ def _site(position: Any, properties: dict[str, Any]) -> Site:
     return site
 
 
-def _area(name: str, polygons: list[_Shape], notes: list[str]) -> Area:
-    shapes = []
+def _circles(points: list[_Shape], notes: list[str]) -> list[Geometry]:
+    """The circles round those of the points that have a radius."""
+    circles, doubts = [], list[str]()
+    for place, _, position, properties in points:
+        with located(place):
+            if radius := radius_km(properties, doubts):
+                ((longitude, latitude),) = _positions([position])
+                circles.append(circle_shape(longitude, latitude, radius))
+        if len(circles) > MOST_CIRCLES:
+            raise DesignerError(f"it is past the limit of {MOST_CIRCLES:,} circles. Merge them.")
+    notes += doubts[:1]
+    return circles
+
+
+def _area(name: str, polygons: list[_Shape], circles: list[Geometry], notes: list[str]) -> Area:
+    shapes = list(circles)
     for place, _, rings, _ in polygons:
         doubts: list[str] = []
         with located(place):
@@ -166,19 +185,27 @@ def _site_list(name: str, points: list[_Shape]) -> SiteList:
     return SiteList.of(name, to_sites(sites))
 
 
-def read_geojson(name: str, text: str) -> Region:
-    """The area that a file's polygons cover, or with no polygons its points as sites."""
-    values = json_values(text)
-    shapes = list(_shapes(values[0] if len(values) == 1 else values, "", {}, 0))
+def region_of(name: str, geojson: Any) -> Region:
+    """The area that polygons and circles cover, or if there are none the points as sites."""
+    shapes = list(_shapes(geojson, "", {}, 0))
     polygons, points = ([shape for shape in shapes if shape[1] == kind] for kind in _KINDS[:2])
     if not polygons and not points:
         lines = " Lines enclose nothing: turn them into polygons or points." * bool(shapes)
         raise DesignerError(f"it has no polygons and no points.{lines}")
-    notes = []
-    if unused := len(shapes) - len(polygons or points):
-        used = "polygons" if polygons else "points"
+    notes: list[str] = []
+    circles = _circles(points, notes)
+    areas = len(polygons) + len(circles)
+    if unused := len(shapes) - (areas or len(points)):
+        kinds = ["polygons"] * bool(polygons) + ["circles"] * bool(circles)
+        used = " and ".join(kinds) or "points"
         notes.append(f"its {used} are the region, and other shapes ({unused:,}) are left out.")
-    region = _area(name, polygons, notes) if polygons else _site_list(name, points)
+    region = _area(name, polygons, circles, notes) if areas else _site_list(name, points)
     for note in notes[:3]:
         warn(f"{name}: {note}")
     return region
+
+
+def read_geojson(name: str, text: str) -> Region:
+    """The region in the text of a GeoJSON file."""
+    values = json_values(text)
+    return region_of(name, values[0] if len(values) == 1 else values)

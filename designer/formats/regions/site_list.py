@@ -1,11 +1,13 @@
 """A list of sites as a CSV table, with heights and weights if it has them."""
 
 import math
+import re
 
 import numpy as np
 
-from designer.formats.tables.cells import read_number
-from designer.formats.tables.columns import Column, Table, find_table, unreadable
+from designer.formats.tables.cells import read_number, words_in
+from designer.formats.tables.columns import Column, Table, cell_at, find_table, unreadable
+from designer.formats.tables.passed_over import is_label
 from designer.formats.tables.quantities import METRES, read_height_m
 from designer.formats.tables.rows import split_rows
 from designer_core.astro.sites import HIGHEST_M, LOWEST_M, Sites
@@ -38,7 +40,9 @@ SITE_COLUMNS = (
     HEIGHT,
     WEIGHT,
 )
-_HEMISPHERES = {"latitude": ("NS", "south"), "longitude": ("EW", "west")}
+_HEMISPHERES = {"latitude": ("north", "south"), "longitude": ("east", "west")}
+_HEMISPHERE_HEADING = re.compile(r"n ?s|e ?w|hem\w*")
+_RESULT_HEADINGS = {"latitude_deg", "longitude_deg", "model"}
 _LINES_BESIDE_SITES = 10_000
 
 
@@ -84,13 +88,32 @@ def weight_of(cell: str) -> float | None:
     return weight / 100 if weight and cell.endswith("%") else weight
 
 
-def _coordinate_deg(table: Table, cells: list[str], name: str) -> float:
-    """An angle whose hemisphere may be in its cell, in the next one or in its header."""
-    (letters, negative), place = _HEMISPHERES[name], table.places[name]
-    beside = "".join(cells[place + 1 : place + 2]).upper()
-    if len(beside) == 1 and beside in letters and table.is_hemisphere(place + 1, letters):
-        cells = [*cells[:place], f"{cells[place]} {beside}"]
-    angle, label = table.angle_deg(cells, name, letters), table.labels.get(name, [])
+def _hemisphere_place(table: Table, column: Column) -> int | None:
+    """The column that holds a coordinate's hemisphere: beside it, or headed as such."""
+    words, first = _HEMISPHERES[column.name], table.places[column.name]
+    letters = {"", *(word[0] for word in words)}
+    beside = [max([first, *table.parts.get(column.name, ())]) + 1, first - 1]
+    named = [
+        k
+        for k, heading in enumerate(table.headings)
+        if column.mismatch(heading) or _HEMISPHERE_HEADING.fullmatch(" ".join(words_in(heading)))
+    ]
+    for place in (k for k in (*named, *beside) if 0 <= k != first):
+        cells = {cell_at(cells, place).lower() for _, cells in table.rows}
+        if place in named and any(cells) and cells <= {*letters, *words}:
+            return place
+        is_name = place < first and is_label(table.headings[place])
+        if any(cells) and cells <= letters and not is_name:
+            return place
+    return None
+
+
+def _coordinate_deg(table: Table, cells: list[str], name: str, hemisphere: int | None) -> float:
+    """An angle whose hemisphere may be in its cell, in another column or in its header."""
+    positive, negative = _HEMISPHERES[name]
+    letters, label = (positive[0] + negative[0]).upper(), table.labels.get(name, [])
+    letter = "" if hemisphere is None else cell_at(cells, hemisphere)[:1]
+    angle = table.angle_deg(cells, name, letters, letter)
     if label[-1:] in ([negative], [negative[0]]) and not any(
         word[0] == letters[0].lower() for word in label[1:]
     ):
@@ -103,21 +126,30 @@ def _coordinate_deg(table: Table, cells: list[str], name: str) -> float:
     return angle
 
 
-def read_sites(text: str) -> Sites:
-    """The sites in a table. A title, comments, empty rows and other columns are passed over."""
-    if text.count("\n") > MOST_SITES + _LINES_BESIDE_SITES:
-        filled = sum(1 for line in text.split("\n") if line.strip(" \t,;")[:1] not in "#")
-        check_site_count(filled - _LINES_BESIDE_SITES)
-    table = find_table(split_rows(text), SITE_COLUMNS, wide="longitude")
+def sites_in(file: str, table: Table) -> Sites:
+    """The sites in a table, with a warning of any other data in it."""
     check_site_count(len(table.rows))
+    north_south, east_west = (_hemisphere_place(table, column) for column in SITE_COLUMNS[:2])
     sites = {}
     for number, cells in table.rows:
         with located(place := f"line {number}"):
             sites[place] = site = (
-                _coordinate_deg(table, cells, "latitude"),
-                _coordinate_deg(table, cells, "longitude"),
+                _coordinate_deg(table, cells, "latitude", north_south),
+                _coordinate_deg(table, cells, "longitude", east_west),
                 weight_of(table.cell(cells, "weight")),
                 height_m(table.cell(cells, "height"), table.labels.get("height", [])),
             )
             check_site(site)
-    return to_sites(sites)
+    found = to_sites(sites)
+    # The other columns of a file that `--out` wrote are its results.
+    results = range(len(table.headings)) if {*table.headings} >= _RESULT_HEADINGS else ()
+    table.warn_of_unread(file, [k for k in (north_south, east_west, *results) if k is not None])
+    return found
+
+
+def read_sites(file: str, text: str) -> Sites:
+    """The sites in the text of a file."""
+    if text.count("\n") > MOST_SITES + _LINES_BESIDE_SITES:
+        filled = sum(1 for line in text.split("\n") if line.strip(" \t,;")[:1] not in "#")
+        check_site_count(filled - _LINES_BESIDE_SITES)
+    return sites_in(file, find_table(split_rows(text), SITE_COLUMNS, wide="longitude"))

@@ -18,13 +18,16 @@ _JSON = re.compile(r"(?:\s|\x1e|//[^\n]*\n)*+(?:\{|\[\s*[{\[\]])")
 
 
 def _from_file(path: Path) -> Region:
+    from designer.formats.regions.bundles import bundled_text
+
     with located(str(path)):
-        text = read_text(path, MOST_BYTES)
+        if (text := bundled_text(path, MOST_BYTES)) is None:
+            text = read_text(path, MOST_BYTES)
         if text.lstrip().startswith("<"):
-            raise DesignerError(
-                "it is XML, KML or a web page. Give GeoJSON or a CSV list of sites."
-            )
-        if _JSON.match(text):
+            from designer.formats.regions.kml import read_kml
+
+            region = read_kml(path.name, text)
+        elif _JSON.match(text):
             from designer.formats.regions.geojson import read_geojson
 
             region = read_geojson(path.name, text)
@@ -32,7 +35,7 @@ def _from_file(path: Path) -> Region:
             from designer.formats.regions.site_list import read_sites
             from objectives.regions.site_list import SiteList
 
-            region = SiteList.of(path.name, read_sites(text))
+            region = SiteList.of(path.name, read_sites(path.name, text))
     return replace(region, source=path.resolve(), text=text)
 
 

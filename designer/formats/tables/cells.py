@@ -1,7 +1,8 @@
-"""Numbers in a table's cells, as spreadsheets and people write them."""
+"""Words and numbers in a table's cells, as spreadsheets and people write them."""
 
 import math
 import re
+import unicodedata
 from collections.abc import Sequence
 
 from designer_core.errors import DesignerError
@@ -12,6 +13,13 @@ _COMMA = re.compile(rf"{_SIGN}(?:\d*|[1-9]\d{{0,2}}(?:\.\d{{3}})+),\d+{_EXPONENT
 _POINT = re.compile(rf"{_SIGN}(?:\d*|[1-9]\d{{0,2}}(?:,\d{{3}})+)\.\d+{_EXPONENT}")
 _EITHER = re.compile(rf"{_SIGN}[1-9]\d{{0,2}}[.,]\d{{3}}")
 _GROUPED = re.compile(rf"{_SIGN}[1-9]\d{{0,2}}([.,' ])\d{{3}}(?:\1\d{{3}})*")
+
+
+def words_in(text: str) -> list[str]:
+    """The words of a heading, without case or accents."""
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", unicodedata.normalize("NFKD", text))
+    plain = "".join(c for c in spaced.casefold() if not unicodedata.combining(c))
+    return re.findall(r"[^\W\d_]+", plain)
 
 
 def resolve_decimal_marks(rows: Sequence[list[str]], comma_is_usual: bool) -> None:

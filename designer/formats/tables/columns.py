@@ -1,29 +1,28 @@
 """Find a table's header among its titles and comments, and its columns by their usual names."""
 
 import re
-import unicodedata
 from collections import Counter
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, field, replace
 
+from designer.formats.tables.cells import words_in
+from designer.formats.tables.passed_over import (
+    column_notes,
+    is_comment,
+    row_notes,
+    short_row_notes,
+    without_comments,
+)
 from designer.formats.tables.quantities import METRES, read_angle_deg
-from designer.formats.tables.rows import Row
-from designer_core.errors import DesignerError
+from designer.formats.tables.rows import Row, is_value
+from designer.formats.tables.split_angles import joined_angle, part_places
+from designer_core.errors import DesignerError, warn
 
 _MOST_LINES_ABOVE = 500
-# A spreadsheet's error, such as #N/A or #DIV/0!, is a broken row and no comment.
-_COMMENT = re.compile(r"#(?!N/A$|NV$|[A-Z/0]+[!?]$)|%|//")
 _RADIANS = {"rad", "radian", "radians"}
 _UNITS = {"deg", "degree", "degrees", "dd", "dms", "decimal", "dec", "grad", *_RADIANS, *METRES}
 _NEUTRAL = {"in", "wgs", "site", "station", "geodetic", "angle", *_UNITS}
 _SUMMARY = re.compile(r"(grand |sub)?totals?:?|sum:?|average:?|mean:?", re.IGNORECASE)
-
-
-def words_in(text: str) -> list[str]:
-    """The words of a heading, without case or accents."""
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", unicodedata.normalize("NFKD", text))
-    plain = "".join(c for c in spaced.casefold() if not unicodedata.combining(c))
-    return re.findall(r"[^\W\d_]+", plain)
 
 
 @dataclass(frozen=True)
@@ -54,34 +53,46 @@ class Table:
     places: dict[str, int]
     labels: dict[str, list[str]]
     """The words over each quantity, from the header and any row of units."""
-    _letters: dict[int, set[str]] = field(default_factory=dict)
+    headings: list[str] = field(default_factory=list)
+    """The text over each column, which is empty if there is no header."""
+    parts: dict[str, list[int]] = field(default_factory=dict)
+    """For an angle that has them, the columns of its minutes and seconds."""
+    all_rows: list[Row] = field(default_factory=list)
+    """The file's rows, with its titles and comments."""
 
     def cell(self, cells: list[str], name: str) -> str:
         """A row's cell of a quantity, which is empty if there is none."""
-        place = self.places.get(name, len(cells))
-        return cells[place] if place < len(cells) else ""
+        return cell_at(cells, self.places.get(name, len(cells)))
 
-    def angle_deg(self, cells: list[str], name: str, letters: str = "") -> float:
-        """A row's angle, which may carry one of two hemispheres' `letters`."""
-        if (angle := read_angle_deg(self.cell(cells, name), letters)) is None:
-            raise unreadable(name, self.cell(cells, name), "a number of degrees")
+    def angle_deg(self, cells: list[str], name: str, letters: str = "", letter: str = "") -> float:
+        """A row's angle. It may carry one of two hemispheres' `letters`, or be given a `letter`."""
+        cell = self.cell(cells, name)
+        if cell and name in self.parts:
+            cell = joined_angle(name, [cell, *(cell_at(cells, k) for k in self.parts[name])])
+        if (angle := read_angle_deg(f"{cell} {letter}" if letter else cell, letters)) is None:
+            raise unreadable(name, cell, "a number of degrees")
         return angle
 
-    def is_hemisphere(self, place: int, letters: str) -> bool:
-        """Whether a column holds nothing but these letters."""
-        if place not in self._letters:
-            self._letters[place] = {"".join(c[place : place + 1]).upper() for _, c in self.rows}
-        return self._letters[place] <= {"", *letters}
+    def warn_of_unread(self, file: str, also_used: Collection[int] = ()) -> None:
+        """Name the rows and the columns that may hold data, and that were not read."""
+        used = {*self.places.values(), *(k for part in self.parts.values() for k in part)}
+        for note in (
+            *row_notes(self.all_rows, self.rows, used),
+            *short_row_notes(self.rows, used),
+            *column_notes(self.headings, self.rows, {*used, *also_used}),
+        ):
+            warn(f"{file}: {note}")
+
+
+def cell_at(cells: list[str], place: int) -> str:
+    """A row's cell, which is empty if the row ends before it."""
+    return cells[place] if place < len(cells) else ""
 
 
 def unreadable(name: str, cell: str, wanted: str) -> DesignerError:
     """The error for a cell that does not hold its quantity."""
     found = f"is {cell[:40]!r}" if cell else "is missing"
     return DesignerError(f"the {name} {found}. Give {wanted}, or start the line with # to skip it.")
-
-
-def _is_comment(cells: list[str]) -> bool:
-    return bool(_COMMENT.match(cells[0]))
 
 
 def _size_deg(cell: str) -> float | None:
@@ -91,7 +102,7 @@ def _size_deg(cell: str) -> float | None:
 
 
 def _is_data(cells: list[str]) -> bool:
-    return not _is_comment(cells) and sum(_size_deg(cell) is not None for cell in cells) >= 2
+    return not is_comment(cells) and sum(_size_deg(cell) is not None for cell in cells) >= 2
 
 
 def _headings(cells: list[str], width: int) -> list[str]:
@@ -129,7 +140,7 @@ def _header(rows: list[Row], columns: Sequence[Column]) -> tuple[int, list[str]]
         places = _places(headings, columns[:2])
         if len(places) == 2 and len({k for found in places.values() for k in found}) > 1:
             mismatches = [c.mismatch(headings[places[c.name][0]]) for c in columns[:2]]
-            rank = mismatches, _is_comment(cells), -index, headings
+            rank = mismatches, is_comment(cells), -index, headings
             if not best or rank < best:
                 best, used = rank, [found[0] for found in places.values()]
     return best and (-best[2], best[3])
@@ -137,9 +148,7 @@ def _header(rows: list[Row], columns: Sequence[Column]) -> tuple[int, list[str]]
 
 def _body(rows: list[Row]) -> list[Row]:
     """Rows without comments, rules and a last row of totals."""
-    rows = [row for row in rows if "".join(row[1]).strip("-=:_")]
-    numbered = all(re.fullmatch(r"#\d+", cells[0]) for _, cells in rows)
-    rows = [row for row in rows if numbered or not _is_comment(row[1])]
+    rows = without_comments([row for row in rows if "".join(row[1]).strip("-=:_")])
     while len(rows) > 1 and any(map(_SUMMARY.fullmatch, rows[-1][1])):
         rows.pop()
     return rows
@@ -153,18 +162,40 @@ def _is_units_row(cells: list[str], table: Table, columns: Sequence[Column]) -> 
     return only_units and (any(under) or not cells[0])
 
 
+def _first_place(column: Column, headings: list[str], body: list[Row]) -> int:
+    """The first column of values that names a quantity. Of a split angle, it has the degrees."""
+    named = [k for k, heading in enumerate(headings) if column.mismatch(heading)]
+    return min(named, key=lambda k: not any(is_value(cell_at(cells, k)) for _, cells in body[:1]))
+
+
+def _split_angles(
+    headings: list[str], firsts: dict[str, int], body: list[Row]
+) -> dict[str, list[int]]:
+    """The columns of minutes and seconds, if both angles have them and mostly whole degrees."""
+    parts = {name: part_places(headings, place) for name, place in firsts.items()}
+    if not all(parts.values()):
+        return {}
+    degrees = [cell_at(cells, place) for _, cells in body for place in firsts.values()]
+    decimal = sum(bool(re.search(r"[.,]\d*[1-9]", cell)) for cell in degrees)
+    return parts if 2 * decimal < len(degrees) else {}
+
+
 def _with_header(rows: list[Row], headings: list[str], columns: Sequence[Column]) -> Table:
     (line, header), body = rows[0], _body(rows[1:])
     body = [row for row in body if row[1] != header]  # files joined end to end
     found = _places(headings, columns)
+    likeliest = Table(body, {name: places[0] for name, places in found.items()}, {})
+    units = body.pop(0)[1] if body and _is_units_row(body[0][1], likeliest, columns) else []
+    full = [f"{heading} {cell_at(units, k)}".strip() for k, heading in enumerate(headings)]
+    firsts = {column.name: _first_place(column, headings, body) for column in columns[:2]}
+    if parts := _split_angles(full, firsts, body):
+        found |= {name: [place] for name, place in firsts.items()}
     for name, places in found.items():
         if len(places) > 1:
             rivals = " and ".join(repr(headings[k]) for k in places)
             raise DesignerError(f"line {line}: {rivals} could each be the {name}. Keep one.")
-    table = Table(body, {name: k for name, (k,) in found.items()}, {})
-    units = body.pop(0)[1] if body and _is_units_row(body[0][1], table, columns) else []
-    for name in found:
-        table.labels[name] = words_in(f"{table.cell(headings, name)} {table.cell(units, name)}")
+    labels = {name: words_in(full[k]) for name, (k,) in found.items()}
+    table = Table(body, {name: k for name, (k,) in found.items()}, labels, full, parts)
     for name in (column.name for column in columns[:2]):
         if wrong := [word for word in table.labels[name] if word in _RADIANS or word in METRES]:
             unit = "radians" if wrong[0] in _RADIANS else wrong[0]
@@ -188,14 +219,22 @@ def _check_unnamed(rows: list[Row], columns: Sequence[Column], advice: str) -> N
             )
 
 
+def _is_broken(cells: list[str], below: list[str]) -> bool:
+    """Whether a row above the data is no title, since it has an angle where the data has one."""
+    return not is_comment(cells) and any(
+        _size_deg(cell) is not None and (k == 0 or len(cells) == len(below))
+        for k, cell in enumerate(cells)
+    )
+
+
 def _without_header(rows: list[Row], columns: Sequence[Column], wide: str, advice: str) -> Table:
     """Of two columns with no names, only one that passes 90 is surely the `wide` one."""
     first = next((k for k, (_, cells) in enumerate(rows) if _is_data(cells)), None)
     if first is None:
         _check_unnamed(rows[:1], columns, advice)
         return Table([], {}, {})
-    while first and _size_deg(rows[first - 1][1][0]) is not None:
-        first -= 1  # a broken row, and not a title
+    while first and _is_broken(rows[first - 1][1], rows[first][1]):
+        first -= 1
     _check_unnamed([row for row in rows[:first][-1:] if len(row[1]) > 1], columns, advice)
     body = _body(rows[first:])
     greatest: dict[int, float] = {}
@@ -210,7 +249,8 @@ def _without_header(rows: list[Row], columns: Sequence[Column], wide: str, advic
             f"cannot tell which column is the {columns[0].name} and which the {columns[1].name}, "
             f"since no header names them. {advice}"
         )
-    return Table(body, {wide: past_90[0], narrow: sum(greatest) - past_90[0]}, {})
+    places = {wide: past_90[0], narrow: sum(greatest) - past_90[0]}
+    return Table(body, places, {}, [""] * max(len(cells) for _, cells in body))
 
 
 def find_table(rows: list[Row], columns: Sequence[Column], wide: str) -> Table:
@@ -225,4 +265,4 @@ def find_table(rows: list[Row], columns: Sequence[Column], wide: str) -> Table:
         table = _without_header(rows, columns, wide, advice)
     if not table.rows:
         raise DesignerError(f"it has no rows of {first} and {second}, such as 60,15.")
-    return table
+    return replace(table, all_rows=rows)

@@ -19,6 +19,11 @@ _VALUE = re.compile(r"['=\"]*[-+−–NSEW]? ?[.,]?\d[^;|\t]*")  # a number, a d
 _WRAPPED = re.compile(r'"((?:[^"]|"")*)"[;,]*')
 
 
+def is_value(cell: str) -> bool:
+    """Whether a cell starts as a number, a date or an angle does."""
+    return bool(_VALUE.fullmatch(cell))
+
+
 def _cells(line: str, delimiter: str) -> list[str]:
     if delimiter == _SPACES:
         line = " ".join(line.split())
@@ -30,17 +35,17 @@ def _cells(line: str, delimiter: str) -> list[str]:
 def _delimiter_score(lines: list[str], delimiter: str) -> tuple[int, int, int]:
     """How well a delimiter suits: rows of values, clean numbers in them, and lines that it cuts."""
     rows = [[cell.strip() for cell in _cells(line, delimiter)] for line in lines]
-    data = [row for row in rows if sum(bool(_VALUE.fullmatch(cell)) for cell in row) >= 2]
+    data = [row for row in rows if sum(map(is_value, row)) >= 2]
     if delimiter == _SPACES and data:
         # Titles and names have spaces too, so rows count only if they are of one pattern.
-        patterns = [tuple(bool(_VALUE.fullmatch(cell)) for cell in row) for row in data]
+        patterns = [tuple(map(is_value, row)) for row in data]
         usual = Counter(patterns).most_common(1)[0][0]
         data = [
             row
             for row, pattern in zip(data, patterns, strict=True)
             if pattern == usual and all(_NUMBER.fullmatch(c) or not {*",;|"} & {*c} for c in row)
         ]
-    values = [cell for row in data for cell in row if _VALUE.fullmatch(cell)]
+    values = [cell for row in data for cell in row if is_value(cell)]
     clean = sum(1 if _NUMBER.fullmatch(cell) else -1 for cell in values)
     return len(data), clean, sum(len(row) > 1 for row in rows)
 

@@ -95,7 +95,7 @@ class CorrectionFile:
         """Rows may come in any order."""
         path = Path(expanduser(file))  # noqa: PTH111 (never raises)
         with located(str(path)):
-            table = read_table(read_text(path, MOST_BYTES))
+            table = read_table(path.name, read_text(path, MOST_BYTES))
             time = cache(lambda cell: time_of(table, cell))
             times, dated = _each_row(table, lambda cells: time(table.cell(cells, "time"))).T
             if dated.any() != dated.all():
@@ -127,7 +127,7 @@ class CorrectionFile:
             _check_repeats(table, np.where(used, slots, _OTHER), found)
             values, slips = np.full(shape, np.nan), np.zeros(shape, bool)
             values.flat[slots[used]], slips.flat[slots[geo & flagged]] = found[used], True
-            if not all("true" in table.labels.get(name, ()) for name in TRUTHS):
+            if not all(name in table.places for name in TRUTHS):
                 return values, slips, None
             truths = np.column_stack([self._column(metres_of, name) for name in TRUTHS])
         truth = np.full((shape[0], shape[2], 2), np.nan)

@@ -1,6 +1,7 @@
 """The columns of CORRECTIONS.csv, and the values in their cells."""
 
 import math
+import re
 
 from designer.analyses.zones.inputs.zone_file import NAMING
 from designer.formats.tables.cells import read_number
@@ -39,6 +40,7 @@ _YES, _NO = (
     {"false", "no", "n", "f", "falsch", "faux"},
 )
 _BLANK = {"", "nan", "na", "n/a", "#n/a", "null", "none", "-", "–"}
+_BASIC_DATE = re.compile(r"(19|20)\d\d[01]\d[0-3]\d(\d\d){0,3}")
 _MOST_LINES_ABOVE = 500
 _MOST_M, _MOST_S = 1e8, 1e10
 
@@ -59,8 +61,8 @@ def _check_header(rows: list[Row]) -> None:
     )
 
 
-def read_table(text: str) -> Table:
-    """The rows of corrections. A title, comments and other columns are passed over."""
+def read_table(file: str, text: str) -> Table:
+    """The rows of corrections, with a warning of any other data in the file."""
     if text.count("\n") > 2 * MOST_ROWS or len(rows := split_rows(text)) > MOST_ROWS + 1:
         raise DesignerError(f"it is past the limit of {MOST_ROWS:,} rows. Keep fewer epochs.")
     _check_header(rows)
@@ -69,6 +71,11 @@ def read_table(text: str) -> Table:
         for name, unit in units.items():
             table.labels[name].append(unit)
         del table.rows[0]
+    if not all("true" in table.labels.get(name, ()) for name in TRUTHS):
+        for name in TRUTHS:
+            table.places.pop(name, None)
+    # Beside dated times, the seconds from the start say nothing more.
+    table.warn_of_unread(file, [k for k, cell in enumerate(table.headings) if cell == "time_s"])
     return table
 
 
@@ -82,9 +89,15 @@ def _unit(table: Table, name: str, units: dict[str, float]) -> float:
     return next((units[word] for word in table.labels.get(name, ()) if word in units), 1.0)
 
 
+def _is_basic_date(table: Table, cell: str) -> bool:
+    """Whether digits are a date, such as 20180321100000, and not a count of seconds."""
+    dated = len(cell) >= 12 or {"utc", "datetime"} & {*table.labels["time"]}
+    return bool(dated and _BASIC_DATE.fullmatch(cell))
+
+
 def time_of(table: Table, cell: str) -> tuple[float, bool]:
     """Seconds, and whether they are an instant that was written as a date."""
-    if (time := read_number(cell)) is None and cell:
+    if ((time := read_number(cell)) is None and cell) or _is_basic_date(table, cell):
         scale = next((_SCALES[word] for word in table.labels["time"] if word in _SCALES), "UTC")
         return parse_time(cell, scale), True
     if time is None or not abs(time := time * _unit(table, "time", _SECONDS)) <= _MOST_S:

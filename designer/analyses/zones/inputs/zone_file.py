@@ -6,7 +6,7 @@ from os.path import expanduser
 from pathlib import Path
 
 from designer.formats.files.text import read_text
-from designer.formats.regions.site_list import SITE_COLUMNS, read_sites
+from designer.formats.regions.site_list import SITE_COLUMNS, WEIGHT, sites_in
 from designer.formats.tables.columns import Column, Table, find_table, unreadable
 from designer.formats.tables.quantities import read_angle_deg
 from designer.formats.tables.rows import split_rows
@@ -16,6 +16,7 @@ from designer_core.errors import DesignerError, located
 MOST_ZONES = 60
 NAMING = "name|id|code|number|no|nr|label"
 _NAME = Column("zone", ("zones?", "name", "id|code|label", "station|site|city"), NAMING)
+_COLUMNS = (*(column for column in SITE_COLUMNS if column is not WEIGHT), _NAME)
 
 
 def key_of(name: str) -> str:
@@ -58,10 +59,9 @@ def read_zones(file: str | PathLike[str]) -> Zones:
     """The zones in a file. Those without names are numbered from 1."""
     path = Path(expanduser(file))  # noqa: PTH111 (never raises)
     with located(str(path)):
-        text = read_text(path)
-        table = find_table(split_rows(text), (*SITE_COLUMNS, _NAME), wide="longitude")
+        table = find_table(split_rows(read_text(path)), _COLUMNS, wide="longitude")
         if len(table.rows) > MOST_ZONES:
             raise DesignerError(
                 f"{len(table.rows):,} zones is past the limit of {MOST_ZONES}. Keep fewer."
             )
-        return Zones(_names(table), read_sites(text))
+        return Zones(_names(table), sites_in(path.name, table))

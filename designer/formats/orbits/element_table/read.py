@@ -11,8 +11,8 @@ from designer.formats.orbits.element_table.columns import (
     columns_of,
     is_header,
 )
-from designer.formats.orbits.element_table.row import ElementRow, check_header
-from designer.formats.orbits.reading.comments import without_comments
+from designer.formats.orbits.element_table.row import ElementRow, check_header, spare_quantities
+from designer.formats.orbits.reading.comments import rows_under
 from designer.formats.orbits.reading.fields import to_number
 from designer.formats.orbits.reading.limits import check_limit
 from designer.formats.orbits.reading.repeats import CatalogueEntry, drop_repeats, unique_names
@@ -52,7 +52,8 @@ def _at_one_epoch(elements: Floats, epochs: Floats, epoch: float) -> Floats:
 def _remarks(
     header: list[str], columns: dict[str, ElementColumn], body: list[Row], elements: Floats
 ) -> list[str]:
-    used = {column.place for column in columns.values()}
+    spare = spare_quantities(columns)
+    used = {column.place for quantity, column in columns.items() if quantity not in spare}
     notes = []
     # A first column without a heading is a data frame's index.
     unused = [
@@ -88,10 +89,7 @@ def _split(rows: list[Row]) -> tuple[list[str], dict[str, ElementColumn], list[R
         raise DesignerError(f"line 1: expected a header such as {','.join(HEADER)}.")
     top = next(k for k in tops if k + 1 not in tops)
     header_line, header = rows[top]
-    with located(f"line {header_line}"):
-        names_come_first = bool(columns_of(header[:1]).keys() & {"name", "number"})
-    below = [row for row in rows[top + 1 :] if row[1] != header]
-    body, notes = without_comments(below, names_come_first)
+    body, notes = rows_under(rows, top)
     check_limit(len(body), "records")
     with located(f"line {header_line}"):
         if body and (with_units := _units_applied(header, body[0][1])):

@@ -33,6 +33,14 @@ def _first(columns: dict[str, ElementColumn], quantities: tuple[str, ...]) -> st
     return next(quantity for quantity in quantities if quantity in columns)
 
 
+def spare_quantities(columns: dict[str, ElementColumn]) -> set[str]:
+    """The quantities that are not read, because another column gives the same element."""
+    size = _first(columns, _SIZES)
+    both_ends = size == "perigee altitude" and "apogee altitude" in columns
+    shape = "eccentricity" if both_ends else "apogee altitude"
+    return {*_SIZES, *_PLACES, shape} - {size, _first(columns, _PLACES)}
+
+
 @dataclass(frozen=True)
 class ElementRow:
     """Its cells, and what each column means."""

@@ -11,7 +11,7 @@ import numpy as np
 from designer.ephemerides.ephemeris_set import EphemerisSet
 from designer.ephemerides.sgp4_orbits import XP_EPHEMERIS_TYPE, ElementSet
 from designer.formats.orbits.omm.keywords import ELEMENTS, SGP4_METADATA, VERSION_KEYWORD
-from designer.formats.orbits.reading.comments import without_comments
+from designer.formats.orbits.reading.comments import rows_under
 from designer.formats.orbits.reading.fields import damaged, number, quoted, to_number
 from designer.formats.orbits.reading.limits import check_limit
 from designer.formats.orbits.reading.mean_elements import from_element_sets
@@ -189,12 +189,10 @@ def read_csv(rows: list[Row], start: float | None) -> EphemerisSet:
         raise damaged(rows[top][0], "its header runs into a row of values")
     columns = {key: k for k, key in enumerate(header) if key in _KEYWORDS}
     width = max(columns.values()) + 1
-    body, notes = without_comments(rows[top + 1 :], header[0] == "OBJECT_NAME")
+    body, notes = rows_under(rows, top)
 
     def messages() -> Iterator[_Fields]:
         for line, cells in body:
-            if cells == rows[top][1]:
-                continue
             if len(cells) < width or any(cells[len(header) :]):
                 raise damaged(line, f"it has {len(cells)} cells under a header of {len(header)}")
             yield {key: (line, cells[k]) for key, k in columns.items()}
