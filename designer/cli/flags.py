@@ -38,7 +38,8 @@ Region = Annotated[
     Option(
         "--region",
         metavar="REGION",
-        help="A name, a country, a site LAT,LON, a box S:N,W:E, or a GeoJSON or CSV file.  "
+        help="A name, a country, a site LAT,LON, a box S:N,W:E, or a file: GeoJSON, KML, "
+        "KMZ, a shapefile or a CSV list of sites.  "
         "[default: the design's, or global]",
         autocompletion=completion.regions,
     ),

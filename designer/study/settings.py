@@ -83,7 +83,7 @@ class Settings(BaseModel):
     model_config = ConfigDict(frozen=True, allow_inf_nan=False, use_attribute_docstrings=True)
 
     region: InstanceOf[Region] | None = None
-    """A name, a country, a site "LAT,LON", a box "S:N,W:E", or a GeoJSON or CSV file."""
+    """A name, a country, a site "LAT,LON", a box "S:N,W:E", or a file of areas or sites."""
     mask_deg: InstanceOf[Mask] | None = None
     """The lowest usable elevation: a number, a CSV file, or [azimuth, elevation] pairs."""
     clocks: Clocks | None = None

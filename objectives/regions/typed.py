@@ -10,8 +10,8 @@ NAMED = (
     Box("asia-pacific", -60, 60, 50, 170),
 )
 FORMS = (
-    "Give a name, a country, a GeoJSON or CSV file, a site as LAT,LON or a box as S:N,W:E, "
-    "in degrees north and east."
+    "Give a name, a country, a GeoJSON or CSV file, KML, a shapefile, a site as LAT,LON or a box "
+    "as S:N,W:E, in degrees north and east."
 )
 
 

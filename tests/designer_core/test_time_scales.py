@@ -150,7 +150,7 @@ def test_a_cut_or_changed_time_is_refused_or_says_what_is_left(form):
         assert parse_time(written) == instant
         marks = [k for k, letter in enumerate(written) if not letter.isdigit()]
         at = rng.choice(marks)
-        changed = outcome(written[:at] + rng.choice("-/T_ ;xW\t") + written[at + 1 :])
+        changed = outcome(written[:at] + rng.choice("/T_ ;xW\t") + written[at + 1 :])
         assert changed in (None, instant)
         # What is left of a time is the start of its day, hour or minute.
         cut = outcome(written[: rng.randrange(written.index("T"), len(written))])

@@ -42,7 +42,7 @@ def regions(
             form,
             region_rows(),
             "--region also takes a country such as norway or NO, a site such as 78.2,15.6,",
-            "a box such as 5:37,68:98, a GeoJSON file or a CSV file of sites.",
+            "a box such as 5:37,68:98, GeoJSON, KML, a shapefile or a CSV file of sites.",
             "Find a country with: designer regions korea, or designer regions --countries",
         )
 

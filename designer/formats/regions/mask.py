@@ -19,8 +19,9 @@ _COLUMNS = (
         (r"(min)?el(e|ev\w*|deg|v)?|mask\w*|horizon|cut(off)?", r"alt\w*", "height|hor"),
     ),
 )
-_TWO_NUMBERS = re.compile(r"[-+]?[\d.,]+\s+[-+]?[\d.,]+(?<!,)")
+_TWO_NUMBERS = re.compile(r"[-+]?[\d.,]*[\d.]\s+[-+]?[\d.][\d.,]*")
 _COMMENT = re.compile(r"[%#].*")
+_POINT_IN_COMMENT = re.compile(r"[%#]\s*[\d.]+\s+[\d.]+\s*$")
 _STEPPED = re.compile(r"\b(stepped|stepwise|rtklib|rtkplot)\b", re.IGNORECASE)
 _LINEAR = re.compile(r"\blinear(ly)?\b", re.IGNORECASE)
 _PVGIS_HEADER = re.compile(r"^A(?=[\s,;]+H_hor\b)", re.MULTILINE)
@@ -31,7 +32,7 @@ _SAY_WHICH = "Add the comment '% stepped' or '% linear' to say which is meant."
 def _is_two_bare_columns(lines: list[str]) -> bool:
     """Whether a file has RTKLIB's layout: pairs of numbers between spaces, and comments."""
     bare = (_COMMENT.sub("", line).strip() for line in lines)
-    return all(_TWO_NUMBERS.fullmatch(line) and ", " not in line for line in bare if line)
+    return all(_TWO_NUMBERS.fullmatch(line) for line in bare if line)
 
 
 def _without_remarks(line: str) -> str:
@@ -53,7 +54,9 @@ def _points(table: Table) -> list[Point]:
     return points
 
 
-def _is_stepped(points: list[Point], remarks: list[str], bare: bool, notes: list[str]) -> bool:
+def _is_stepped(
+    points: list[Point], lines: list[str], remarks: list[str], notes: list[str]
+) -> bool:
     """Whether each elevation holds until the next azimuth, as it does in RTKLIB."""
     said, azimuths = "\n".join(remarks), [azimuth for azimuth, _ in points]
     rising = all(a < b for a, b in pairwise(azimuths))
@@ -63,21 +66,21 @@ def _is_stepped(points: list[Point], remarks: list[str], bare: bool, notes: list
         if not rising:
             raise DesignerError("it says that it is stepped, so its azimuths must rise. Sort them.")
         return True
-    if not (bare and rising):
-        return False
-    full_turn = (azimuths[0], azimuths[-1]) == (0, 360)
-    stepped = any(remark.startswith("%") for remark in remarks)
-    if stepped and not full_turn:
-        notes.append(
-            "it is read as RTKLIB's format, in which each elevation holds until the next azimuth, "
-            f"though it does not run from 0 to 360. {_SAY_WHICH}"
-        )
-    elif not stepped and (full_turn or not remarks):
+    full_turn, bare = (azimuths[0], azimuths[-1]) == (0, 360), _is_two_bare_columns(lines)
+    if bare and rising and any(remark.startswith("%") for remark in remarks):
+        if not full_turn:
+            notes.append(
+                "it is read as RTKLIB's format, in which each elevation holds until the next "
+                f"azimuth, though it does not run from 0 to 360. {_SAY_WHICH}"
+            )
+        return True
+    spaced = any(_TWO_NUMBERS.fullmatch(line.strip()) for line in lines)
+    if (spaced and "%" in said) or (bare and rising and (full_turn or not remarks)):
         notes.append(
             "it is read as linear between its points. RTKLIB would hold each elevation until the "
             f"next azimuth. {_SAY_WHICH}"
         )
-    return stepped
+    return False
 
 
 def _as_walls(points: list[Point]) -> list[Point]:
@@ -96,7 +99,7 @@ def read_mask(path: Path) -> Mask:
     with located(str(path)):
         text = read_text(path)
         lines = text.split("\n")
-        if bare := _is_two_bare_columns(lines):
+        if _is_two_bare_columns(lines):
             text = "\n".join(map(_without_remarks, lines))
         elif _PVGIS_HEADER.search(text):
             text = re.sub("\t+", "\t", _PVGIS_HEADER.sub("azimuth", _PVGIS_LEGEND.sub("", text)))
@@ -105,8 +108,12 @@ def read_mask(path: Path) -> Mask:
         remarks = [
             line.strip() for k, line in enumerate(lines, 1) if k not in read and line.strip()
         ]
-        notes: list[str] = []
-        if _is_stepped(points, remarks, bare, notes):
+        notes = [
+            f"passed over the comment on line {number}, which may hold data."
+            for number in sorted(read)
+            if _POINT_IN_COMMENT.search(lines[number - 1])
+        ][:1]
+        if _is_stepped(points, lines, remarks, notes):
             points = _as_walls(points)
         if convention := stated_convention([*remarks, table.headings[table.places["azimuth"]]]):
             points = convention.from_north(points)

@@ -15,7 +15,7 @@ from designer.formats.tables.passed_over import (
 )
 from designer.formats.tables.quantities import METRES, read_angle_deg
 from designer.formats.tables.rows import Row, is_value
-from designer.formats.tables.split_angles import joined_angle, part_places
+from designer.formats.tables.split_angles import joined_angle, names_a_part, part_places
 from designer_core.errors import DesignerError, warn
 
 _MOST_LINES_ABOVE = 500
@@ -162,22 +162,22 @@ def _is_units_row(cells: list[str], table: Table, columns: Sequence[Column]) -> 
     return only_units and (any(under) or not cells[0])
 
 
-def _first_place(column: Column, headings: list[str], body: list[Row]) -> int:
-    """The first column of values that names a quantity. Of a split angle, it has the degrees."""
+def _degrees_place(column: Column, headings: list[str], body: list[Row]) -> int:
+    """The column that has an angle's degrees, if others have its minutes and seconds."""
     named = [k for k, heading in enumerate(headings) if column.mismatch(heading)]
-    return min(named, key=lambda k: not any(is_value(cell_at(cells, k)) for _, cells in body[:1]))
+    first = body[0][1] if body else []
+    return min(named, key=lambda k: (names_a_part(headings[k]), not is_value(cell_at(first, k))))
 
 
 def _split_angles(
-    headings: list[str], firsts: dict[str, int], body: list[Row]
+    headings: list[str], degrees: dict[str, int], body: list[Row]
 ) -> dict[str, list[int]]:
     """The columns of minutes and seconds, if both angles have them and mostly whole degrees."""
-    parts = {name: part_places(headings, place) for name, place in firsts.items()}
+    parts = {name: part_places(headings, place) for name, place in degrees.items()}
     if not all(parts.values()):
         return {}
-    degrees = [cell_at(cells, place) for _, cells in body for place in firsts.values()]
-    decimal = sum(bool(re.search(r"[.,]\d*[1-9]", cell)) for cell in degrees)
-    return parts if 2 * decimal < len(degrees) else {}
+    values = [_size_deg(cell_at(cells, k)) or 0 for _, cells in body for k in degrees.values()]
+    return parts if 2 * sum(value % 1 > 0 for value in values) < len(values) else {}
 
 
 def _with_header(rows: list[Row], headings: list[str], columns: Sequence[Column]) -> Table:
@@ -187,9 +187,9 @@ def _with_header(rows: list[Row], headings: list[str], columns: Sequence[Column]
     likeliest = Table(body, {name: places[0] for name, places in found.items()}, {})
     units = body.pop(0)[1] if body and _is_units_row(body[0][1], likeliest, columns) else []
     full = [f"{heading} {cell_at(units, k)}".strip() for k, heading in enumerate(headings)]
-    firsts = {column.name: _first_place(column, headings, body) for column in columns[:2]}
-    if parts := _split_angles(full, firsts, body):
-        found |= {name: [place] for name, place in firsts.items()}
+    degrees = {column.name: _degrees_place(column, headings, body) for column in columns[:2]}
+    if parts := _split_angles(full, degrees, body):
+        found |= {name: [place] for name, place in degrees.items()}
     for name, places in found.items():
         if len(places) > 1:
             rivals = " and ".join(repr(headings[k]) for k in places)

@@ -11,6 +11,9 @@ from designer_core.wording import listed
 # A spreadsheet's error, such as #N/A or #DIV/0!, is a broken row and no comment.
 _COMMENT = re.compile(r"#(?!N/A$|NV$|[A-Z/0]+[!?]$)|%|//")
 _NUMBERED = re.compile(r"#\d")
+_REMARK = re.compile(r"[^\W\d]{4}|\d.*=")
+# What is left of a row that has lost a delimiter or a line end. A date ends in a year or a time.
+_LAST_VALUES = re.compile(r"(\d\.\d+\D-?\d+\.\d+|\d,-?(?!(19|20)\d\d\b)[\d.]+),*$")
 _ROW_IN_CELL = re.compile(r"\d\s*[,;\t|]\s*[-+]?\d[^\n]*\n")
 _LABEL = re.compile(
     r"\w*name|navn|nom|(f|object|u|uu|g)?id|no|nr|num|number|index|row|code|label|title|domes"
@@ -20,8 +23,13 @@ _NAMED_THING = {"site", "station", "point", "zone", "place", "city", "location",
 _SAMPLE = 200
 
 
+def _is_bare_value(cell: str) -> bool:
+    """Whether a cell is a value, and not a remark that starts with a number."""
+    return is_value(cell) and not _REMARK.search(cell)
+
+
 def _is_numbered(cells: list[str]) -> bool:
-    return bool(_NUMBERED.match(cells[0])) and sum(map(is_value, cells[1:])) >= 2
+    return bool(_NUMBERED.match(cells[0])) and any(map(_is_bare_value, cells[1:]))
 
 
 def is_comment(cells: list[str]) -> bool:
@@ -41,21 +49,21 @@ def _lines(numbers: Sequence[int]) -> str:
     return f"line{'s' * (len(numbers) > 1)} {listed([str(number) for number in numbers], 6)}"
 
 
-def _has_values(cells: list[str], places: list[int]) -> bool:
-    """Whether a row, less any comment mark, has values in two of these places."""
+def _looks_like_data(cells: list[str], places: list[int]) -> bool:
+    """Whether a row has values in two of these places, or is no comment and ends in two values."""
     first = cells[0].lstrip("#%/ ")
     readings = [[first, *cells[1:]]] if first else [cells, cells[1:]]
-    return any(sum(is_value(row[k]) for k in places if k < len(row)) >= 2 for row in readings)
+    if any(sum(_is_bare_value(row[k]) for k in places if k < len(row)) >= 2 for row in readings):
+        return True
+    is_remark = _COMMENT.match(cells[0]) and not _NUMBERED.match(cells[0])
+    return not is_remark and bool(_LAST_VALUES.search(",".join(cells)[-100:]))
 
 
 def row_notes(rows: list[Row], read: list[Row], used: Collection[int]) -> list[str]:
-    """What to say of those of a file's `rows` that look like data, and are not among those `read`.
-
-    A row looks like data if it has values in two of the `used` columns.
-    """
+    """What to say of those of a file's `rows` that look like data, and that were not `read`."""
     places = [k for k in used if any(is_value("".join(c[k : k + 1])) for _, c in read[:_SAMPLE])]
     lines, notes = {line for line, _ in read}, []
-    if lost := [n for n, cells in rows if n not in lines and _has_values(cells, places)]:
+    if lost := [n for n, cells in rows if n not in lines and _looks_like_data(cells, places)]:
         notes.append(
             f"passed over {_lines(lost)}, which may hold data. A row is not read if it starts "
             "with #, % or //, stands above the header, or is a last row of totals."
@@ -71,11 +79,11 @@ def row_notes(rows: list[Row], read: list[Row], used: Collection[int]) -> list[s
 
 
 def short_row_notes(read: list[Row], used: Collection[int]) -> list[str]:
-    """What to say of rows that end before a column that is read from the other rows."""
-    width = min(max(used) + 1, max(len(cells) for _, cells in read))
-    short = [line for line, cells in read if len(cells) < width]
+    """What to say of rows that end before one of the `used` columns."""
+    last = max(used)
+    short = [line for line, cells in read if len(cells) <= last]
     advice = "The missing cells count as empty. Check that the file is not cut off."
-    return [f"there are fewer cells on {_lines(short)} than on the others. {advice}"] * bool(short)
+    return [f"there are fewer cells on {_lines(short)} than in the header. {advice}"] * bool(short)
 
 
 def is_label(heading: str) -> bool:

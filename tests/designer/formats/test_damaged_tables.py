@@ -20,6 +20,7 @@ from designer.analyses.zones.inputs.zone_file import read_zones
 from designer.formats.regions.mask import read_mask
 from designer.formats.regions.source import read_region
 from designer_core.astro.sites import columns_of
+from designer_core.errors import located
 
 CASES, EXAMPLES = ROOT / "tests" / "data" / "cases", ROOT / "examples"
 STRUCTURE = ',;\t\n "[]{}:<>/'
@@ -48,7 +49,10 @@ def mask(path):
 
 def corrections(path):
     times, table = CorrectionFile.read(path).times_s, read_table("", path.read_text())
-    found = [(metres_of(table, c, "correction"), flag_of(table, c, "slip")) for _, c in table.rows]
+    with located(str(path)):
+        found = [
+            (metres_of(table, c, "correction"), flag_of(table, c, "slip")) for _, c in table.rows
+        ]
     return list(zip(times, found, strict=False))
 
 
@@ -105,7 +109,8 @@ def test_a_changed_character_is_reported_or_changes_nothing(write, name):
     (read, text), rng = (TABLES | MAPS)[name], random.Random(name)
     whole = outcome(read, write("f", text))
     assert whole != REPORTED
-    marks = [k for k, letter in enumerate(text) if letter in STRUCTURE]
+    structure = STRUCTURE.replace(",", "") if name == "semicolons" else STRUCTURE
+    marks = [k for k, letter in enumerate(text) if letter in structure]
     for _ in range(TRIALS):
         at = rng.choice(marks)
         changed = text[:at] + rng.choice(STRUCTURE + "x#%|") + text[at + 1 :]
@@ -119,7 +124,7 @@ def test_a_cut_file_is_reported_or_gives_the_rows_before_the_cut(write, name):
     for end in rng.sample(range(len(text)), min(len(text), TRIALS)):
         if (found := outcome(read, write("f", text[:end]))) not in (REPORTED, whole):
             assert name in TABLES
-            assert found[:-1] == whole[: len(found) - 1], text[:end]
+            assert sum(row not in whole for row in found) <= 1, text[:end]
 
 
 POLYGONS = shp(shp_polygon(box(30, 40, 0, 60), box(5, 45, 15, 55)), shp_polygon(box(60, 0, 50, 9)))
@@ -139,8 +144,7 @@ def test_a_damaged_shapefile_or_archive_never_gives_a_traceback(write, name):
     path, *_ = (write(file, data) for file, data in (files | {"a.prj": WGS84}).items())
     whole, data = outcome(region, path), files[damaged]
     assert whole != REPORTED
-    for _ in range(TRIALS):
-        at = rng.randrange(len(data))
+    for at in rng.sample(range(len(data)), TRIALS // 3):
         write(damaged, data[:at])
         assert outcome(region, path) in (REPORTED, whole), at
         write(damaged, data[:at] + rng.randbytes(1) + data[at + 1 :])

@@ -10,7 +10,7 @@ from manual import ROOT
 import designer
 from designer.analyses.tracking.stations import read_stations
 from designer.analyses.zones.inputs.correction_file import CorrectionFile
-from designer.analyses.zones.inputs.zone_file import read_zones
+from designer.analyses.zones.inputs.zone_file import key_of, read_zones
 from designer.formats.orbits.detection import read_orbits
 from designer.formats.regions.mask import read_mask
 from designer.formats.regions.source import read_region
@@ -42,6 +42,7 @@ def test_the_sample_lists_are_read_whole():
     [
         "lat_deg,lat_min,lat_sec,lon_deg,lon_min,lon_sec\n69,39,0,18,57,36\n-0,12,0,-78,30,0",
         "LatD,LatM,LatS,NS,LonD,LonM,LonS,EW\n69,39,0,N,18,57,36,E\n0,12,0,S,78,30,0,W",
+        "lon_min,lon_deg,lat_min,lat_deg\nmin,deg,min,deg\n57.6 min,1.8E+01,39',69°\n30,-78,12,-0",
         "lat;min;lon;min\n69;39;18;57,6\n0;-12;-78;-30",
         "latdeg,londeg,latmin,lonmin\n69.0,18.0,39,57.6\n-0.0,-78.0,12,30",
         "Latitude,,,Longitude,,\ndeg,min,sec,deg,min,sec\n69,39,,18,57,36\n0,12,0 S,78,30,0 W",
@@ -118,6 +119,10 @@ def test_corrections_may_be_dated_in_the_basic_form(write):
     text = CORRECTIONS.replace("\n0,", "\n20180321095900,").replace("\n60,", "\n20180321100000,")
     file = CorrectionFile.read(write("c.csv", text.replace("time_s", "time")))
     assert (file.dated, np.diff(file.times_s).tolist()) == (True, [60])
+
+
+def test_a_zone_answers_to_its_name_however_its_accents_are_encoded():
+    assert key_of("U\u0308ru\u0308mqi") == key_of("Ürümqi")
 
 
 def test_saved_results_are_a_list_of_sites_without_a_warning(tmp_path):

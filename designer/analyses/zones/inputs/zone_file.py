@@ -1,5 +1,6 @@
 """ZONES.csv: a list of sites, each the named centre of a zone."""
 
+import unicodedata
 from dataclasses import dataclass
 from os import PathLike
 from os.path import expanduser
@@ -21,7 +22,7 @@ _COLUMNS = (*(column for column in SITE_COLUMNS if column is not WEIGHT), _NAME)
 
 def key_of(name: str) -> str:
     """A name as it is matched: without case, spacing, or the marks that a spreadsheet adds."""
-    key = "".join(name.casefold().split()).lstrip("'")
+    key = "".join(unicodedata.normalize("NFC", name).casefold().split()).lstrip("'")
     return (key.lstrip("0") or "0") if (key := key.removesuffix(".0")).isdecimal() else key
 
 

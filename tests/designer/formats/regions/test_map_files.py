@@ -3,6 +3,7 @@
 import json
 import math
 import shutil
+import warnings
 from pathlib import Path
 
 import numpy as np
@@ -169,7 +170,6 @@ def test_what_is_assumed_or_left_out_gets_a_warning(read, files, words):
 UTM = f'PROJCS["UTM_Zone_33N",{WGS84},PROJECTION["Transverse_Mercator"],UNIT["Meter",1.0]]'
 
 
-@pytest.mark.filterwarnings("ignore:.*no .prj file")
 @pytest.mark.parametrize(
     ("files", "words"),
     [
@@ -192,17 +192,19 @@ UTM = f'PROJCS["UTM_Zone_33N",{WGS84},PROJECTION["Transverse_Mercator"],UNIT["Me
     ],
 )
 def test_a_map_file_that_could_be_misread_is_refused(read, files, words):
-    with pytest.raises(designer.DesignerError, match=words):
+    with (
+        warnings.catch_warnings(action="ignore"),
+        pytest.raises(designer.DesignerError, match=words),
+    ):
         read(files)
 
 
 @pytest.mark.slow
-@pytest.mark.filterwarnings("ignore::designer.DesignerWarning")
 @pytest.mark.parametrize(("name", "copy"), [("kmz", "a.kml"), ("shapefile", "a.geojson")])
 def test_a_run_folder_holds_its_region_and_reopens_when_moved(write, tmp_path, name, copy):
     region, *_ = (write(f"in/{file}", data) for file, data in SAVED[name].items())
     search = {"base": "bds3", "types": ["geo"], "max_satellites": 1, "effort": "quick"}
-    designer.optimise(region=region, out=tmp_path / "run", **search)
+    designer.optimise(region=region, out=tmp_path / "run", hours=0, **search)
     shutil.rmtree(tmp_path / "in")
     moved = (tmp_path / "run").rename(tmp_path / "moved")
     assert [path.name for path in (moved / "region").iterdir()] == [copy]
