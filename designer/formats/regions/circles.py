@@ -38,7 +38,7 @@ def radius_km(properties: dict[str, Any], doubts: list[str]) -> float | None:
     kinds = {plain.get(name) for name in _KINDS}
     if "circlemarker" in kinds:  # its radius is in pixels
         return None
-    parts = _WITH_UNIT.fullmatch(str(properties[key]).lower().strip())
+    parts = _WITH_UNIT.fullmatch(str(properties[key]).lower().strip()[:100])
     assert parts is not None
     unit = parts[2] or unit or next((plain[name] for name in _UNITS if name in plain), "")
     if (radius := read_number(parts[1])) is None or unit not in ("", *_METRES):

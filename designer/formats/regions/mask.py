@@ -39,7 +39,7 @@ def _without_remarks(line: str) -> str:
     """A line of RTKLIB's layout. A comment stays only if it could be a header or a row."""
     if data := _COMMENT.sub("", line).strip():
         return data
-    return line if len(re.sub(r"[(\[].*?[)\]]|[%#]", " ", line).split()) == 2 else ""
+    return line if len(re.sub(r"[(\[].*?[)\]]|[%#]", " ", line[:200]).split()) == 2 else ""
 
 
 def _points(table: Table) -> list[Point]:

@@ -14,7 +14,7 @@ _NUMBERED = re.compile(r"#\d")
 _REMARK = re.compile(r"[^\W\d]{4}|\d.*=")
 # What is left of a row that has lost a delimiter or a line end. A date ends in a year or a time.
 _LAST_VALUES = re.compile(r"(\d\.\d+\D-?\d+\.\d+|\d,-?(?!(19|20)\d\d\b)[\d.]+),*$")
-_ROW_IN_CELL = re.compile(r"\d\s*[,;\t|]\s*[-+]?\d[^\n]*\n")
+_ROW_IN_CELL = re.compile(r"\d\s*[,;\t|]\s*[-+]?\d[^\n]{0,200}\n")
 _LABEL = re.compile(
     r"\w*name|navn|nom|(f|object|u|uu|g)?id|no|nr|num|number|index|row|code|label|title|domes"
     r"|notes?|comments?|remarks?|desc|description|address"
@@ -25,7 +25,7 @@ _SAMPLE = 200
 
 def _is_bare_value(cell: str) -> bool:
     """Whether a cell is a value, and not a remark that starts with a number."""
-    return is_value(cell) and not _REMARK.search(cell)
+    return is_value(cell) and not _REMARK.search(cell[:100])
 
 
 def _is_numbered(cells: list[str]) -> bool:
