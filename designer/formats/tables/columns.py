@@ -141,7 +141,8 @@ def _header(rows: list[Row], columns: Sequence[Column]) -> tuple[int, list[str]]
         if len(places) == 2 and len({k for found in places.values() for k in found}) > 1:
             mismatches = [c.mismatch(headings[places[c.name][0]]) for c in columns[:2]]
             rank = mismatches, is_comment(cells), -index, headings
-            if not best or rank < best:
+            # A header that comes again starts a second file, joined to the first.
+            if not best or (rank < best and headings != best[3]):
                 best, used = rank, [found[0] for found in places.values()]
     return best and (-best[2], best[3])
 

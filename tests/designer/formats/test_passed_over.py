@@ -121,6 +121,12 @@ def test_corrections_may_be_dated_in_the_basic_form(write):
     assert (file.dated, np.diff(file.times_s).tolist()) == (True, [60])
 
 
+def test_corrections_that_are_joined_end_to_end_are_all_read(write):
+    later = CORRECTIONS.replace("\n0,", "\n120,").replace("\n60,", "\n180,")
+    file = CorrectionFile.read(write("c.csv", CORRECTIONS + later))
+    assert file.times_s.tolist() == [0, 60, 120, 180]
+
+
 def test_a_zone_answers_to_its_name_however_its_accents_are_encoded():
     assert key_of("U\u0308ru\u0308mqi") == key_of("Ürümqi")
 

@@ -199,14 +199,21 @@ def test_a_map_file_that_could_be_misread_is_refused(read, files, words):
         read(files)
 
 
+ONE_SITE = {
+    "a.kml": {"a.kmz": zip_of({"doc.kml": kml("<Point><coordinates>19,69</coordinates></Point>")})},
+    "a.geojson": LAYER | {"a.shp": shp(shp_point(19, 69, 0)), "a.dbf": dbf("ID", [1])},
+}
+
+
 @pytest.mark.slow
-@pytest.mark.parametrize(("name", "copy"), [("kmz", "a.kml"), ("shapefile", "a.geojson")])
-def test_a_run_folder_holds_its_region_and_reopens_when_moved(write, tmp_path, name, copy):
-    region, *_ = (write(f"in/{file}", data) for file, data in SAVED[name].items())
+@pytest.mark.parametrize("copy", ONE_SITE)
+def test_a_run_folder_holds_its_region_and_reopens_when_moved(write, tmp_path, copy):
+    region, *_ = (write(f"in/{file}", data) for file, data in ONE_SITE[copy].items())
     search = {"base": "bds3", "types": ["geo"], "max_satellites": 1, "effort": "quick"}
-    designer.optimise(region=region, out=tmp_path / "run", hours=0, **search)
+    designer.optimise(region=region, out=tmp_path / "run", **search)
     shutil.rmtree(tmp_path / "in")
     moved = (tmp_path / "run").rename(tmp_path / "moved")
     assert [path.name for path in (moved / "region").iterdir()] == [copy]
     design, *_ = designer.load_run(moved).designs.values()
-    assert design.settings.region.shape.equals(SHAPE)
+    sites = design.settings.region.sites
+    assert (*sites.latitude_deg, *sites.longitude_deg) == (69, 19)
