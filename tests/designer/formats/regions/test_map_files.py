@@ -210,7 +210,8 @@ ONE_SITE = {
 def test_a_run_folder_holds_its_region_and_reopens_when_moved(write, tmp_path, copy):
     region, *_ = (write(f"in/{file}", data) for file, data in ONE_SITE[copy].items())
     search = {"base": "bds3", "types": ["geo"], "max_satellites": 1, "effort": "quick"}
-    designer.optimise(region=region, out=tmp_path / "run", **search)
+    with warnings.catch_warnings(action="ignore"):  # one site leaves little margin
+        designer.optimise(region=region, out=tmp_path / "run", **search)
     shutil.rmtree(tmp_path / "in")
     moved = (tmp_path / "run").rename(tmp_path / "moved")
     assert [path.name for path in (moved / "region").iterdir()] == [copy]
