@@ -6,6 +6,7 @@ Run it as: python benchmarks/growth.py
 import tempfile
 import time
 import tracemalloc
+import warnings
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
@@ -43,6 +44,11 @@ def leo(count: int) -> dict[str, object]:
     return {"group": [{"type": "leo", "count": count, "planes": 50, "inclination_deg": 70}]}
 
 
+def heo(count: int) -> dict[str, object]:
+    """Satellites on one ground track, whose ellipses are the costliest to check for separation."""
+    return {"group": [{"type": "heo", "count": count}]}
+
+
 def exploring(generations: int) -> None:
     """The main job's density stage, with 96 candidates a generation after 480 in the first."""
     question = setup_of(Request({"region": "arctic"}))
@@ -73,8 +79,9 @@ def row(name: str, small: Work, large: Work) -> list[str]:
 
 
 def main() -> None:
-    """Each evaluation is a whole call of `evaluate`, with all ten metrics."""
-    run = partial(partial, designer.evaluate, threads=1, min_separation_km=0)
+    """Each evaluation is a whole call of `evaluate`, with all ten metrics and the limits."""
+    warnings.filterwarnings("ignore", ".* is not flyable", designer.DesignerWarning)
+    run = partial(partial, designer.evaluate, threads=1)
     with tempfile.TemporaryDirectory() as name:
         coarse, fine = grid(Path(name), 57), grid(Path(name), 180)
         rows = [
@@ -85,10 +92,11 @@ def main() -> None:
             ),
             row("2,880 to 28,800 epochs", *(run("bds3", hours=h) for h in (240, 2400))),
             row("1,000 to 10,000 satellites", *(run(leo(count)) for count in (1000, 10_000))),
+            row("900 to 9,000 on ellipses", *(run(heo(count)) for count in (900, 9000))),
             row("2,400 to 24,000 candidates", *(partial(exploring, g) for g in (21, 246))),
         ]
         show_table(["from, to", "s", "s", "ratio", "MB", "MB", "ratio"], rows)
-        largest = partial(designer.evaluate, leo(10_000), region=fine, min_separation_km=0)
+        largest = partial(designer.evaluate, leo(10_000), region=fine)
         began = time.perf_counter()
         largest()
         taken = time.perf_counter() - began

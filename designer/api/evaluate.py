@@ -21,7 +21,8 @@ from objectives.constellation import ReducedConstellation
 from objectives.kernels.site_blocks import SiteBlocks
 from objectives.metrics.geometry import METRICS, SERVICE
 from objectives.metrics.keys import MetricKey
-from objectives.models.losses import loss_figures, worst_losses
+from objectives.models.duration import warn_if_long
+from objectives.models.losses import check_can_lose, loss_figures, worst_losses
 from objectives.models.names import DENSITY, PAPER, SIMULATION
 from objectives.models.result import ModelResult
 from objectives.models.simulation import Simulation
@@ -65,6 +66,8 @@ def _after_worst_loss(
 ) -> Evaluation:
     whole = models.constellation_of(design, settings)
     simulation = Simulation(whole, site_blocks, settings.span, threads)
+    check_can_lose(whole.satellites)
+    warn_if_long(simulation, with_losses=True)
     losses = worst_losses(whole, simulation, loss_figures([*METRICS, *SERVICE]))
     lost, names = losses[MetricKey("pdop", "mean", after_loss=True)].satellite, whole.names
     result = replace(simulation, satellites=ReducedConstellation(whole, lost)).result()

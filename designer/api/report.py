@@ -11,13 +11,14 @@ from designer.api.single_design import file_stem, run_of_one
 from designer.formats.files.paths import expanded
 from designer.formats.files.target import check_target, write_whole
 from designer.formats.files.text import is_file
-from designer.formats.run_folder import FRONT, RECORD, REPORT
+from designer.formats.run_files import FRONT, RECORD, REPORT, is_unchanged_report, with_digest
+from designer.formats.run_folder import numbered
 from designer.study.design import Design
 from designer.study.design_file import read_design
 from designer.study.document import Source, preset_names
 from designer.study.settings import Options
 from designer.views.report.page import run_page
-from designer_core.errors import DesignerError, plain_name
+from designer_core.errors import DesignerError, plain_name, warn
 from plugins.registry import OWN_PACKAGE
 
 
@@ -45,6 +46,15 @@ def _target(out: str | PathLike[str] | None, usual: Path, overwrite: bool) -> Pa
     return path
 
 
+def _keep_if_changed(page: Path) -> None:
+    """Copy a run's report that may hold someone's edits, before it is written again."""
+    if page.is_file() and not is_unchanged_report(page):
+        names = (path.with_suffix(".html") for path in numbered(page.with_name("earlier-report")))
+        kept = next(path for path in names if not os.path.lexists(path))
+        write_whole(kept, page.read_bytes(), overwrite=False)
+        warn(f"{page} may have been edited, so it is kept as {kept}.")
+
+
 def report(
     source: Run | Source | Design,
     out: str | PathLike[str] | None = None,
@@ -69,11 +79,13 @@ def report(
         run = source if isinstance(source, Run) else load_run(folder or "")
         own = (run.folder or Path()) / REPORT
         is_own = run.folder is not None and os.path.realpath(out or own) == os.path.realpath(own)
-        overwrite = overwrite or is_own
-        path = _target(out, own, overwrite)
+        path = _target(out, own, overwrite or is_own)
         version = read_record(folder)["versions"].get(OWN_PACKAGE) if folder else None
-    else:
-        design, version = read_design(source), None
-        path = _target(out, Path(f"{file_stem(design.name)}-{REPORT}"), overwrite)
-        run = run_of_one(design, threads, **options)
-    return write_whole(path, run_page(run, threads, searched_with=version).encode(), overwrite)
+        page = with_digest(run_page(run, threads, searched_with=version).encode())
+        if is_own and not overwrite:
+            _keep_if_changed(path)
+        return write_whole(path, page, overwrite or is_own)
+    design = read_design(source)
+    path = _target(out, Path(f"{file_stem(design.name)}-{REPORT}"), overwrite)
+    run = run_of_one(design, threads, **options)
+    return write_whole(path, run_page(run, threads).encode(), overwrite)

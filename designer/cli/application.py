@@ -1,6 +1,5 @@
 """The `designer` command. Nothing heavy is imported until a command runs."""
 
-import os
 import sys
 import warnings
 from collections.abc import Callable
@@ -30,6 +29,7 @@ from designer.cli.commands import (
 )
 from designer.cli.help_pages import Command, CommandGroup, RootCommand
 from designer.cli.interrupt import stopping_at_once
+from designer.cli.terminal import discard_output, tell
 from designer.shadowing import check_not_hidden
 from designer.version import __version__
 
@@ -112,9 +112,7 @@ def _top(
 
 
 def _tell(kind: str, message: object) -> None:
-    from designer.cli.terminal import printable
-
-    typer.echo(f"{kind}: {printable(str(message))}", err=True)
+    tell(f"{kind}: {message}")
 
 
 def _run(arguments: list[str] | None) -> None:
@@ -123,8 +121,8 @@ def _run(arguments: list[str] | None) -> None:
     finally:
         try:
             sys.stdout.flush()
-        except OSError as error:  # Python would try again at exit, and print a traceback
-            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        except OSError as error:
+            discard_output(sys.stdout)
             if not isinstance(error, BrokenPipeError):
                 raise
 
@@ -148,6 +146,9 @@ def main(arguments: list[str] | None = None) -> None:
             _run(arguments)
         except DesignerError as error:
             _tell("error", error)
+            sys.exit(USER_MISTAKE)
+        except MemoryError:
+            _tell("error", "there is not enough memory. Use fewer sites, satellites or epochs.")
             sys.exit(USER_MISTAKE)
         except OSError as error:
             _tell(

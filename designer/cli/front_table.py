@@ -89,7 +89,7 @@ def _show_next_steps(design: "designer.Design", path: Path) -> None:
 
 def show_front(run: "designer.Run", folder: Path) -> None:
     """Print the designs to choose from, a table for each model, and what to type next."""
-    from designer.formats.run_folder import REPORT
+    from designer.formats.run_files import REPORT
     from designer.views.recommendation import recommend
 
     fronts: dict[str, list[str]] = {}

@@ -1,8 +1,9 @@
 """Show a search's progress on standard error."""
 
-import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+
+from designer.cli.terminal import tell
 
 
 @contextmanager
@@ -32,7 +33,7 @@ def progress_bar() -> Iterator[Callable[[str, int, int], None]]:
             if console.is_terminal:
                 bars.start()
             else:
-                sys.stderr.write(f"{stage}...\n")
+                tell(f"{stage}...")
         bars.update(tasks[stage], completed=done, total=total)
 
     try:

@@ -2,12 +2,15 @@
 
 import json
 import math
+import os
 import shlex
 import subprocess
 import sys
 import unicodedata
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TextIO
+
+import typer
 
 from designer.cli.flags import Form
 from designer.formats.tables.spreadsheet import csv_text
@@ -37,6 +40,19 @@ def _console() -> "Console":
 def say(text: str = "", style: str = "") -> None:
     """Print a line."""
     _console().print(printable(text), style=style, soft_wrap=True)
+
+
+def discard_output(stream: TextIO) -> None:
+    """Send a broken stream nowhere. Python would write to it again at exit, and fail."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+
+
+def tell(text: str) -> None:
+    """Print a line on standard error. If nobody reads that any more, the work goes on."""
+    try:
+        typer.echo(printable(text), err=True)
+    except OSError:
+        discard_output(sys.stderr)
 
 
 def number(value: float | None, digits: int = 3) -> str:

@@ -35,11 +35,11 @@ class EvaluationData(SiteResults):
         losses = {name: value for name, (value, _) in self.worst_losses.items()}
         return self._own | self.region_figures | losses
 
-    def epoch_values(self) -> dict[str, Array]:
+    def epoch_values(self, epochs: slice = slice(None)) -> dict[str, Array]:
         """Each metric at the first site, epoch by epoch. `series` gives them as a data frame."""
         whole = models.constellation_of(self.design, self.settings)
         site_blocks = SiteBlocks(self.sample, self.settings.receiver)
-        return site_series(whole, site_blocks, self.settings.span, self.failed)
+        return site_series(whole, site_blocks, self.settings.span.part(epochs), self.failed)
 
     def to_dict(self) -> dict[str, Any]:
         """What `--format json` prints."""

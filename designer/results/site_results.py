@@ -34,7 +34,7 @@ class SiteResults(ABC):
     """The figures of the region as a whole, by their names."""
 
     @abstractmethod
-    def epoch_values(self) -> dict[str, Array]:
+    def epoch_values(self, epochs: slice = slice(None)) -> dict[str, Array]:
         """Each metric at the first site, epoch by epoch. `series` gives them as a data frame."""
 
     @property
@@ -58,7 +58,7 @@ def has_series(results: SiteResults) -> bool:
     return results.model == SIMULATION and len(results.sample) == 1
 
 
-def series_columns(results: SiteResults) -> dict[str, Array]:
+def series_columns(results: SiteResults, epochs: slice = slice(None)) -> dict[str, Array]:
     """`time_s` and each metric, epoch by epoch."""
     settings, sites = results.settings, results.sample
     if results.model != SIMULATION:
@@ -71,5 +71,5 @@ def series_columns(results: SiteResults) -> dict[str, Array]:
             f"a time series is for a single site, and the region {settings.area.name} has "
             f'{len(sites):,}. Give a region such as "78.2,15.6".'
         )
-    columns = {"time_s": settings.span.times_s(), **results.epoch_values()}
+    columns = {"time_s": settings.span.times_s(epochs), **results.epoch_values(epochs)}
     return columns | {"visible": columns["visible"].astype(int)}

@@ -48,6 +48,15 @@ class Base:
         return self.file is not None or any(base.has_orbit_file for base in self.under)
 
 
+def input_files(bases: Sequence[Base], *settings: Settings) -> list[Path]:
+    """The files that some bases and regions were read from, with all that those files name."""
+    files = [each.region.source for each in settings if each.region and each.region.source]
+    for base in bases:
+        files += [base.source] if isinstance(base.source, Path) else []
+        files += input_files(base.under, base.settings)
+    return files
+
+
 def base_value(sources: Sequence[str | Path]) -> str | list[str]:
     """What a file's `base` key holds."""
     texts = [Path(source).as_posix() for source in sources] or ["none"]

@@ -12,6 +12,7 @@ from objectives.constellation import Constellation, ReducedConstellation
 from objectives.kernels.site_blocks import SiteBlocks
 from objectives.metrics.orbit_limits import breaches
 from objectives.models.density import density_result
+from objectives.models.duration import warn_if_long
 from objectives.models.names import DENSITY, MODELS, PAPER, SIMULATION
 from objectives.models.plugin_metrics import MeasureInputs, groups_for
 from objectives.models.result import ModelResult
@@ -91,7 +92,8 @@ def run_model(
     """Every figure that the model gives."""
     constellation = constellation_of(design, settings)
     if model == SIMULATION:
-        return Simulation(constellation, site_blocks, settings.span, threads).result()
+        warn_if_long(simulation := Simulation(constellation, site_blocks, settings.span, threads))
+        return simulation.result()
     return density_result(constellation, site_blocks, threads, paper=model == PAPER)
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from designer.study.design import Base, Design, first_system
+from designer.study.design import Base, Design, first_system, input_files
 from designer.study.design_file import read_bases
 from designer.study.document import Document, read_document
 from designer.study.objective_settings import measures_for
@@ -115,6 +115,8 @@ class SearchSetup:
     name: str
     """The study's file, or else the region."""
     title: str
+    files: tuple[Path, ...]
+    """The study, base and region files that it was read from."""
 
 
 def _aims_and_bounds(
@@ -141,6 +143,20 @@ def _warn_of_new_clocks(space: DesignSpace, bases: Sequence[Base]) -> None:
             warn(f"the system {system!r} gets a clock of its own, beside {', '.join(known)}.")
 
 
+def _check_is_study(document: Document) -> None:
+    if document.file:
+        raise DesignerError(
+            f"{document.place} is an orbit file, not a study. To add satellites to it, "
+            "give it after --base."
+        )
+    stated = {key for key, value in document.table.items() if value not in ({}, [])}
+    if document.path and stated <= {"format_version", "name"}:
+        raise DesignerError(
+            f"{document.place} is empty: it has no region, base, [[group]] or [search]. "
+            "Check that it was saved. `designer init` writes a study to start from."
+        )
+
+
 def setup_of(request: Request) -> SearchSetup:
     """Read and check all that a request names."""
     given: dict[str, Any] = DEFAULTS | request.arguments
@@ -151,11 +167,7 @@ def setup_of(request: Request) -> SearchSetup:
     objectives, constraints = given.pop("objectives", ()), given.pop("constraints", ())
     effort, seed = str(given.pop("effort")).lower(), given.pop("seed")
     document = read_document({"base": DEFAULT_BASE} if study is None else study, request.folder)
-    if document.file:
-        raise DesignerError(
-            f"{document.place} is an orbit file, not a study. To add satellites to it, "
-            "give it after --base."
-        )
+    _check_is_study(document)
     flags = Settings.read(given, request.folder)
     if effort not in EFFORTS:
         raise unknown("effort", effort, EFFORTS)
@@ -186,4 +198,7 @@ def setup_of(request: Request) -> SearchSetup:
     }
     title = document.name if document.path or "name" in document.table else settings.area.name
     name = document.path.stem if document.path else settings.area.name
-    return SearchSetup(problem, EFFORTS[effort], int(seed), bases, settings, inputs, name, title)
+    files = (*filter(None, [document.path]), *input_files(bases, settings, document.settings))
+    return SearchSetup(
+        problem, EFFORTS[effort], int(seed), bases, settings, inputs, name, title, files
+    )

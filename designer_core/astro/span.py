@@ -42,6 +42,14 @@ class Span:
         epochs = math.floor((end_s + _ROUNDING_S - self.start_s) / self.step_s) + 1
         return replace(self, hours=epochs * self.step_s / 3600)
 
+    def part(self, epochs: slice) -> "Span":
+        """Some consecutive epochs as a span of their own."""
+        first, end, _ = epochs.indices(len(self))
+        if end - first == len(self):
+            return self
+        start_s = self.start_s + first * self.step_s
+        return replace(self, hours=(end - first) * self.step_s / 3600, start_s=start_s)
+
     def times_s(self, epochs: slice = slice(None)) -> Floats:
         """The times of some of the epochs."""
         return self.start_s + self.step_s * np.arange(*epochs.indices(len(self)), dtype=float)

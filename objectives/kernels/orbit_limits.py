@@ -66,7 +66,8 @@ def fill_upkeep(orbits: Floats, out: Floats) -> None:
 
 
 @helper
-def _fill_axes(orbit: Floats, out: Floats) -> None:
+def fill_axes(orbit: Floats, out: Floats) -> None:
+    """An orbit's two semi-axes as vectors, and then for a circle the same from where it starts."""
     zero = like(load(_STEPS, (0,)), 0.0)
     axes = orbit_axes(zero + orbit[2], zero + orbit[3], zero + orbit[4])
     for k in range(6):
@@ -142,6 +143,17 @@ def _ellipses_km(
     return least
 
 
+@helper
+def pair_km(
+    orbits: Floats, axes: Floats, i: int, j: int, least_km: float, far_km: float, gaps: Floats
+) -> float:
+    """Two satellites' closest approach. It may be too large if it is over either distance."""
+    one, two = (i, j) if orbits[i, 1] >= orbits[j, 1] else (j, i)
+    if orbits[one, 1] == 0:
+        return _circles_km(axes[i], axes[j], least_km)
+    return _ellipses_km(orbits[one], orbits[two], axes[one], axes[two], far_km, gaps)
+
+
 @kernel
 def fill_closest(
     orbits: Floats, bounds: Integers, far_km: float, axes: Floats, gaps: Floats, out: Floats
@@ -152,7 +164,7 @@ def fill_closest(
     distance over `far_km` may be given too large.
     """
     for k in range(len(orbits)):
-        _fill_axes(orbits[k], axes[k])
+        fill_axes(orbits[k], axes[k])
     for design in range(len(bounds) - 1):
         out[design, 0] = math.inf
         for i in range(bounds[design], bounds[design + 1]):
@@ -160,12 +172,6 @@ def fill_closest(
                 for j in range(start, end):
                     if abs(orbits[i, 0] - orbits[j, 0]) > SAME_PERIOD_KM:
                         continue
-                    one, two = (i, j) if orbits[i, 1] >= orbits[j, 1] else (j, i)
-                    if orbits[one, 1] == 0:
-                        gap = _circles_km(axes[i], axes[j], out[design, 0])
-                    else:
-                        gap = _ellipses_km(
-                            orbits[one], orbits[two], axes[one], axes[two], far_km, gaps
-                        )
+                    gap = pair_km(orbits, axes, i, j, out[design, 0], far_km, gaps)
                     if gap < out[design, 0]:
                         out[design, 0], out[design, 1], out[design, 2] = gap, j, i

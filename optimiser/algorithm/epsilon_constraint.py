@@ -26,6 +26,7 @@ from optimiser.algorithm.subproblems import (
 from optimiser.algorithm.task_runner import TaskRunner
 from optimiser.algorithm.worker_context import EntryRecord, LocalSearchTask
 from optimiser.execution.progress import Progress, ProgressCounter
+from optimiser.space.design_space import DesignSpace
 from optimiser.space.problem import MEAN_PDOP, SATELLITES
 
 _STRATEGIES = (StartStrategy.EXPLORED, StartStrategy.OFFSPRING) * 2 + (
@@ -50,6 +51,15 @@ def _strategy(turn: int) -> StartStrategy:
     return _STRATEGIES[turn % len(_STRATEGIES)]
 
 
+def annealing_steps(space: DesignSpace, most: int, steps_a_variable: float) -> int:
+    """Return the number of annealing steps for designs of at most so many satellites."""
+    variables = [
+        max((t.active_variables(min(most, t.counts[-1])) for t in space.usable(slot)), default=0)
+        for slot in range(len(space.slots))
+    ]
+    return max(_LEAST_STEPS, round(steps_a_variable * sum(sorted(variables, reverse=True)[:most])))
+
+
 class EpsilonConstraintSearch:
     """Fills an archive by solving a sequence of single-objective subproblems."""
 
@@ -68,20 +78,6 @@ class EpsilonConstraintSearch:
         model = "densities" if runner.problem.by_density else "simulation"
         self._counter = ProgressCounter(progress, f"Refining on {model}")
 
-    def _steps(self, subproblem: Subproblem, step_factor: float) -> int:
-        """Return the number of annealing steps, which grows with the number of variables."""
-        space, most = self.problem.space, subproblem.most_satellites(self.problem)
-        variables = [
-            max(
-                (t.active_variables(min(most, t.counts[-1])) for t in space.usable(slot)), default=0
-            )
-            for slot in range(len(space.slots))
-        ]
-        return max(
-            _LEAST_STEPS,
-            round(step_factor * self.effort.steps * sum(sorted(variables, reverse=True)[:most])),
-        )
-
     def _task(
         self,
         subproblem: Subproblem,
@@ -96,7 +92,8 @@ class EpsilonConstraintSearch:
             else []
         )
         explored_rows = explored.rows[order[:EXPLORED_POOL_SIZE]].tolist()
-        steps, seed = self._steps(subproblem, step_factor), self._random.getrandbits(64)
+        most, seed = subproblem.most_satellites(self.problem), self._random.getrandbits(64)
+        steps = annealing_steps(self.problem.space, most, step_factor * self.effort.steps)
         known = tuple(self.archive.subproblems), tuple(self._records)
         return LocalSearchTask(subproblem, strategy, steps, coarse, seed, explored_rows, *known)
 

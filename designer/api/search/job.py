@@ -11,11 +11,13 @@ from designer.api.search.loading import load_run
 from designer.api.search.margin import warn_if_fragile
 from designer.api.search.run import Run
 from designer.api.search.saving import add_report, write_folder
-from designer.formats.run_folder import RECORD, REPORT, check_folder
+from designer.formats.run_files import RECORD, REPORT
+from designer.formats.run_folder import check_folder
 from designer.study.search_problem import SearchSetup, setup_of
 from designer.study.search_request import Request, as_json
 from designer_core.errors import DesignerError, located
 from designer_core.numerics.threads import Threads
+from optimiser.duration import warn_if_long
 from optimiser.execution.checkpoint import (
     Checkpoint,
     Stopped,
@@ -56,6 +58,7 @@ class Job:
     """Called with the run folder once there is something in it to resume."""
 
     def _search(self, setup: SearchSetup, pool: Threads, store: TaskResultStore) -> Run:
+        warn_if_long(setup.problem, setup.effort)
         asked = setup.problem, setup.effort, setup.seed
         run = run_of(setup, search(*asked, pool, store, self.progress))
         warn_if_fragile(run, setup.problem, pool)
@@ -72,7 +75,7 @@ class Job:
         except DesignerError:  # it would end the same way again
             checkpoint.discard()
             raise
-        run = write_folder(run, checkpoint.run, self.threads)
+        run = write_folder(run, checkpoint.run, self.threads, setup.files)
         checkpoint.discard()
         return run
 
@@ -92,13 +95,13 @@ class Job:
     def _start(self, request: Request, out: Out, overwrite: bool) -> Run:
         setup = setup_of(request)
         if isinstance(out, Path):
-            check_folder(out, overwrite)
+            check_folder(out, overwrite, setup.files)
         with workers(self.threads, self.scheduler) as pool:
             if out is None:
                 return self._search(setup, pool, TaskResultStore())
             folder = out if isinstance(out, Path) else out(setup.name)
             with _own_folder(folder, folder is not out) as checkpoint:
-                check_folder(folder, overwrite)
+                check_folder(folder, overwrite, setup.files)
                 checkpoint.begin(resumption.record_of(request, setup, folder))
                 return self._finish(setup, pool, checkpoint)
 

@@ -15,11 +15,12 @@ from designer.api.search.run import Run
 from designer.formats.files.paths import expanded
 from designer.formats.files.text import is_file, read_text
 from designer.formats.format_version import check_version
-from designer.formats.run_folder import FRONT, RECORD
+from designer.formats.run_files import FRONT, RECORD, changed_files
 from designer.study.design import Design, first_system, group_table
 from designer.study.design_file import load_design, read_design
 from designer.study.settings import TIMING_KEYS, Settings
-from designer_core.errors import DesignerError, located
+from designer_core.errors import DesignerError, located, warn
+from designer_core.wording import listed
 from optimiser.execution.checkpoint import is_unfinished
 
 _NOT_A_FIGURE = re.compile(r"design|model|description|group\d+\..*")
@@ -171,6 +172,11 @@ def load_run(folder: str | PathLike[str]) -> Run:
             stem: {key: _number(row, key) for key in row if not _NOT_A_FIGURE.fullmatch(key)}
             for stem, row in rows.items()
         }
+    if changed := changed_files(path):
+        warn(
+            f"{path}: someone has changed {listed(changed)} since the search, "
+            "so the run's figures may no longer hold."
+        )
     if base := record.get("base_figures"):
         base = {name: math.nan if value is None else value for name, value in base.items()}
     return Run(

@@ -7,6 +7,7 @@ from designer.api.search.saving import write_folder
 from designer.formats.files.paths import expanded
 from designer.formats.run_folder import check_folder
 from designer.results.run import RunData
+from designer.study.design import input_files
 from optimiser.execution.checkpoint import locked
 
 if TYPE_CHECKING:
@@ -31,9 +32,11 @@ class Run(RunData):
         self, folder: str | PathLike[str], *, overwrite: bool = False, threads: int | None = None
     ) -> "Run":
         """Write the run folder, with a copy of each base or region file, and then its report."""
-        check_folder(path := expanded(folder), overwrite)
+        first = next(iter(self.designs.values()))
+        inputs = input_files(first.bases, first.settings)
+        check_folder(path := expanded(folder), overwrite, inputs)
         with locked(path) as checkpoint:
-            check_folder(path, overwrite)
-            saved = write_folder(self, path, threads)
+            check_folder(path, overwrite, inputs)
+            saved = write_folder(self, path, threads, inputs)
             checkpoint.discard()
         return saved

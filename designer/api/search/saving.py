@@ -1,13 +1,15 @@
 """Write a run folder."""
 
 import os.path
+from collections.abc import Collection
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, TypeVar
 
 from designer.formats.files.target import write_whole
 from designer.formats.orbits.orbit_file import unpacked_name
-from designer.formats.run_folder import FRONT, REPORT, write_run
+from designer.formats.run_files import FRONT, REPORT, earlier_run, with_digest
+from designer.formats.run_folder import DESIGNS, folder_for_copies, write_run
 from designer.formats.tables.spreadsheet import csv_text
 from designer.results.run import RunData, front_rows
 from designer.study.design import Base, base_value, group_table, toml_text
@@ -59,26 +61,30 @@ def add_report(run: RunData, threads: int | None) -> None:
 
     try:
         assert run.folder is not None
-        write_whole(run.folder / REPORT, run_page(run, threads).encode(), overwrite=True)
+        write_whole(run.folder / REPORT, with_digest(run_page(run, threads).encode()), False)
     except Exception as error:
         warn(f"the run is saved in {run.folder}, but its report could not be made: {error}")
 
 
-def write_folder(run: AnyRun, folder: Path, threads: int | None) -> AnyRun:
+def write_folder(
+    run: AnyRun, folder: Path, threads: int | None, inputs: Collection[Path]
+) -> AnyRun:
     """Write the front, the designs, a copy of each base or region file, and then the report."""
+    earlier = earlier_run(folder, inputs)
+    for_bases, for_region = (folder_for_copies(folder, n, earlier) for n in ("base", "region"))
     files, first = {FRONT: csv_text(front_rows(run))}, next(iter(run.designs.values()))
     bases = tuple(
-        replace(base, source=copied_base(base, Path("base", str(number)), Path("designs"), files))
+        replace(base, source=copied_base(base, for_bases / str(number), Path(DESIGNS), files))
         for number, base in enumerate(first.bases, 1)
     )
     if (region := first.settings.region) and region.source:
-        name = f"region/{unpacked_name(region.source)}"
+        name = f"{for_region}/{unpacked_name(region.source)}"
         files[name] = region.text or ""
         region = replace(region, source=Path("..", name))
     for stem, design in run.designs.items():
         settings = design.settings.model_copy(update={"region": region})
-        files[f"designs/{stem}.toml"] = replace(design, bases=bases, settings=settings).to_toml()
-    write_run(folder, files, _record(run))
+        files[f"{DESIGNS}/{stem}.toml"] = replace(design, bases=bases, settings=settings).to_toml()
+    write_run(folder, files, _record(run), earlier)
     saved = replace(run, folder=folder)
     add_report(saved, threads)
     return saved

@@ -6,7 +6,7 @@ from typer import Argument
 
 import designer
 from designer.cli import flags
-from designer.cli.plotting import check_plot, save_plot
+from designer.cli.output_files import check_plot, files_first
 from designer.cli.terminal import added_figures, conditions, emit, number, percent, say, show_table
 
 
@@ -71,5 +71,5 @@ def compare(
         start=start, satellites=satellites, include_unhealthy=include_unhealthy,
     )  # fmt: skip
     data = comparison.to_dict()
-    emit(form, data, data["designs"], lambda: _show(comparison, data["designs"]))
-    save_plot(plot, lambda: comparison.plot(metric or "pdop.mean"))
+    with files_first(plot, lambda: comparison.plot(metric or "pdop.mean")):
+        emit(form, data, data["designs"], lambda: _show(comparison, data["designs"]))

@@ -7,7 +7,7 @@ from typer import Option
 
 import designer
 from designer.cli import flags
-from designer.cli.plotting import check_plot, save_plot, tell_written
+from designer.cli.output_files import check_plot, files_first
 from designer.cli.terminal import added_figures, conditions, emit, number, percent, say, show_table
 
 _HEADLINE_LOSSES = ("fail1.pdop.max", "fail1.availability", "fail1.longest_outage_s")
@@ -112,7 +112,7 @@ def evaluate(
     )  # fmt: skip
     data = evaluation.to_dict()
     row = {key: value for key, value in data.items() if key != "worst_losses"} | evaluation.figures
-    emit(form, data, [row], lambda: _show(evaluation, data))
-    if out is not None:
-        tell_written(evaluation.save(out, overwrite=overwrite))
-    save_plot(plot, lambda: evaluation.plot(metric or "pdop.mean"))
+    with files_first(
+        plot, lambda: evaluation.plot(metric or "pdop.mean"), out, evaluation.save, overwrite
+    ):
+        emit(form, data, [row], lambda: _show(evaluation, data))

@@ -1,6 +1,8 @@
 """`designer optimise`."""
 
+import os.path
 import re
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated
@@ -10,7 +12,7 @@ from typer import Argument, Option
 from designer.cli import completion, flags
 from designer.cli.front_table import show_front
 from designer.cli.interrupt import advising
-from designer.cli.plotting import check_plot, save_plot
+from designer.cli.output_files import check_plot, files_first
 from designer.cli.progress_bar import progress_bar
 from designer.cli.terminal import emit, quoted
 
@@ -29,10 +31,19 @@ def _bases(given: list[str]) -> list[str]:
 
 
 def _new_folder(name: str) -> Path:
-    from designer.formats.run_folder import check_folder, new_folder
+    from designer.formats.run_folder import check_writable, new_folder
 
-    check_folder(_RUNS, overwrite=True)
+    check_writable(_RUNS)
     return new_folder(_RUNS / re.sub(r"[^\w.-]+", "_", re.sub(r"^-", "m", name)))
+
+
+def _is_in_new_folder(plot: Path, run: Path) -> bool:
+    """Whether a figure's folder is yet to be made, as the run folder, inside it or above it."""
+    from designer.formats.files.paths import expanded
+
+    folder, run = (Path(os.path.realpath(expanded(path))) for path in (plot.parent, run))
+    related = folder.is_relative_to(run) or run.is_relative_to(folder)
+    return related and not os.path.lexists(folder)
 
 
 @dataclass
@@ -141,10 +152,17 @@ def optimise(
     way_on = _WayOn(resume, again + ["--scheduler", scheduler or ""] * bool(scheduler))
     with advising(way_on):
         from designer.api.search.job import Job
+        from designer.formats.files.paths import expanded
         from designer.study.search_request import Request
+        from designer.views.plots.files import check_plot_ending
         from optimiser.execution.checkpoint import Stopped, is_unfinished
 
-        check_plot(plot)
+        figure_folder = None
+        if plot is not None and _is_in_new_folder(plot, resume or out or _RUNS):
+            check_plot_ending(plot)
+            figure_folder = expanded(plot).parent
+        else:
+            check_plot(plot)
         request = Request({
             "study": study, "base": _bases(base) if base else None, "types": types,
             "max_satellites": max_satellites, "objectives": objective or None,
@@ -164,5 +182,8 @@ def optimise(
             raise Stopped(f"{error} {way_on}") from None
     folder = run.folder or Path()
     data = run.to_dict()
-    emit(form, data, data["front"], lambda: show_front(run, folder))
-    save_plot(plot, run.plot)
+    if figure_folder:
+        with suppress(OSError):  # saving the figure reports it
+            figure_folder.mkdir(parents=True, exist_ok=True)
+    with files_first(plot, run.plot):
+        emit(form, data, data["front"], lambda: show_front(run, folder))

@@ -7,7 +7,7 @@ from typer import Option
 
 import designer
 from designer.cli import flags, rtk_flags
-from designer.cli.plotting import check_plot, save_plot, tell_written
+from designer.cli.output_files import check_plot, files_first
 from designer.cli.terminal import emit, number, percent, say, show_table
 
 if TYPE_CHECKING:
@@ -91,7 +91,7 @@ def predict(
         threads=threads,
     )  # fmt: skip
     data = prediction.to_dict()
-    emit(form, data, [data], lambda: _show(prediction, data))
-    if out is not None:
-        tell_written(prediction.save(out, overwrite=overwrite))
-    save_plot(plot, lambda: prediction.plot(metric or USUAL_FIGURES))
+    with files_first(
+        plot, lambda: prediction.plot(metric or USUAL_FIGURES), out, prediction.save, overwrite
+    ):
+        emit(form, data, [data], lambda: _show(prediction, data))

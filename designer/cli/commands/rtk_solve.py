@@ -7,7 +7,7 @@ from typer import Argument, Option
 
 import designer
 from designer.cli import flags, rtk_flags
-from designer.cli.plotting import check_plot, save_plot, tell_written
+from designer.cli.output_files import check_plot, files_first
 from designer.cli.terminal import emit, number, say, show_table
 
 if TYPE_CHECKING:
@@ -116,7 +116,5 @@ def solve(
         mask_deg=mask, ratio=ratio, satellites=satellites, base_position=base_position,
     )  # fmt: skip
     data = solution.to_dict()
-    emit(form, data, [_row(data)], lambda: _show(solution, data))
-    if out is not None:
-        tell_written(solution.save(out, overwrite=overwrite))
-    save_plot(plot, solution.plot)
+    with files_first(plot, solution.plot, out, solution.save, overwrite):
+        emit(form, data, [_row(data)], lambda: _show(solution, data))

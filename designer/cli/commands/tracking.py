@@ -8,7 +8,7 @@ from typer import Option
 
 import designer
 from designer.cli import flags
-from designer.cli.plotting import check_plot, save_plot, tell_written
+from designer.cli.output_files import check_plot, files_first
 from designer.cli.terminal import emit, number, say, show_table
 
 if TYPE_CHECKING:
@@ -139,7 +139,5 @@ def tracking(
         start=start, satellites=satellites, include_unhealthy=include_unhealthy,
     )  # fmt: skip
     data = determination.to_dict()
-    emit(form, data, determination.to_rows(), lambda: _show(determination, data))
-    if out is not None:
-        tell_written(determination.save(out, overwrite=overwrite))
-    save_plot(plot, determination.plot)
+    with files_first(plot, determination.plot, out, determination.save, overwrite):
+        emit(form, data, determination.to_rows(), lambda: _show(determination, data))

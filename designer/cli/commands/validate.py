@@ -6,7 +6,7 @@ from typer import Option
 
 import designer
 from designer.cli import flags
-from designer.cli.plotting import check_plot, save_plot
+from designer.cli.output_files import check_plot, files_first
 from designer.cli.terminal import conditions, emit, number, say, show_table
 from objectives.models.names import SIMULATION
 
@@ -85,5 +85,5 @@ def validate(
         include_unhealthy=include_unhealthy,
     )
     data = validation.to_dict()
-    emit(form, data, data["by_latitude"], lambda: _show(validation, data))
-    save_plot(plot, validation.plot)
+    with files_first(plot, validation.plot):
+        emit(form, data, data["by_latitude"], lambda: _show(validation, data))

@@ -6,7 +6,7 @@ from typer import Option
 
 import designer
 from designer.cli import flags
-from designer.cli.plotting import check_plot, save_plot
+from designer.cli.output_files import check_plot, files_first
 from designer.cli.terminal import emit, number, say, show_table
 
 
@@ -62,5 +62,5 @@ def command(
         start=start, satellites=satellites, include_unhealthy=include_unhealthy,
     )  # fmt: skip
     data = result.to_dict()
-    emit(form, data, data["satellites"], lambda: _show(data))
-    save_plot(plot, result.plot)
+    with files_first(plot, result.plot):
+        emit(form, data, data["satellites"], lambda: _show(data))

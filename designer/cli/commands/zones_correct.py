@@ -7,7 +7,7 @@ from typer import Argument, Option
 
 import designer
 from designer.cli import flags, zones_flags
-from designer.cli.plotting import check_plot, save_plot, tell_written
+from designer.cli.output_files import check_plot, files_first
 from designer.cli.terminal import emit, number, say, show_table
 
 _COLUMNS = {
@@ -133,7 +133,5 @@ def command(
         mask_deg=mask, start=start, satellites=satellites, include_unhealthy=include_unhealthy,
     )  # fmt: skip
     data = result.to_dict()
-    emit(form, data, data["fluctuations"], lambda: _show(data, result.description))
-    if out is not None:
-        tell_written(result.save(out, overwrite=overwrite))
-    save_plot(plot, result.plot)
+    with files_first(plot, result.plot, out, result.save, overwrite):
+        emit(form, data, data["fluctuations"], lambda: _show(data, result.description))

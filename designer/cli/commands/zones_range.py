@@ -7,7 +7,7 @@ from typer import Option
 
 import designer
 from designer.cli import flags, zones_flags
-from designer.cli.plotting import check_plot, save_plot, tell_written
+from designer.cli.output_files import check_plot, files_first
 from designer.cli.terminal import emit, number, say, show_table
 
 _SHOWN_KM = (200, 400, 600, 800, 1000, 1400, 1800, 2400, 3000)
@@ -98,7 +98,5 @@ def command(
         mask_deg=mask, start=start, satellites=satellites, include_unhealthy=include_unhealthy,
     )  # fmt: skip
     data = result.to_dict()
-    emit(form, data, result.to_rows(), lambda: _show(data, result.description))
-    if out is not None:
-        tell_written(result.save(out, overwrite=overwrite))
-    save_plot(plot, result.plot)
+    with files_first(plot, result.plot, out, result.save, overwrite):
+        emit(form, data, result.to_rows(), lambda: _show(data, result.description))

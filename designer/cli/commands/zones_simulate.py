@@ -7,7 +7,7 @@ from typer import Option
 
 import designer
 from designer.cli import flags, zones_flags
-from designer.cli.plotting import check_plot, save_plot, tell_written
+from designer.cli.output_files import check_plot, files_first
 from designer.cli.terminal import emit, number, say, show_table
 
 
@@ -67,7 +67,5 @@ def command(
         start=start, satellites=satellites, include_unhealthy=include_unhealthy,
     )  # fmt: skip
     data, rows = result.to_dict(), result.to_rows() if form is flags.Form.CSV else []
-    emit(form, data, rows, lambda: _show(data, result.description, out is not None))
-    if out is not None:
-        tell_written(result.save(out, overwrite=overwrite))
-    save_plot(plot, result.plot)
+    with files_first(plot, result.plot, out, result.save, overwrite):
+        emit(form, data, rows, lambda: _show(data, result.description, out is not None))

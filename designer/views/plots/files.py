@@ -22,10 +22,15 @@ _DOTS_AN_INCH = 200
 _TRUETYPE = 42  # publishers refuse the Type 3 fonts that matplotlib embeds by default
 
 
-def check_plot_path(path: str | PathLike[str], overwrite: bool = True) -> Path:
-    """Refuse, before any work, a file that `save_figure` could not write."""
+def check_plot_ending(path: str | PathLike[str]) -> None:
+    """Refuse a name whose ending is not that of a figure."""
     if Path(path).suffix.lower() not in _METADATA:
         raise DesignerError(f"{path}: a figure is PNG, SVG or PDF. End it in .png, .svg or .pdf.")
+
+
+def check_plot_path(path: str | PathLike[str], overwrite: bool = True) -> Path:
+    """Refuse, before any work, a file that `save_figure` could not write."""
+    check_plot_ending(path)
     return check_target(path, overwrite)
 
 

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator, NullFormatter, ScalarFormatter
 
 from designer.results.evaluation import EvaluationData
-from designer.results.site_results import has_series, series_columns
+from designer.results.site_results import has_series
 from designer.views.plots.columns import at_sites
 from designer.views.plots.sheet import (
     AS_TYPED,
@@ -20,6 +20,7 @@ from designer.views.plots.sheet import (
     legend,
     new_sheet,
 )
+from designer.views.plots.traces import traces_of
 from designer.views.words import label_of, short
 from designer_core.numerics.arrays import Floats
 from objectives.metrics.geometry import DOP_CAP, METRICS, SERVICE
@@ -50,21 +51,22 @@ def _scale_and_mark(
 
 
 def _through_time(sheet: Sheet, evaluations: Sequence[EvaluationData], metrics: list[str]) -> None:
-    settings, series = evaluations[0].settings, [series_columns(each) for each in evaluations]
+    settings, series = evaluations[0].settings, [traces_of(each, metrics) for each in evaluations]
     unit, unit_s = ("h", 3600) if settings.span.hours <= _MOST_HOURS else ("days", 86_400)
     panels = sheet.subplots(len(metrics), sharex=True, squeeze=False)[:, 0]
     for axes, metric in zip(panels, metrics, strict=True):
         entries: list[tuple[Artist, str]] = []
-        for k, (evaluation, columns) in enumerate(zip(evaluations, series, strict=True)):
-            times, mean = columns["time_s"] / unit_s, evaluation.figures[f"{metric}.mean"]
+        for k, (evaluation, traces) in enumerate(zip(evaluations, series, strict=True)):
+            times, mean = traces[metric].times_s / unit_s, evaluation.figures[f"{metric}.mean"]
             (line,) = axes.plot(
-                times, columns[metric], color=COLOURS[k % len(COLOURS)], linestyle=DASHES[k % 4],
+                times, traces[metric].values,
+                color=COLOURS[k % len(COLOURS)], linestyle=DASHES[k % 4],
                 linewidth=1.2 if len(times) < 700 else 0.5, marker="o" if len(times) < 30 else "",
                 markersize=3, drawstyle="steps-mid" if metric == "visible" else "default",
             )  # fmt: skip
             name = f"{short(evaluation.design.name, 40)}: " * (len(evaluations) > 1)
             entries.append((line, f"{name}mean {mean:#.4g}"))
-        values = np.concatenate([columns[metric] for columns in series])
+        values = np.concatenate([traces[metric].values for traces in series])
         entries += _scale_and_mark(axes, metric, values, settings.receiver.pdop_limit)
         label(axes, y=label_of(metric, "\n"))
         legend(axes, entries, 3 if len(evaluations) == 1 else 2)

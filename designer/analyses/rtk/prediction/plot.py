@@ -11,12 +11,11 @@ from designer.analyses.rtk.prediction.bootstrapping import BOOTSTRAPPED
 from designer.analyses.rtk.prediction.model import METRICS
 from designer.analyses.rtk.prediction.result import RtkPredictionData
 from designer.analyses.rtk.prediction.words import conditions, drawn_figures
-from designer.results.site_results import series_columns
 from designer.views.plots.maps import Atlas
 from designer.views.plots.scales import scale_for
 from designer.views.plots.sheet import COLOURS, GREY, WIDTH_IN, Sheet, label, legend, new_sheet
+from designer.views.plots.traces import Trace, traces_of
 from designer.views.words import short
-from designer_core.numerics.arrays import Array
 from objectives.metrics.keys import LOWER
 
 _PANEL_IN, _SMALL_MAP_IN, _TALLEST_MAP_IN, _BESIDE_IN = 1.8, 2.2, 4.4, 2.0
@@ -39,21 +38,21 @@ def _number(name: str, value: float) -> str:
     return f"{value:#.4g}"
 
 
-def _line(axes: Axes, name: str, times: Array, values: Array) -> tuple[Artist, str]:
-    colour = COLOURS[name == BOOTSTRAPPED]
+def _line(axes: Axes, name: str, trace: Trace, unit_s: float) -> tuple[Artist, str]:
+    colour, times = COLOURS[name == BOOTSTRAPPED], trace.times_s / unit_s
     (line,) = axes.plot(
-        times, values, color=colour, linewidth=1.2 if len(times) < 700 else 0.5,
+        times, trace.values, color=colour, linewidth=1.2 if len(times) < 700 else 0.5,
         marker="o" if len(times) < 30 else "", markersize=3,
         drawstyle="steps-mid" if name == "visible" else "default",
     )  # fmt: skip
-    return line, f"{_KINDS.get(name, '')}mean {_number(name, float(values.mean()))}"
+    return line, f"{_KINDS.get(name, '')}mean {_number(name, trace.mean)}"
 
 
-def _chart(axes: Axes, name: str, times: Array, columns: dict[str, Array]) -> None:
-    values = columns[name]
-    entries = [_line(axes, name, times, values)]
-    if name == "success_rate" and BOOTSTRAPPED in columns:
-        entries.append(_line(axes, BOOTSTRAPPED, times, columns[BOOTSTRAPPED]))
+def _chart(axes: Axes, name: str, traces: dict[str, Trace], unit_s: float) -> None:
+    values = traces[name].values
+    entries = [_line(axes, name, traces[name], unit_s)]
+    if name == "success_rate" and BOOTSTRAPPED in traces:
+        entries.append(_line(axes, BOOTSTRAPPED, traces[BOOTSTRAPPED], unit_s))
     if cap := METRICS[name].cap:
         if values.max() > _WIDE_RATIO * values.min():
             axes.set_yscale("log")
@@ -71,12 +70,12 @@ def _chart(axes: Axes, name: str, times: Array, columns: dict[str, Array]) -> No
 def _through_time(
     prediction: RtkPredictionData, title: str, caption: str, names: list[str]
 ) -> Sheet:
-    hours, columns = prediction.settings.span.hours, series_columns(prediction)
+    hours, traces = prediction.settings.span.hours, traces_of(prediction, [*names, BOOTSTRAPPED])
     unit, unit_s = ("h", 3600) if hours <= _MOST_HOURS else ("days", 86_400)
     sheet = new_sheet(title, caption, _PANEL_IN * len(names) + 0.3)
     panels = sheet.subplots(len(names), sharex=True, squeeze=False)[:, 0]
     for axes, name in zip(panels, names, strict=True):
-        _chart(axes, name, columns["time_s"] / unit_s, columns)
+        _chart(axes, name, traces, unit_s)
     panels[-1].set_xlabel(f"Time from the start ({unit})", fontsize=9)
     panels[-1].xaxis.set_major_locator(MaxNLocator(8, steps=[1, 2, 3, 5, 6, 10]))
     if hours:

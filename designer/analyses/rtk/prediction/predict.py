@@ -12,7 +12,7 @@ from designer.analyses.rtk.prediction.bootstrapping import (
     with_rates,
 )
 from designer.analyses.rtk.prediction.choices import chosen_senders, with_rtk_mask
-from designer.analyses.rtk.prediction.model import Baseline
+from designer.analyses.rtk.prediction.model import METRICS, Baseline, channels_of
 from designer.analyses.rtk.prediction.result import RtkPredictionData
 from designer.analyses.rtk.prediction.senders import Senders
 from designer.analyses.rtk.prediction.simulation import RtkSimulation
@@ -27,6 +27,7 @@ from designer.views.site_files import save_sites
 from designer_core.errors import DesignerError, plain_name
 from designer_core.numerics.threads import Threads
 from objectives.constellation import Constellation
+from objectives.models.duration import warn_if_long
 from objectives.models.names import SIMULATION
 
 if TYPE_CHECKING:
@@ -108,6 +109,7 @@ def predict_rtk(
     with Threads(threads) as pool:
         baseline = Baseline.of(whole.systems, senders)
         simulation = RtkSimulation(whole, site_blocks, settings.span, pool, baseline)
+        warn_if_long(simulation, channels_of(list(METRICS)))
         result = simulation.predicted()
     rates = bootstrapped_rates(simulation, senders, result.figures["visible.max"])
     result = result if rates is None else with_rates(result, rates)

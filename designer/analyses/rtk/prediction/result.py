@@ -1,6 +1,6 @@
 """A design's figures for single-epoch RTK, as plain data."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
 from designer.analyses.rtk.prediction.bootstrapping import (
@@ -36,10 +36,11 @@ class RtkPredictionData(SiteResults):
         """Every figure by its name: `adop.mean`, `fixed_sigma_up_m.p95`, `no_fix_share`, …"""
         return dict(self.region_figures)
 
-    def epoch_values(self) -> dict[str, Array]:
+    def epoch_values(self, epochs: slice = slice(None)) -> dict[str, Array]:
         """Each metric at the first site, epoch by epoch. `series` gives them as a data frame."""
-        rates = {} if self.bootstrapped_rates is None else {BOOTSTRAPPED: self.bootstrapped_rates}
-        return {**simulation_behind(self).by_epoch(), **rates}
+        rates = self.bootstrapped_rates
+        values = replace(simulation_behind(self), span=self.settings.span.part(epochs)).by_epoch()
+        return {**values} if rates is None else {**values, BOOTSTRAPPED: rates[epochs]}
 
     def to_dict(self) -> dict[str, Any]:
         """What `--format json` prints."""

@@ -1,0 +1,69 @@
+"""Say how long a simulation will take, before it starts, if that is long."""
+
+import time
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+
+from designer_core.errors import warn
+from designer_core.numerics.arrays import Integers
+from designer_core.wording import duration_words
+from objectives.models import statistics
+from objectives.models.simulation import Simulation
+
+LONG_S = 120.0
+"""A job that is expected to take longer than this gets an estimate."""
+EVERY_CHANNEL = statistics.numbers_of(statistics.CHANNELS.values())
+
+# Under so many blocks × epochs × satellites even a slow machine ends soon, and nothing is timed.
+_LEAST_WORK = 5e8
+_BLOCKS_A_POSITION = 20  # finding a position, by SGP4 say, can cost as much as so many blocks
+_TRIAL_EPOCHS, _TRIAL_PLACES, _TRIAL_BLOCKS = 64, 4, 4
+_WITH_P95 = 1.5  # the histograms, and any pass that narrows them
+
+
+def _seconds(work: Callable[[], object]) -> float:
+    """The best of three, since the first may compile and any may be interrupted."""
+    times = []
+    for _ in range(3):
+        began = time.perf_counter()
+        work()
+        times.append(time.perf_counter() - began)
+    return min(times)
+
+
+def expected_s(simulation: Simulation, wanted: Integers, cases: int = 1) -> float:
+    """The time of one pass over some channels, scaled up from a few sites and epochs.
+
+    It is 0 for a simulation that is too small to be worth a trial.
+    """
+    blocks, epochs = simulation.site_blocks.blocks, len(simulation.span)
+    if (blocks + _BLOCKS_A_POSITION) * epochs * simulation.satellites.satellites < _LEAST_WORK:
+        return 0.0
+    times_s = simulation.span.times_s(slice(min(_TRIAL_EPOCHS, simulation.epochs_at_once)))
+    positions_s, add = _seconds(partial(simulation.adder, times_s)), simulation.adder(times_s)
+    size, limit = min(_TRIAL_BLOCKS, blocks), simulation.site_blocks.receiver.pdop_limit
+    accumulator = statistics.new_accumulator(wanted, limit, (1, cases, size))
+    firsts = ((np.arange(_TRIAL_PLACES) + 0.5) / _TRIAL_PLACES * (blocks - size)).astype(int)
+    block_s = np.mean([_seconds(partial(add, slice(k, k + size), accumulator)) for k in firsts])
+    cores = max(simulation.threads.count, simulation.threads.shares // 2)
+    sums_s = float(block_s) / size * blocks
+    epoch_s = max(positions_s, (positions_s + sums_s) / min(cores, blocks)) / len(times_s)
+    return epoch_s * epochs
+
+
+def warn_if_long(
+    simulation: Simulation, wanted: Integers = EVERY_CHANNEL, with_losses: bool = False
+) -> None:
+    """Give an estimate for every figure of some channels, and if need be for each single loss."""
+    satellites = simulation.satellites.satellites
+    seconds = _WITH_P95 * expected_s(simulation, wanted)
+    seconds += expected_s(simulation, wanted, satellites + 1) if with_losses else 0
+    if seconds > LONG_S:
+        sites, epochs = len(simulation.site_blocks.sites), len(simulation.span)
+        warn(
+            f"this simulation is estimated to take about {duration_words(seconds)} (satellites: "
+            f"{satellites:,}, sites: {sites:,}, epochs: {epochs:,}). Fewer sites, fewer hours or "
+            "a longer step would shorten it."
+        )

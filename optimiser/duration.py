@@ -1,0 +1,41 @@
+"""A rough estimate of a search's time, from the number of its trials."""
+
+from designer_core.errors import warn
+from designer_core.numerics.arrays import WIDTH
+from designer_core.wording import duration_words
+from objectives.models.duration import LONG_S
+from optimiser.algorithm.effort import Effort
+from optimiser.algorithm.epsilon_constraint import annealing_steps
+from optimiser.algorithm.subproblems import continuous_objectives, discrete_objectives
+from optimiser.space.problem import Problem
+
+# These were measured on one core. A block is 16 sites, and a sky is one block at one epoch.
+_PYTHON_A_STEP_S = 0.004
+_SKIES_A_STEP = 15_000
+_SKY_S, _SATELLITE_IN_A_SKY_S = 2e-7, 2e-8
+_COST_OF_LOSSES = 6
+
+
+def expected_s(problem: Problem, effort: Effort) -> float:
+    """The time of the annealing runs and the final scoring, if the runs agree early."""
+    fewest, most = problem.space.size_range[0], problem.most_satellites
+    bounds = min(most - fewest + 1, effort.max_bounds) if discrete_objectives(problem) else 1
+    objectives, added = len(continuous_objectives(problem)), (fewest + most) / 2
+    factor = _COST_OF_LOSSES if any(figure.after_loss for figure in problem.figures) else 1
+    sky_s = factor * (_SKY_S + _SATELLITE_IN_A_SKY_S * added)
+    steps = annealing_steps(problem.space, round(added), effort.steps)
+    runs = effort.agreeing_runs + 0.7 * objectives
+    annealing_s = runs * steps * (_PYTHON_A_STEP_S + _SKIES_A_STEP * sky_s)
+    base_s = factor * _SATELLITE_IN_A_SKY_S * problem.base_constellation.satellites
+    blocks = -(-len(problem.region.sample()) // WIDTH)
+    scoring_s = (2 * objectives - 1) * blocks * len(problem.span) * (sky_s + base_s)
+    return bounds * (annealing_s + scoring_s)
+
+
+def warn_if_long(problem: Problem, effort: Effort) -> None:
+    """Give an estimate before a search that will take more than a few minutes."""
+    if (seconds := expected_s(problem, effort)) > LONG_S:
+        warn(
+            f"this search is estimated to take about {duration_words(seconds)} on one core, and "
+            "longer if its runs disagree. A lower --effort or fewer satellites would shorten it."
+        )
