@@ -19,10 +19,3 @@ def one_line(text: str) -> str:
     """Text on one line, without the characters that XML or a terminal forbids."""
     kept = (" " if unicodedata.category(c) in ("Cc", "Cs", "Cn") else c for c in text)
     return " ".join("".join(kept).split())
-
-
-def duration_words(seconds: float) -> str:
-    """A rough length of time, in the largest unit of which it has at least two."""
-    units = (("days", 86_400), ("hours", 3600), ("minutes", 60))
-    name, size = next((unit for unit in units if seconds >= 2 * unit[1]), ("seconds", 1))
-    return f"{float(f'{seconds / size:.2g}'):,.0f} {name}"

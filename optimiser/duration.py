@@ -1,19 +1,17 @@
 """A rough estimate of a search's time, from the number of its trials."""
 
-from designer_core.errors import warn
+from designer_core.duration import give_estimate
 from designer_core.numerics.arrays import WIDTH
-from designer_core.wording import duration_words
-from objectives.models.duration import LONG_S
 from optimiser.algorithm.effort import Effort
 from optimiser.algorithm.epsilon_constraint import annealing_steps
 from optimiser.algorithm.subproblems import continuous_objectives, discrete_objectives
 from optimiser.space.problem import Problem
 
 # These were measured on one core. A block is 16 sites, and a sky is one block at one epoch.
-_PYTHON_A_STEP_S = 0.004
+_PYTHON_A_STEP_S = 0.003
 _SKIES_A_STEP = 15_000
 _SKY_S, _SATELLITE_IN_A_SKY_S = 2e-7, 2e-8
-_COST_OF_LOSSES = 6
+_COST_OF_LOSSES = 12
 
 
 def expected_s(problem: Problem, effort: Effort) -> float:
@@ -34,8 +32,5 @@ def expected_s(problem: Problem, effort: Effort) -> float:
 
 def warn_if_long(problem: Problem, effort: Effort) -> None:
     """Give an estimate before a search that will take more than a few minutes."""
-    if (seconds := expected_s(problem, effort)) > LONG_S:
-        warn(
-            f"this search is estimated to take about {duration_words(seconds)} on one core, and "
-            "longer if its runs disagree. A lower --effort or fewer satellites would shorten it."
-        )
+    advice = "It takes longer if its runs disagree, and less with a lower --effort."
+    give_estimate("on one core, this search", expected_s(problem, effort), advice)

@@ -6,14 +6,12 @@ from functools import partial
 
 import numpy as np
 
-from designer_core.errors import warn
+from designer_core.duration import give_estimate
 from designer_core.numerics.arrays import Integers
-from designer_core.wording import duration_words
+from designer_core.wording import counted
 from objectives.models import statistics
 from objectives.models.simulation import Simulation
 
-LONG_S = 120.0
-"""A job that is expected to take longer than this gets an estimate."""
 EVERY_CHANNEL = statistics.numbers_of(statistics.CHANNELS.values())
 
 # Under so many blocks × epochs × satellites even a slow machine ends soon, and nothing is timed.
@@ -60,10 +58,7 @@ def warn_if_long(
     satellites = simulation.satellites.satellites
     seconds = _WITH_P95 * expected_s(simulation, wanted)
     seconds += expected_s(simulation, wanted, satellites + 1) if with_losses else 0
-    if seconds > LONG_S:
-        sites, epochs = len(simulation.site_blocks.sites), len(simulation.span)
-        warn(
-            f"this simulation is estimated to take about {duration_words(seconds)} (satellites: "
-            f"{satellites:,}, sites: {sites:,}, epochs: {epochs:,}). Fewer sites, fewer hours or "
-            "a longer step would shorten it."
-        )
+    sites, epochs = len(simulation.site_blocks.sites), len(simulation.span)
+    size = counted(satellites, "satellite"), counted(sites, "site"), counted(epochs, "epoch")
+    advice = "Fewer sites, fewer hours or a longer step would shorten it."
+    give_estimate(f"this simulation ({', '.join(size)})", seconds, advice)

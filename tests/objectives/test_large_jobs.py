@@ -9,7 +9,7 @@ import pytest
 
 import designer
 from designer.views.plots import traces
-from designer_core.wording import duration_words
+from designer_core.duration import duration_words
 from objectives.metrics import orbit_limits
 from objectives.metrics.orbit_limits import closest_approaches
 from objectives.models import losses
@@ -69,7 +69,7 @@ def test_a_separation_of_zero_skips_the_check(monkeypatch):
 
 @pytest.mark.parametrize("threads", [1, 2])
 def test_losses_in_parts_are_those_of_the_whole(monkeypatch, threads):
-    asked = {"fail": 1, "hours": 5, "mask_deg": 20, "region": "europe", "threads": threads}
+    asked = {"fail": 1, "hours": 5, "mask_deg": 20, "region": "arctic", "threads": threads}
     whole = designer.evaluate("gps", **asked).worst_losses
     monkeypatch.setattr(losses, "_BYTES_AT_ONCE", 0)
     monkeypatch.setattr(losses, "_PARTS_AT_ONCE", 3)
@@ -132,10 +132,19 @@ def test_a_job_of_hours_gives_an_estimate_before_it_starts(job):
 
 def test_the_command_gives_its_estimate_on_standard_error(cli, monkeypatch):
     monkeypatch.setattr("objectives.models.duration._LEAST_WORK", 0)
-    monkeypatch.setattr("objectives.models.duration.LONG_S", 0)
+    monkeypatch.setattr("designer_core.duration.LONG_S", 0)
     outcome = cli("evaluate", "gps", "--region", "40,10", "--format", "json")
     assert "estimated to take" in outcome.err
     assert outcome.json["name"]
+
+
+def test_tracking_gives_an_estimate_too(monkeypatch):
+    monkeypatch.setattr("designer_core.duration.LONG_S", 0)
+    with (
+        warnings.catch_warnings(action="error"),
+        pytest.raises(designer.DesignerWarning, match="campaign is estimated"),
+    ):
+        designer.determine_orbits("qzss", hours=24, step_s=900)
 
 
 @pytest.mark.parametrize(

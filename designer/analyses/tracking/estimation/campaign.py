@@ -15,6 +15,7 @@ from designer.analyses.tracking.observations.measurements import Measurements, s
 from designer.analyses.tracking.observations.schedule import ObservationSchedule
 from designer.analyses.tracking.observations.signals import SignalPairs
 from designer_core.astro.span import Span
+from designer_core.duration import give_estimate
 from designer_core.errors import DesignerError
 from designer_core.numerics.arrays import Array, Floats, Integers
 
@@ -22,6 +23,8 @@ MOST_SATELLITES = 400
 MOST_HOURS = 240
 LONGEST_STEP_S = 3600  # past this, a satellite could set and rise again unnoticed
 MOST_POSITIONS = 600_000
+_FORMAL_S, _SIMULATED_S = 5e-5, 1.5e-4  # roughly, for each observation
+_TO_SHORTEN = "Fewer stations, fewer hours or a longer step would shorten it."
 LEAST_EPOCHS = 4
 OVERLAP_S = 86_400.0
 GUESS_SIGMAS = np.repeat([10.0, 0.001], 3)  # m and m/s
@@ -165,10 +168,12 @@ class Campaign:
 
     def formal(self) -> CampaignResult:
         """The errors that the first arc's normal equations promise."""
+        give_estimate("this campaign", _FORMAL_S * len(self.schedule), _TO_SHORTEN)
         return self._result(self.estimators[0].formal())
 
     def simulate(self, random: Generator) -> CampaignResult:
         """Run the estimator on both arcs, which share the observations of their overlap."""
+        give_estimate("this campaign", _SIMULATED_S * len(self.schedule), _TO_SHORTEN)
         whole = simulate_measurements(self.schedule, self.truth, random)
         found = []
         for estimator in self.estimators:
