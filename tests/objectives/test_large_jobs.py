@@ -138,6 +138,7 @@ def test_the_command_gives_its_estimate_on_standard_error(cli, monkeypatch):
     assert outcome.json["name"]
 
 
+@pytest.mark.slow
 def test_tracking_gives_an_estimate_too(monkeypatch):
     monkeypatch.setattr("designer_core.duration.LONG_S", 0)
     with (

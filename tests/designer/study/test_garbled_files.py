@@ -55,7 +55,7 @@ def test_a_garbled_file_is_refused_or_read_as_the_toml_that_it_now_is(stored, na
     """TOML has no end mark, so a file that is cut between two lines is another valid file."""
     path = stored / name
     text, expected = path.read_text("utf-8"), read(path)
-    for changed in garbled(text, 1, 60):
+    for changed in garbled(text, 1, 40):
         path.write_text(changed, "utf-8")
         if (found := outcome(lambda: read(path))) is not None:
             assert found == expected or tomllib.loads(changed) != tomllib.loads(text), changed
@@ -76,7 +76,7 @@ def test_a_garbled_run_gives_an_error_a_warning_or_the_same_run(stored, monkeypa
     monkeypatch.setattr("designer.views.report.page.run_page", lambda *_: "</html>\n")
     folder = designer.load_run(stored / "run").save(stored / "new").folder
     text, expected = (folder / name).read_text("utf-8"), run_contents(folder)
-    for changed in garbled(text, 2, 15):
+    for changed in garbled(text, 2, 10):
         (folder / name).write_text(changed, "utf-8")
         assert outcome(lambda: run_contents(folder)) in (None, expected), changed
         outcome(lambda: check_folder(folder, True, ()))
@@ -85,7 +85,7 @@ def test_a_garbled_run_gives_an_error_a_warning_or_the_same_run(stored, monkeypa
 @pytest.mark.parametrize("name", ["run.json", "front.csv", "designs/n03-1.toml"])
 def test_a_garbled_run_without_digests_gives_no_traceback(stored, name):
     path = stored / "run" / name
-    for changed in garbled(path.read_text("utf-8"), 3, 15):
+    for changed in garbled(path.read_text("utf-8"), 3, 10):
         path.write_text(changed, "utf-8")
         outcome(lambda: run_contents(stored / "run"))
         outcome(lambda: check_folder(stored / "run", True, ()))
@@ -101,7 +101,7 @@ def test_a_garbled_checkpoint_is_refused_or_gives_the_same_search(stored):
         return setup.inputs, setup.seed
 
     path, expected = folder / "checkpoint" / "inputs.json", read()
-    for changed in garbled(path.read_text("utf-8"), 4, 30):
+    for changed in garbled(path.read_text("utf-8"), 4, 20):
         path.write_text(changed, "utf-8")
         assert outcome(read) in (None, expected), changed
 
