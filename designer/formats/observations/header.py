@@ -1,5 +1,7 @@
 """What the header of a RINEX observation file says. An event may restate any of it later."""
 
+import difflib
+import re
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -15,6 +17,12 @@ _OTHER_TYPES = {
     "C": "a clock file",
 }
 _ALL = ""  # in place of a system or a type
+# Without these the result would change, so a label that is one character off still counts.
+_VITAL_LABELS = (
+    "APPROX POSITION XYZ", "ANTENNA: DELTA H/E/N", "# / TYPES OF OBSERV", "SYS / # / OBS TYPES",
+    "SYS / SCALE FACTOR", "OBS SCALE FACTOR", "WAVELENGTH FACT L1/2", "TIME OF FIRST OBS",
+)  # fmt: skip
+_WORD = re.compile("[A-Z]+")
 
 Triple = tuple[float, float, float]
 
@@ -27,6 +35,11 @@ class RecordFormat(NamedTuple):
     divisors: tuple[float, ...]
     squared: tuple[bool, bool]
     """Whether RINEX 2's L1 and L2 are ambiguous by half a cycle, unless flagged otherwise."""
+
+
+def _label(line: str) -> str:
+    label = " ".join(line[60:].upper().split())
+    return next(iter(difflib.get_close_matches(label, _VITAL_LABELS, 1, 0.92)), label)
 
 
 def _triple(line: str, what: str) -> Triple:
@@ -51,7 +64,10 @@ class ObservationHeader:
     antenna_enu_m: Triple = (0.0, 0.0, 0.0)
     """From the marker to the antenna."""
     last_calendar_s: float | None = None
+    strength_in_dbhz: bool = True
+    """False if the header names another unit of signal strength."""
     types: dict[str, list[str]] = field(default_factory=dict)
+    _counts: dict[str, float | None] = field(default_factory=dict)
     _divisors: dict[tuple[str, str], float] = field(default_factory=dict)
     _squared: dict[str, tuple[bool, bool]] = field(default_factory=dict)
     _continued: tuple[str, float] = (_ALL, 1.0)
@@ -59,7 +75,7 @@ class ObservationHeader:
 
     def take(self, line: str) -> None:
         """Read one line."""
-        match " ".join(line[60:].upper().split()):
+        match _label(line):
             case "RINEX VERSION / TYPE":
                 self._take_version(line)
             case "MARKER NAME":
@@ -84,8 +100,11 @@ class ObservationHeader:
                 squared = line[:6].strip() == "2", line[6:12].strip() == "2"
                 self._squared |= dict.fromkeys(map(satellite_name, names or [_ALL]), squared)
             case "TIME OF FIRST OBS":
-                self.scale = line[43:60].strip().upper() or self.scale
+                # Some writers make the seconds too wide, so the columns cannot be relied on.
+                self.scale = "".join(_WORD.findall(line[30:60].upper())) or self.scale
                 time_scales.to_gps_time(0.0, self.scale)
+            case "SIGNAL STRENGTH UNIT":
+                self.strength_in_dbhz = "".join(_WORD.findall(line[:20].upper())) in ("DBHZ", "")
             case "TIME OF LAST OBS":
                 self._take_last_time(line)
 
@@ -103,6 +122,7 @@ class ObservationHeader:
         if line[:6].strip():
             self._continued = (line[0] if self.version >= 3 else _ALL), 1.0
             self.types[self._continued[0]] = []
+            self._counts[self._continued[0]] = to_number(line[1:6])
         self.types.setdefault(self._continued[0], []).extend(line[6:60].upper().split())
 
     def _take_factor(self, system: str, factor: str, types: str) -> None:
@@ -115,13 +135,18 @@ class ObservationHeader:
 
     def _take_last_time(self, line: str) -> None:
         try:
-            *whole, second = line[:43].split()
+            *whole, second = line[:48].replace(",", ".").split()[:6]
             year, month, day, hour, minute = map(int, whole)
             self.last_calendar_s = time_scales.calendar_s(
                 year, month, day, hour, minute, float(second)
             )
         except ValueError:  # the line is optional, and only tells whether the file is whole
             self.last_calendar_s = None
+
+    @property
+    def miscounts_types(self) -> bool:
+        """Whether a list of observation types is not as long as the header says."""
+        return any(len(types) != self._counts.get(owner) for owner, types in self.types.items())
 
     def record_format(self, satellite: str, line: int) -> RecordFormat:
         """The format of a satellite's records, according to the header lines read so far."""

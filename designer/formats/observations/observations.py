@@ -16,6 +16,7 @@ from designer.formats.orbits.orbit_file import MOST_BYTES
 from designer_core.astro.time_scales import format_time, to_gps_time
 from designer_core.errors import DesignerError, located, warn
 from designer_core.numerics.arrays import Floats
+from designer_core.wording import counted
 
 _HEAD = 200
 _EARLY_S = 60.0  # some writers give the end of the session as the last time
@@ -80,6 +81,11 @@ def _rinex_text(path: Path) -> str:
 
 def _remarks(records: ObservationRecords, last: float) -> list[str]:
     first, final, remarks = records.first_header, records.header, []
+    for fault, lines in records.faults.items():
+        more = f" and {counted(len(set(lines)) - 1, 'other')}" * (len(set(lines)) > 1)
+        remarks.append(f"{fault}. See line {min(lines)}{more}.")
+    if final.miscounts_types:
+        remarks.append("its header miscounts the types of observation. Those listed are used.")
     if final.last_calendar_s and (end := to_gps_time(final.last_calendar_s, final.scale)) > (
         last + _EARLY_S
     ):
@@ -100,7 +106,7 @@ def read_observations(path: Path) -> ObservationFile:
             raise DesignerError("it has a header and no observations. Give a file that has some.")
         parts = defaultdict(list)
         for record_format, group in records.groups.items():
-            for code, signal in signals_of(record_format, group, records.header.version):
+            for code, signal in signals_of(record_format, group, records.header, records.faults):
                 parts[record_format.system, code].append(signal)
     start = min(records.minutes)
     tags_s = np.array(records.minutes) - start + np.array(records.seconds)

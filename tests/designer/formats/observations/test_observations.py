@@ -143,15 +143,26 @@ def test_a_file_cut_anywhere_in_an_epoch_names_that_epochs_line(read, log, versi
     whole, last = text(log, version), epoch_text(log, 5, version)
     before = whole.removesuffix(last)
     for kept in (9, 33, len(last) // 2, last.rindex("\n", 0, -1) + 1, len(last) - 6):
-        with pytest.raises(DesignerError, match=f"cut off .* line {before.count(chr(10)) + 1}\\."):
-            read(before + last[:kept])
+        with pytest.warns(DesignerWarning, match=f"cut off.* line {before.count(chr(10)) + 1}\\."):
+            file = read(before + last[:kept])
+        found, expected = (table(each, "1C", "code_m") for each in (file, read(whole)))
+        assert table(read(before), "1C", "code_m").items() <= found.items() <= expected.items()
+        assert len(file.times_s) == 5 + last[:kept].endswith("\n")
 
 
-@pytest.mark.parametrize("packing", ["gzip", "compress", "Hatanaka", "Hatanaka, compress"])
+@pytest.mark.parametrize("packing", ["gzip", "Hatanaka", "Hatanaka, compress"])
 def test_a_cut_off_archive_says_so(read, log, packing):
     packed = PACKINGS[packing](text(log).encode())
     with pytest.raises(DesignerError, match="cut off"):
         read(packed[: len(packed) * 2 // 3])
+
+
+def test_a_cut_off_compress_archive_has_no_checksum_and_gives_its_whole_epochs(read, log):
+    packed = ncompress.compress(text(log).encode())
+    with pytest.warns(DesignerWarning, match="cut off"):
+        file = read(packed[: len(packed) * 2 // 3])
+    found, expected = (table(each, "1C", "code_m") for each in (file, read(packed)))
+    assert found.items() < expected.items()
 
 
 def test_a_file_cut_between_epochs_is_told_by_its_header(read, log):
@@ -181,3 +192,91 @@ def test_a_file_cut_between_epochs_is_told_by_its_header(read, log):
 def test_a_damaged_file_is_named_with_its_fault(read, log, spoil, words):
     with pytest.raises(DesignerError, match=rf"some\.obs: .*{words}"):
         read(spoil(text(log)))
+
+
+LETTERED = {"    C1": "    CA", "    L1": "    LA", "    C5": "    CC", "    L5": "    LC"}
+
+
+def test_rinex_2_12_names_the_civil_signals_by_letters(read, log):
+    plain, lettered = text(log, 2.11), text(log, 2.12)
+    for digit, letter in LETTERED.items():
+        lettered = lettered.replace(digit, letter)
+    for column in ("code_m", "phase_cycles"):
+        for code, same in (("1C", "1C"), ("2W", "2W"), ("2X", "5X")):
+            assert table(read(lettered), code, column) == table(read(plain), same, column)
+
+
+def test_rinex_2_12_keeps_the_phases_of_the_civil_and_the_military_l1_apart(read, log):
+    both = text(log, 2.12).replace("    C1", "    CA").replace("    L1", "    LA")
+    both, plain = (
+        read(both.replace("    C5", "    P1").replace("    L5", "    L1")),
+        read(text(log)),
+    )
+    assert table(both, "1C", "phase_cycles") == table(plain, "1C", "phase_cycles")
+    assert table(both, "1W", "phase_cycles") == table(plain, "5X", "phase_cycles")
+
+
+def test_a_type_that_has_values_and_cannot_be_used_is_named(read, log):
+    with pytest.warns(DesignerWarning, match="[CL]9 of system G is left out"):
+        read(text(log, 2.11).replace("    C5", "    C9").replace("    L5", "    L9"))
+
+
+@pytest.mark.parametrize("version", [2.11, 3.04, 4.01])
+def test_decimal_commas_are_read(read, log, version):
+    file = read(text(log, version).replace(".", ","))
+    assert_holds(file, log)
+    assert file.header.position_m == pytest.approx(log.marker_m, abs=1e-4, rel=0)
+
+
+@pytest.mark.parametrize(
+    "seconds", ["    0.00000000     BDT", "     0.0000000     BDT", " 0.0 BDT"]
+)
+def test_the_time_of_the_first_epoch_may_be_out_of_its_columns(read, log, seconds):
+    whole = text(log, scale="BDT", ahead_s=-14)
+    assert_holds(read(whole.replace(f"{'    0.0000000     BDT':30}", f"{seconds:30}")), log)
+
+
+@pytest.mark.parametrize("epoch", [0, 3, 5])
+@pytest.mark.parametrize("more", [-1, 1])
+@pytest.mark.parametrize("version", [2.11, 3.04])
+def test_an_epoch_that_miscounts_its_satellites_is_read_whole(read, log, version, more, epoch):
+    right, at = epoch_text(log, epoch, version), 29 if version < 3 else 32
+    wrong = f"{right[:at]}{int(right[at : at + 3]) + more:3}{right[at + 3 :]}"
+    with pytest.warns(DesignerWarning, match="count of satellites is wrong|ends early"):
+        assert_holds(read(text(log, version).replace(right, wrong)), log)
+
+
+@pytest.mark.parametrize("ending", ["", "\n"])
+def test_rinex_2_without_its_last_blank_line_keeps_its_last_epoch(read, log, ending):
+    log.types["G"] = log.types["G"][::-1]
+    whole = text(log, 2.11)
+    assert whole.endswith("\n\n")
+    with pytest.warns(DesignerWarning, match="ends early"):
+        assert_holds(read(whole.rstrip("\n") + ending), log)
+
+
+def test_a_rinex_2_epoch_that_lacks_a_line_is_left_out_alone(read, log):
+    right = epoch_text(log, 2, 2.11)
+    with pytest.warns(DesignerWarning, match="lacks some of its lines"):
+        file = read(text(log, 2.11).replace(right, right[: right.rindex("\n", 0, -1) + 1]))
+    assert file.times_s == pytest.approx(np.delete(log.tags_s, 2))
+
+
+def test_a_value_that_stops_short_within_the_file_is_not_read_as_a_smaller_one(read, log):
+    right = epoch_text(log, 2)
+    with pytest.warns(DesignerWarning, match="stops short of its field"):
+        file = read(text(log).replace(right, right[:-10] + "\n"))
+    found, expected = (table(each, "5X", "phase_cycles") for each in (file, read(text(log))))
+    assert found.items() < expected.items()
+
+
+@pytest.mark.parametrize(
+    ("value", "unit", "expected"),
+    [(41.25, "DBHZ", {41.25}), (41.25, "AMU", set()), (7, "", set()), (190, "", set())],
+)
+def test_signal_strength_counts_only_in_db_hz(read, log, value, unit, expected):
+    log.types["G"].append("S1C")
+    for own in log.values.values():
+        own["S1C"] = np.full(6, value)
+    file = read(text(log, extra=[labelled(unit, "SIGNAL STRENGTH UNIT")]))
+    assert set(table(file, "1C", "strength_dbhz").values()) == expected
