@@ -84,6 +84,10 @@ def solve(
         Option("--estimate-noise", help="Weight each signal by the noise of its own residuals."),
     ] = False,
     mask: rtk_flags.Mask = None,
+    cn0_mask: Annotated[
+        float | None,
+        Option(metavar="DBHZ", help="The least signal strength that is used.  [default: 0]"),
+    ] = None,
     ratio: Annotated[
         float | None, Option(metavar="R", help="The least ratio that fixes.  [default: 2]")
     ] = None,
@@ -114,6 +118,7 @@ def solve(
     solution = designer.solve_rtk(
         rover, base, orbits=orbits, signals=signals, noise=noise, estimate_noise=estimate_noise,
         mask_deg=mask, ratio=ratio, satellites=satellites, base_position=base_position,
+        cn0_mask_dbhz=cn0_mask,
     )  # fmt: skip
     data = solution.to_dict()
     with files_first(plot, solution.plot, out, solution.save, overwrite):

@@ -26,6 +26,7 @@ class SingleDifferences:
     epochs: int
     """How many there are, also those with no row."""
     epoch: Integers
+    time_s: Floats
     group: Integers
     """It rises with the epoch. The rows of a group share a signal and a pivot satellite. An odd
     group has the satellites that are kept apart from those of the even one before it."""
@@ -35,7 +36,10 @@ class SingleDifferences:
     design: Floats
     """[row, axis]: the change with the baseline's east, north and up."""
     cofactor: Floats
-    """The variance over that of one receiver at the zenith: 2/sin²(elevation)."""
+    """The variance over that of one receiver at the zenith: 2/sin²(elevation), or more if
+    the signal is weakened."""
+    weakened: Array
+    """Whether a loss of signal strength has raised the cofactor."""
     code_m: Floats
     phase_m: Floats
     """NaN where only the code is of use."""

@@ -27,6 +27,7 @@ from designer_core.numerics.arrays import Array, Floats, Integers
 
 _SHARES_KEPT = (0.75, 0.5, 0.3)
 _MOST_UNFIT = 0.3
+_SURE_RATIO = 3.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,6 +48,18 @@ class EpochSolutions:
         """Whether most epochs pass the test of the model with nothing left out."""
         unfit = self.best.rejected | (self.outliers > 0)
         return bool(unfit.sum() <= _MOST_UNFIT * self.floats.solved.sum())
+
+    @property
+    def rates_hold(self) -> bool:
+        """Whether the success rates can be believed. Obstacles add biases that they leave out."""
+        return self.noise_holds and not self.rows.weakened.any()
+
+    @property
+    def sure(self) -> Array:
+        """Which epochs' integers are beyond doubt."""
+        found = self.candidates
+        sure = (found.success_rate >= SURE_RATE) & (found.ratio >= _SURE_RATIO)
+        return np.asarray(sure & ~self.best.rejected & self.rates_hold)
 
     @property
     def phases(self) -> Integers:

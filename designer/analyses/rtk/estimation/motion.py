@@ -5,7 +5,6 @@ from collections.abc import Mapping
 import numpy as np
 
 from designer.analyses.rtk.estimation.adjustment import Adjustment, WeightedObservations, adjust
-from designer.analyses.rtk.estimation.candidates import SURE_RATE
 from designer.analyses.rtk.estimation.differences import SingleDifferences
 from designer.analyses.rtk.estimation.fixing import EpochSolutions
 from designer.analyses.rtk.estimation.whole_span import nearest_cycles
@@ -13,7 +12,6 @@ from designer.analyses.rtk.signals import Noise
 from designer_core.gnss.signals import Signal
 from designer_core.numerics.arrays import Array, Floats
 
-_SURE_RATIO = 3.0
 _FAR_SIGMAS, _FAR_M = 7.0, 0.05
 _FEWEST_EPOCHS = 3
 _SHARE_OF_FIXES, _SHARE_OF_FLOATS = 0.02, 0.1
@@ -48,11 +46,9 @@ def has_moved(
     fixes: EpochSolutions, baseline_m: Floats | None, noise: Mapping[Signal, Noise]
 ) -> bool:
     """Whether fixes that are beyond doubt disagree, or the float solutions are metres apart."""
-    rows, found, solved = fixes.rows, fixes.candidates, fixes.floats.solved
+    rows, solved = fixes.rows, fixes.floats.solved
     code_weights, weights = rows.weights(noise)
-    sure = (found.success_rate >= SURE_RATE) & (found.ratio >= _SURE_RATIO) & ~fixes.best.rejected
-    sure &= fixes.noise_holds  # or else the success rate means nothing
-    far_fixes = _far(fixes.best, sure, _variance_factor(fixes.best))
+    far_fixes = _far(fixes.best, fixes.sure, _variance_factor(fixes.best))
     every_code = adjust(rows, WeightedObservations(rows.code_m, code_weights))
     far_floats = _far(fixes.floats, solved, _variance_factor(every_code))
     # A reflection can put an epoch far out, but then its phases still fit the rover's true place.

@@ -11,6 +11,7 @@ from designer.analyses.rtk.estimation.adjustment import (
     adjust,
     without_code_outliers,
 )
+from designer.analyses.rtk.estimation.attenuation import Attenuation
 from designer.analyses.rtk.estimation.differences import WAVELENGTHS_M, SingleDifferences
 from designer.analyses.rtk.estimation.satellite_states import SatelliteStates
 from designer.analyses.rtk.estimation.station import Station
@@ -32,6 +33,8 @@ class CommonViews:
 
     epochs: int
     epoch: Integers
+    time_s: Floats
+    """The epoch's time, to the nearest second."""
     satellite: Integers
     states: SatelliteStates
     rover_tag_s: Floats
@@ -50,6 +53,8 @@ class SignalObservations(NamedTuple):
     code_m: Floats
     phase_cycles: Floats
     """This and the code are the rover's less the base's."""
+    strengths_dbhz: Floats
+    """[row, rover or base]: the carrier-to-noise density, or NaN."""
 
     def only(self, rows: Array) -> "SignalObservations":
         """Some of the rows."""
@@ -99,8 +104,13 @@ class Reduction:
         paths_m = ranges_m + slants * zenith_m[at] - self._paths_m
         return design, paths_m - np.einsum("ra,ra->r", design, baselines_m[at])
 
-    def differences(self, mask: Mask, noise: Mapping[Signal, Noise]) -> SingleDifferences | None:
-        """Those above the mask, if any, about the position that each epoch's codes give."""
+    def differences(
+        self, mask: Mask, noise: Mapping[Signal, Noise]
+    ) -> tuple[SingleDifferences, Attenuation] | None:
+        """The rows above the mask, if any, and how much their signals are weakened.
+
+        They are linearised about the position that each epoch's codes give.
+        """
         seen, measured = self._views, self._measured
         groups = seen.epoch[measured.view] * len(SIGNALS) + measured.signal
         groups = 2 * groups + seen.separate_pivot[measured.view]
@@ -108,15 +118,20 @@ class Reduction:
         if not len(kept):
             return None
         kept = kept[np.argsort(groups[kept], kind="stable")]
-        at, signal, _, code_m, phase_cycles = measured.only(kept)
-        cofactor = 2 / np.maximum(self.directions[at, 2], _LOWEST_SINE) ** 2
+        at, signal, _, code_m, phase_cycles, strengths_dbhz = measured.only(kept)
+        attenuation = Attenuation.between(signal, strengths_dbhz)
+        phase_cycles = np.where(attenuation.masked, np.nan, phase_cycles)
+        sines = np.maximum(self.directions[at, 2], _LOWEST_SINE)
+        factors = attenuation.variance_factors
+        cofactor = (1 + factors) / sines**2
         baselines_m = np.zeros((seen.epochs, 3))
         later_s = _medians(seen.epoch[at], code_m, seen.epochs) / LIGHT_M_S
         for done in range(_MOST_PASSES):
             design, known_m = (column[at] for column in self._modelled(baselines_m, later_s))
             rows = SingleDifferences(
-                seen.epochs, seen.epoch[at], groups[kept], seen.satellite[at], signal, design,
-                cofactor, code_m - known_m, phase_cycles * WAVELENGTHS_M[signal] - known_m,
+                seen.epochs, seen.epoch[at], seen.time_s[at], groups[kept], seen.satellite[at],
+                signal, design, cofactor, factors > 1, code_m - known_m,
+                phase_cycles * WAVELENGTHS_M[signal] - known_m,
             )  # fmt: skip
             weights = rows.weights(noise)[0]
             if done:  # at first the guess is too far off for a residual to mean anything
@@ -129,4 +144,4 @@ class Reduction:
             baselines_m = found_m
             clocks_m = rows.code_m - np.einsum("ra,ra->r", design, baselines_m[rows.epoch])
             later_s = _medians(rows.epoch, clocks_m, seen.epochs) / LIGHT_M_S
-        return rows
+        return rows, attenuation

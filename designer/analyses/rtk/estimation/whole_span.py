@@ -10,20 +10,20 @@ from dataclasses import replace
 import numpy as np
 
 from designer.analyses.rtk.estimation.adjustment import adjust, outlier_threshold
-from designer.analyses.rtk.estimation.candidates import phases_given
+from designer.analyses.rtk.estimation.ambiguity_function import peaks_m
+from designer.analyses.rtk.estimation.candidates import SURE_RATE, phases_given
 from designer.analyses.rtk.estimation.differences import SingleDifferences
 from designer.analyses.rtk.estimation.fixing import EpochSolutions, fix_epochs
+from designer.analyses.rtk.estimation.validation import SAME_M, Doubt, doubt_of
 from designer.analyses.rtk.signals import RATIO_THRESHOLD, Noise
 from designer_core.gnss.signals import Signal
 from designer_core.numerics.arrays import Floats
 
 SAMPLED_EPOCHS = 60
 
-_SAME_M = 0.04  # seeds this close fall into one minimum, and others are rivals
-_LEAST_RATIO = 2.0
+_CONTENDERS = 8  # the best seeds, which are refined further
+_MEDIAN_CHI_SQUARE = 2.366  # with three degrees of freedom
 _ALIGNED_CYCLES = 0.125  # halfway to the least offset that receivers make
-# Unless the satellites move this far, which takes ten minutes, all epochs are much like one.
-_LEAST_TURN_RAD, _STRONG = 0.08, 0.95
 
 
 def _cycles(rows: SingleDifferences, baseline_m: Floats) -> Floats:
@@ -83,42 +83,62 @@ def _seeds(sample: EpochSolutions, noise: Mapping[Signal, Noise], centre_m: Floa
         ]
     )
     seeds = seeds[np.isfinite(seeds[:, 0])]
-    _, distinct = np.unique(np.rint(seeds / _SAME_M), axis=0, return_index=True)
+    _, distinct = np.unique(np.rint(seeds / SAME_M), axis=0, return_index=True)
     return np.asarray(seeds[distinct])
 
 
-def _has_enough_geometry(sample: EpochSolutions) -> bool:
-    """Whether the geometry changes enough to expose wrong integers, or one epoch is enough."""
-    rows, rates = sample.rows, sample.candidates.success_rate
-    if np.isnan(rates).all():
-        return False
-    _, firsts, own = np.unique(rows.satellite, return_index=True, return_inverse=True)
-    turns_rad = np.linalg.norm(rows.design - rows.design[firsts[own]], axis=1)
-    return bool(turns_rad.max() >= _LEAST_TURN_RAD or np.nanmedian(rates) >= _STRONG)
+def _float_solution(sample: EpochSolutions) -> tuple[Floats, Floats]:
+    """The median of the float baselines, and its normal matrix.
+
+    The codes' errors last for minutes, so together they count as one epoch's. If the epochs
+    scatter more than the assumed noise allows, their scatter sets the scale.
+    """
+    solved = sample.floats.solved
+    centre_m = np.median(sample.floats.baseline_m[solved], axis=0)
+    normal = np.linalg.inv(sample.floats.covariance_m2[solved]).mean(axis=0)
+    scatter = np.median(_squared_norms(sample.floats.baseline_m[solved] - centre_m, normal))
+    return centre_m, normal / max(scatter / _MEDIAN_CHI_SQUARE, 1.0)
+
+
+def _squared_norms(offsets_m: Floats, normal: Floats) -> Floats:
+    return np.asarray(np.einsum("sa,ab,sb->s", offsets_m, normal, offsets_m))
+
+
+def _minima(rows: SingleDifferences, seeds_m: Floats, weights: Floats) -> tuple[Floats, Floats]:
+    """The baselines that the most promising seeds lead to, and their squared norms."""
+    tried = sorted((_refined(rows, seed, weights) for seed in seeds_m), key=lambda each: each[1])
+    contenders: list[Floats] = []
+    for baseline_m, _ in tried:
+        if all(np.linalg.norm(baseline_m - other) > SAME_M for other in contenders):
+            contenders.append(baseline_m)
+        if len(contenders) == _CONTENDERS:
+            break
+    baselines_m, norms = zip(*(_refined(rows, each, weights) for each in contenders), strict=True)
+    return np.array(baselines_m), np.array(norms)
 
 
 def whole_span(
     rows: SingleDifferences, sample: EpochSolutions, noise: Mapping[Signal, Noise]
-) -> Floats | None:
-    """The baseline of a rover at rest, or None unless one fits far better than any other."""
-    solved = sample.floats.solved
-    if not _has_enough_geometry(sample):
-        return None
-    centre_m = np.median(sample.floats.baseline_m[solved], axis=0)
+) -> Floats | Doubt:
+    """The baseline of a rover at rest, or the reason why none can be trusted."""
+    rates = sample.candidates.success_rate
+    if np.isnan(rates).all():
+        return Doubt.WEAK_GEOMETRY
+    centre_m, normal = _float_solution(sample)
     weights = sample.rows.weights(noise)[1]
-    tried = [_refined(sample.rows, seed, weights) for seed in _seeds(sample, noise, centre_m)]
-    if not tried:
-        return None
-    baselines_m, squared_norms = np.array([b for b, _ in tried]), np.array([m for _, m in tried])
-    # The codes' errors last for minutes, so together they count as one epoch's.
-    normal = np.linalg.inv(sample.floats.covariance_m2[solved]).mean(axis=0)
-    squared_norms += np.einsum(
-        "sa,ab,sb->s", baselines_m - centre_m, normal, baselines_m - centre_m
-    )
+    seeds_m = _seeds(sample, noise, centre_m)
+    if not len(seeds_m):
+        return Doubt.WEAK_GEOMETRY
+    if not (sample.rates_hold and np.nanmedian(rates) >= SURE_RATE):
+        # The true baseline and its closest rivals may be no single epoch's candidates.
+        seeds_m = np.vstack([seeds_m, peaks_m(sample.rows, weights, centre_m, normal)])
+    baselines_m, phase_norms = _minima(sample.rows, seeds_m, weights)
+    squared_norms = phase_norms + _squared_norms(baselines_m - centre_m, normal)
     best = squared_norms.argmin()
-    rivals = np.linalg.norm(baselines_m - baselines_m[best], axis=1) > _SAME_M
-    if (squared_norms[rivals] < _LEAST_RATIO * squared_norms[best]).any():
-        return None
+    rivals = np.linalg.norm(baselines_m - baselines_m[best], axis=1) > SAME_M
+    ratio = squared_norms[rivals].min(initial=np.inf) / max(squared_norms[best], 1e-12)
+    if doubt := doubt_of(sample, weights, phase_norms[best], ratio):
+        return doubt
     return _refined(rows, baselines_m[best], rows.weights(noise)[1], trim=True)[0]
 
 

@@ -49,7 +49,8 @@ def _measured(pair: ReceiverPair) -> tuple[Integers, SignalObservations]:
         satellites.append(_LETTERS.index(signal.system) * PRNS + rover.prn)
         places = np.full(len(rover.prn), SIGNALS.index(signal))
         differences = rover.code_m - base.code_m, rover.phase_cycles - base.phase_cycles
-        parts.append((rover.epoch, places, base.code_m, *differences))
+        strengths_dbhz = np.column_stack([rover.strength_dbhz, base.strength_dbhz])
+        parts.append((rover.epoch, places, base.code_m, *differences, strengths_dbhz))
     return np.concatenate(satellites), SignalObservations._make(
         map(np.concatenate, zip(*parts, strict=True))
     )
@@ -119,5 +120,5 @@ def match_orbits(
         states.geostationary & (satellite // PRNS == _LETTERS.index("C")) & (not pair.same_make)
     )
     tags_s = pair.rover_tags_s[epoch] - seconds, pair.base_tags_s[epoch] - seconds
-    views = CommonViews(epochs, epoch, satellite, states, *tags_s, separate_pivot)
+    views = CommonViews(epochs, epoch, seconds, satellite, states, *tags_s, separate_pivot)
     return MatchedObservations(views, measured, tuple(wanted or covered))

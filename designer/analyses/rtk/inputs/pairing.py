@@ -9,7 +9,7 @@ import numpy as np
 
 from designer.formats.observations.observations import ObservationFile
 from designer.formats.observations.signals import PRNS, CodeAndPhase
-from designer_core.errors import DesignerError
+from designer_core.errors import DesignerError, warn
 from designer_core.gnss.signals import SIGNALS, Signal
 from designer_core.numerics.arrays import Array, Floats, Integers
 
@@ -120,10 +120,32 @@ def _check_signals(
         )
 
 
+def _above_cn0_mask(
+    shared: dict[Signal, CommonSignal], wanted: Sequence[Signal], least_dbhz: float
+) -> dict[Signal, CommonSignal]:
+    kept, unknown = {}, []
+    for signal, (codes, rover, base) in shared.items():
+        weaker_dbhz = np.fmin(rover.strength_dbhz, base.strength_dbhz)
+        unknown += [signal.name] * bool(np.isnan(weaker_dbhz).all())
+        if (rows := ~(weaker_dbhz < least_dbhz)).any():
+            kept[signal] = CommonSignal(codes, _rows(rover, rows), _rows(base, rows))
+    if unknown:
+        warn(f"--cn0-mask does not apply to {', '.join(unknown)}: neither file gives a C/N₀.")
+    if lost := [signal.name for signal in wanted or (() if kept else shared) if signal not in kept]:
+        raise DesignerError(
+            f"no observation of {', '.join(lost)} reaches {least_dbhz:g} dB-Hz at both receivers. "
+            "Use a lower --cn0-mask."
+        )
+    return kept
+
+
 def pair_receivers(
-    rover: ObservationFile, base: ObservationFile, wanted: Sequence[Signal]
+    rover: ObservationFile, base: ObservationFile, wanted: Sequence[Signal], least_dbhz: float
 ) -> ReceiverPair:
-    """All that two files share, which must include the signals wanted."""
+    """All that two files share, which must include the signals wanted.
+
+    What either receiver tracked at a C/N₀ under `least_dbhz` is left out.
+    """
     base_s = base.times_s + (base.start - rover.start)
     own, other = _common_epochs(rover.times_s, base_s)
     if not len(own):
@@ -140,4 +162,6 @@ def pair_receivers(
             f"{rover.place} and {base.place} hold the same observations. Give the rover's file, "
             "and then that of another receiver as the base."
         )
+    if least_dbhz:
+        shared = _above_cn0_mask(shared, wanted, least_dbhz)
     return ReceiverPair(rover, base, rover.times_s[own], base_s[other], shared)

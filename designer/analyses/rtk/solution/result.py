@@ -33,7 +33,9 @@ class RtkSolutionData:
     moving: bool
     """Whether the rover was seen to move."""
     baseline_enu_m: list[float] | None
-    """The rover's antenna less the base's, from the fixed epochs without the wrong ones."""
+    """The rover's antenna less the base's, from the fixed epochs without the wrong ones.
+
+    It is None, with a warning that says why, if it cannot be trusted."""
     whole_span_enu_m: list[float] | None
     """The same baseline, from all epochs and signals together."""
     mask: Mask

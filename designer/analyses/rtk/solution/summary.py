@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from designer.analyses.rtk.estimation.attenuation import Attenuation
 from designer.analyses.rtk.estimation.baselines import BaselineEstimates
 from designer.analyses.rtk.estimation.station import Station
 from designer.analyses.rtk.inputs.pairing import ReceiverPair
@@ -87,6 +88,15 @@ def conditions(
         "noise": {signal.name: dict(vars(own)) for signal, own in noise.items()},
         "noise_estimated": [signal.name for signal in estimated],
         "systems_left_out": [name for letter, name in _OTHER_SYSTEMS.items() if letter in shared],
+    }
+
+
+def weakening(attenuation: Attenuation, least_dbhz: float) -> dict[str, Any]:
+    """What the signals' strength showed, and how it was used."""
+    return {
+        "cn0_mask_dbhz": least_dbhz,
+        "weakened_share": attenuation.weakened_share,
+        "weighted_by_cn0": attenuation.obstructed,
     }
 
 

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 from made_observations import navigation, observe, sp3
 from orbit_texts import MARCH_1, tle
-from rinex_writer import arguments, files, labelled, text
+from rinex_writer import arguments, epoch_text, files, header, labelled, text
 
 import designer
 
@@ -101,7 +101,7 @@ WRONG_FILES = {
     "orbits do not cover": lambda: (ROVER, BASE, sp3(start=MARCH_1 + timedelta(1))),
     "Give --orbits of the same day": lambda: (ROVER, BASE, navigation((200,))),
     "for E. Give --orbits": lambda: (ROVER, BASE, sp3("E")),
-    "rover.rnx: it is cut off": lambda: (text(ROVER)[:-200], BASE),
+    "rover.rnx: it is cut off": lambda: (header(ROVER) + epoch_text(ROVER, 0)[:-200], BASE),
     "base.rnx: this gzip archive is cut off": lambda: (
         ROVER,
         gzip.compress(text(BASE).encode())[:-200],
@@ -133,6 +133,8 @@ def test_files_that_cannot_be_solved_get_one_clear_message(cli, write, words):
         ("--mask 89.9", "no epoch has enough satellites"),
         ("--mask 60 --estimate-noise", "no epoch has enough satellites"),
         ("--mask -3", "out of range"),
+        ("--cn0-mask 99", "from 0 to 60 dB-Hz"),
+        ("--cn0-mask nan", "from 0 to 60 dB-Hz"),
         ("--satellites E", "no satellite matches 'E'"),
         ("--base-position 30.5,114.4", "is not three numbers"),
         ("--base-position 114.4,30.5,40", "is not on the Earth"),
