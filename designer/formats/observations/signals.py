@@ -22,8 +22,9 @@ _OLD_CODES = {
     "C": {f"C{band}": f"{band}I" for band in "267"},
 }
 # RINEX 2.12 gives the civil signals of GPS and QZSS letters: L1 C/A, L1C and L2C. Where a file has
-# such a letter, the band's own digit stands for another signal.
-_LETTERED_CODES = {"CA": "1C", "CB": "1X", "CC": "2X"}
+# such a letter, the band's own digit stands for another signal. RTKLIB writes Galileo's E1 as A too.
+_CIVIL_CODES = {"CA": "1C", "CB": "1X", "CC": "2X"}
+_LETTERED_CODES = {"G": _CIVIL_CODES, "J": _CIVIL_CODES, "E": {"CA": "1C"}}
 _DISPLACED_CODES = {"1C": "1P", "2X": "2C"}
 _BANDS = {"A": "1", "B": "1", "C": "2"}
 _LARGEST = 1e11  # more than a field with three decimals can hold
@@ -50,7 +51,7 @@ def _tracking_codes(record_format: RecordFormat, version: float) -> dict[str, st
     system, types = record_format.system, record_format.types
     if version >= 3:
         return {kind: kind[1:] for kind in types if len(kind) == 3 and kind[0] == "C"}
-    lettered = {k: code for k, code in _LETTERED_CODES.items() if k in types and system in "GJ"}
+    lettered = {k: code for k, code in _LETTERED_CODES.get(system, {}).items() if k in types}
     return lettered | {
         kind: _DISPLACED_CODES[code] if code in lettered.values() else code
         for kind, code in _OLD_CODES.get(system, {}).items()
@@ -151,7 +152,7 @@ def signals_of(
         _Fields(record_format, group, faults),
         _tracking_codes(record_format, header.version),
     )
-    pairs = {kind: phase for kind in codes if (phase := _companion("L", kind, types))}
+    pairs = {kind: other for kind in codes if (other := _companion("L", kind, types))}
     for kind in _unused_types(types, pairs) if system in _OLD_CODES else ():
         if lines := fields.lines_with(kind):
             fault = (

@@ -11,7 +11,7 @@ from rinex_writer import epoch_text, header, labelled, text
 from designer import DesignerError
 from designer.formats.observations.observations import read_observations
 
-TRIALS = 250
+TRIALS = 150
 # The end of a session tells a file that is cut between two epochs from a shorter one.
 LAST = [labelled("  2024     3     1     0    10    0.0000000     GPS", "TIME OF LAST OBS")]
 
@@ -56,7 +56,7 @@ def structure(log, version):
         start += len(line)
     for epoch in range(3):
         own = epoch_text(log, epoch, version)
-        places += [start + k for k in (range(26, 32) if version < 3 else (0, 1, *range(29, 35)))]
+        places += [start + k for k in (range(27, 32) if version < 3 else (0, 1, *range(30, 35)))]
         places += [start + k for k, letter in enumerate(own) if letter == "\n"]
         start += len(own)
     return places

@@ -216,6 +216,15 @@ def test_rinex_2_12_keeps_the_phases_of_the_civil_and_the_military_l1_apart(read
     assert table(both, "1W", "phase_cycles") == table(plain, "5X", "phase_cycles")
 
 
+def test_galileos_e1_may_have_the_letter_a_as_rtklib_writes_it(read):
+    made = observe(tracked={"G": ("1C",)}, epochs=2)
+    galileo = text(made, 2.12).replace("    C1    L1", "    CA    LA")
+    for name in made.values:
+        galileo = galileo.replace(name, "E" + name[1:])
+    found = table(read(galileo), "1C", "phase_cycles", "E")
+    assert list(found.values()) == list(table(read(text(made)), "1C", "phase_cycles").values())
+
+
 def test_a_type_that_has_values_and_cannot_be_used_is_named(read, log):
     with pytest.warns(DesignerWarning, match="[CL]9 of system G is left out"):
         read(text(log, 2.11).replace("    C5", "    C9").replace("    L5", "    L9"))
