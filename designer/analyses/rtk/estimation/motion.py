@@ -47,6 +47,8 @@ def has_moved(
 ) -> bool:
     """Whether fixes that are beyond doubt disagree, or the float solutions are metres apart."""
     rows, solved = fixes.rows, fixes.floats.solved
+    if baseline_m is not None and rows.weakened.any():
+        return False  # obstacles scatter codes and phases alike, yet one baseline passed its tests
     code_weights, weights = rows.weights(noise)
     far_fixes = _far(fixes.best, fixes.sure, _variance_factor(fixes.best))
     every_code = adjust(rows, WeightedObservations(rows.code_m, code_weights))
