@@ -16,7 +16,7 @@ MOST_OFFSET_M = 0.05  # a quarter of the shortest wavelength
 _STRONG_RATE = 0.95
 _SHORT_SPAN_S = 600.0  # in less time the satellites barely move, so all epochs are much like one
 _MULTIPATH_S = 300.0  # errors closer in time than this are not independent
-_LEAST_RATIO, _FAILURE_RATE = 1.5, 0.001
+_FAILURE_RATE = 0.001
 
 
 class Doubt(Enum):
@@ -52,7 +52,7 @@ def _stands_out(rows: SingleDifferences, weights: Floats, ratio: float) -> bool:
     differences = used.sum() - len(np.unique(rows.group[used]))
     effective = min(sizes.sum() ** 2 / (sizes**2).sum(), differences)  # Satterthwaite's
     freedom = effective * _independent_share(rows[used]) - 3
-    return ratio >= _LEAST_RATIO and freedom / 2 * math.log(ratio) >= -math.log(_FAILURE_RATE)
+    return freedom / 2 * math.log(ratio) >= -math.log(_FAILURE_RATE)
 
 
 def _is_precise(rows: SingleDifferences, weights: Floats, squared_norm: float) -> bool:
@@ -75,8 +75,9 @@ def doubt_of(
     `squared_norm` is that of its phases' residuals. `ratio` is the best rival's over its own.
     """
     rows = sample.rows
-    if _is_strong(sample):
-        return None if ratio >= RATIO_THRESHOLD else Doubt.RIVAL
-    if not _stands_out(rows, weights, ratio):
+    if ratio >= RATIO_THRESHOLD and _is_strong(sample):
+        return None
+    # The fixed threshold stays, since a bias that lasts the whole span leaves less freedom still.
+    if ratio < RATIO_THRESHOLD or not _stands_out(rows, weights, ratio):
         return Doubt.SHORT_SPAN if np.ptp(rows.time_s) < _SHORT_SPAN_S else Doubt.RIVAL
     return None if _is_precise(rows, weights, squared_norm) else Doubt.WEAK_GEOMETRY

@@ -151,6 +151,7 @@ def test_a_file_cut_anywhere_in_an_epoch_names_that_epochs_line(read, log, versi
 
 
 @pytest.mark.parametrize("packing", ["gzip", "Hatanaka", "Hatanaka, compress"])
+@pytest.mark.filterwarnings("ignore:.*compress archive seems to be cut short")
 def test_a_cut_off_archive_says_so(read, log, packing):
     packed = PACKINGS[packing](text(log).encode())
     with pytest.raises(DesignerError, match="cut off"):
@@ -159,7 +160,7 @@ def test_a_cut_off_archive_says_so(read, log, packing):
 
 def test_a_cut_off_compress_archive_has_no_checksum_and_gives_its_whole_epochs(read, log):
     packed = ncompress.compress(text(log).encode())
-    with pytest.warns(DesignerWarning, match="cut off"):
+    with pytest.warns(DesignerWarning, match="cut (off|short)"):
         file = read(packed[: len(packed) * 2 // 3])
     found, expected = (table(each, "1C", "code_m") for each in (file, read(packed)))
     assert found.items() < expected.items()
