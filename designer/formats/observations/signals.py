@@ -28,7 +28,7 @@ _LETTERED_CODES = {"G": _CIVIL_CODES, "J": _CIVIL_CODES, "E": {"CA": "1C"}}
 _DISPLACED_CODES = {"1C": "1P", "2X": "2C"}
 _BANDS = {"A": "1", "B": "1", "C": "2"}
 _LARGEST = 1e11  # more than a field with three decimals can hold
-_USUAL_DBHZ = 15.0, 65.0  # RINEX 2 has no fixed unit. Some receivers write 1 to 9, or up to 255.
+_USUAL_DBHZ = 15.0, 65.0  # RINEX 2 fixes no unit, and some receivers write 1 to 9 or 0 to 255
 
 _REPEATED = "an epoch has a satellite twice. The first record of each signal is used"
 _TRUNCATED = "a value stops short of its field, and is left out"

@@ -1,6 +1,7 @@
 """The reader of RINEX observation files, on files of our own making."""
 
 import gzip
+import warnings
 from dataclasses import replace
 
 import hatanaka
@@ -151,10 +152,9 @@ def test_a_file_cut_anywhere_in_an_epoch_names_that_epochs_line(read, log, versi
 
 
 @pytest.mark.parametrize("packing", ["gzip", "Hatanaka", "Hatanaka, compress"])
-@pytest.mark.filterwarnings("ignore:.*compress archive seems to be cut short")
 def test_a_cut_off_archive_says_so(read, log, packing):
     packed = PACKINGS[packing](text(log).encode())
-    with pytest.raises(DesignerError, match="cut off"):
+    with warnings.catch_warnings(action="ignore"), pytest.raises(DesignerError, match="cut off"):
         read(packed[: len(packed) * 2 // 3])
 
 
