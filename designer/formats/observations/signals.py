@@ -22,7 +22,7 @@ _OLD_CODES = {
     "C": {f"C{band}": f"{band}I" for band in "267"},
 }
 # RINEX 2.12 gives the civil signals of GPS and QZSS letters: L1 C/A, L1C and L2C. Where a file has
-# such a letter, the band's own digit stands for another signal. RTKLIB writes Galileo's E1 as A too.
+# such a letter, the band's own digit stands for another signal. RTKLIB also gives E1 an A.
 _CIVIL_CODES = {"CA": "1C", "CB": "1X", "CC": "2X"}
 _LETTERED_CODES = {"G": _CIVIL_CODES, "J": _CIVIL_CODES, "E": {"CA": "1C"}}
 _DISPLACED_CODES = {"1C": "1P", "2X": "2C"}

@@ -52,7 +52,7 @@ def _stands_out(rows: SingleDifferences, weights: Floats, ratio: float) -> bool:
     differences = used.sum() - len(np.unique(rows.group[used]))
     effective = min(sizes.sum() ** 2 / (sizes**2).sum(), differences)  # Satterthwaite's
     freedom = effective * _independent_share(rows[used]) - 3
-    return freedom / 2 * math.log(ratio) >= -math.log(_FAILURE_RATE)
+    return bool(freedom / 2 * math.log(ratio) >= -math.log(_FAILURE_RATE))
 
 
 def _is_precise(rows: SingleDifferences, weights: Floats, squared_norm: float) -> bool:
