@@ -109,15 +109,15 @@ class Constellation(ClockedSatellites):
 class ReducedConstellation(ClockedSatellites):
     """A constellation that has lost one satellite."""
 
-    def __init__(self, whole: ClockedSatellites, lost: int) -> None:
-        self._whole, self._lost = whole, lost
+    def __init__(self, whole: "Constellation | ReducedConstellation", lost: int) -> None:
+        self.whole, self.lost = whole, lost
         self.clocks, self.satellites = whole.clocks, whole.satellites - 1
         self.systems = whole.systems[:lost] + whole.systems[lost + 1 :]
         self.bounds = whole.bounds - (whole.bounds > lost)
 
     def kernel_positions(self, times_s: Floats, dtype: type = np.float64) -> Array:
         """The whole constellation's positions, without those of the lost satellite."""
-        kept = np.delete(self._whole.kernel_positions(times_s), self._lost, axis=2)
+        kept = np.delete(self.whole.kernel_positions(times_s), self.lost, axis=2)
         positions = aligned((len(times_s), 3, padded(self.satellites)), dtype)
         positions[:, :, : self.satellites] = kept[:, :, : self.satellites]
         return positions

@@ -10,6 +10,7 @@ from designer_core.numerics.compilation import helper, kernel
 from designer_core.numerics.simd import Lanes, bits, like, load, lowest_bit, store, where
 
 TOTAL, WEIGHT, LOWEST, HIGHEST, ABOVE = range(5)
+PRESENT_S, LONGEST_S, UNSERVED, EPOCHS = range(4)
 BINS = 1024
 AVAILABLE = 1000
 """The channel that is 1 where there is service, and else 0. Its outages are followed too."""
@@ -24,7 +25,8 @@ class Accumulator(NamedTuple):
     moments: Floats
     """[design, case, slot, metric, TOTAL…ABOVE, lane]. Blocks share one slot, unless `by_site`."""
     outages: Array
-    """[design, case, block, 2, lane]: the present outage and the longest, in seconds."""
+    """[design, case, block, PRESENT_S…EPOCHS, lane]: each site's present and longest outage, the
+    weight of its epochs without service, and the weight of all its epochs."""
     brackets: Floats
     """[metric, 2]: a histogram's ends, on the scale v / (|v| + 2) on which its bins are even."""
     histograms: Floats
@@ -81,15 +83,22 @@ def add_histogram(
 
 
 @helper
-def add_outages(values: Array, durations_s: Array, outages: Array, metric: int) -> None:
+def add_outages(values: Array, epochs: Array, outages: Array, metric: int) -> None:
     """Follow each site's spells of unavailability. An epoch of no duration ends a spell."""
-    present, longest = load(outages, (0,)), load(outages, (1,))
-    for epoch in range(len(durations_s)):
-        out = (load(values, (epoch, metric)) < 0.5) & (like(present, durations_s[epoch]) > 0.0)
-        present = where(out, present + durations_s[epoch], 0.0)
+    present, longest = load(outages, (PRESENT_S,)), load(outages, (LONGEST_S,))
+    unserved, total = load(outages, (UNSERVED,)), load(outages, (EPOCHS,))
+    for epoch in range(epochs.shape[1]):
+        out, duration_s = load(values, (epoch, metric)) < 0.5, epochs[1, epoch]
+        present = where(out & (like(present, duration_s) > 0.0), present + duration_s, 0.0)
         longest = max(longest, present)
-    store(outages, (0,), present)
-    store(outages, (1,), longest)
+        unserved, total = (
+            where(out, unserved + epochs[0, epoch], unserved),
+            total + epochs[0, epoch],
+        )
+    store(outages, (PRESENT_S,), present)
+    store(outages, (LONGEST_S,), longest)
+    store(outages, (UNSERVED,), unserved)
+    store(outages, (EPOCHS,), total)
 
 
 @helper
@@ -108,7 +117,7 @@ def add_epochs(
         moments = accumulator.moments[design, case, block if by_site else 0, metric]
         add_moments(values, epochs[0], like(area, 1.0) if by_site else area, moments, metric)
         if accumulator.wanted[metric] == AVAILABLE:
-            add_outages(values, epochs[1], accumulator.outages[design, case, block], metric)
+            add_outages(values, epochs, accumulator.outages[design, case, block], metric)
         elif accumulator.histograms.shape[3]:
             bins = accumulator.histograms[design, case, metric]
             above = add_histogram(

@@ -18,7 +18,19 @@ from objectives.receiver import Receiver
 _CONE_SLACK = math.radians(0.5)
 
 
-def _neighbours(ups: Floats) -> Integers:
+def site_axes(sites: Sites) -> Floats:
+    """The ten rows of `SiteFrames.axes`, with a column for each site."""
+    cos_lat, sin_lat, across, height = in_meridian(sites).T
+    longitude = np.radians(sites.longitude_deg)
+    cos_lon, sin_lon = np.cos(longitude), np.sin(longitude)
+    north = [-sin_lat * cos_lon, -sin_lat * sin_lon, cos_lat]
+    up = [cos_lat * cos_lon, cos_lat * sin_lon, sin_lat]
+    offsets = [height * cos_lat - across * sin_lat, across * cos_lat + height * sin_lat]
+    return np.array([-sin_lon, cos_lon, *north, *up, *offsets])
+
+
+def neighbour_order(ups: Floats) -> Integers:
+    """An order of sites in which each half, each quarter and so on lies close together."""
     order = np.arange(len(ups), dtype=np.int64)
     sort_into_blocks(ups.T.copy(), order, np.empty(128, np.int64))
     return order
@@ -80,14 +92,9 @@ class SiteBlocks(SiteLayout):
         self, sites: Sites, receiver: Receiver, range_errors: RangeErrorModel = EQUAL_WEIGHTS
     ) -> None:
         self.receiver = receiver
-        meridian = in_meridian(sites)
-        cos_lat, sin_lat, across, height = meridian.T
-        cos_lon, sin_lon = (
-            np.cos(np.radians(sites.longitude_deg)),
-            np.sin(np.radians(sites.longitude_deg)),
-        )
-        up = np.column_stack([cos_lat * cos_lon, cos_lat * sin_lon, sin_lat])
-        order = _neighbours(up)
+        meridian, rows = in_meridian(sites), site_axes(sites)
+        up = rows[5:8].T.copy()
+        order = neighbour_order(up)
         lanes = np.empty_like(order)
         lanes[order] = np.arange(len(order))
         super().__init__(sites, lanes, np.float32)
@@ -95,9 +102,6 @@ class SiteBlocks(SiteLayout):
         self.members = members = np.concatenate([order, repeats]).reshape(-1, WIDTH)
         """The site in each lane of each block."""
 
-        north = [-sin_lat * cos_lon, -sin_lat * sin_lon, cos_lat]
-        offsets = [height * cos_lat - across * sin_lat, across * cos_lat + height * sin_lat]
-        rows = np.array([-sin_lon, cos_lon, *north, *up.T, *offsets])
         axes = rows.take(members, axis=1).swapaxes(0, 1)
         cones = _cones(up[members], receiver.mask.lowest_deg, sites.height_m.min() / 1000)
         frames = SiteFrames(axes, cones, receiver.mask.sines(), range_errors.weight_table())

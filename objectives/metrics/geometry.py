@@ -151,6 +151,13 @@ class LongestOutage(ServiceMetric):
     log_offset = 300.0
 
 
+class WorstSiteAvailability(ServiceMetric):
+    """Least share of the time for which any one site has PDOP within the limit."""
+
+    name, label = "worst_site_availability", "worst site's availability"
+    better, unit, decimals = "higher", SHARE, 3
+
+
 METRICS = {spec.name: spec for spec in GeometryMetric.__subclasses__()}
 """The geometry metrics, in the order in which the kernels number them."""
 SERVICE = {spec.name: spec for spec in ServiceMetric.__subclasses__()}

@@ -137,7 +137,8 @@ class MeasureInputs:
         return _elevations_deg(self._positions, self.given("sites", part))
 
 
-def _answer(measure: Objective, inputs: MeasureInputs, part: slice) -> Floats:
+def measure_values(measure: Objective, inputs: MeasureInputs, part: slice) -> Floats:
+    """What a measure gives for a part of the sites, after it has been checked."""
     arguments = {name: inputs.given(name, part) for name in asked_by(measure)}
     try:
         values = np.asarray(measure.measure(**arguments), float)
@@ -176,7 +177,7 @@ def measured(measure: Objective, inputs: MeasureInputs, with_p95: bool = False) 
     """A measure's figures for the region, and for each site if it is `per_site`."""
     if not measure.per_site:
         return ModelResult(
-            {measure.name: float(_answer(measure, inputs, slice(None)))}, _NO_SITES, {}
+            {measure.name: float(measure_values(measure, inputs, slice(None)))}, _NO_SITES, {}
         )
     assert inputs.site_blocks is not None
     sites, epochs = len(inputs.site_blocks.sites), len(inputs.times_s)
@@ -187,7 +188,7 @@ def measured(measure: Objective, inputs: MeasureInputs, with_p95: bool = False) 
     def fill(wanted: Integers, brackets: Floats | None) -> Accumulator:
         parts, first = [], 0
         for k, part in enumerate(slices(sites, part_size)):
-            values = kept[k] if k in kept else _in_blocks(_answer(measure, inputs, part))
+            values = kept[k] if k in kept else _in_blocks(measure_values(measure, inputs, part))
             if with_p95 and sites * epochs <= _MOST_VALUES_KEPT:
                 kept[k] = values
             blocks = len(values)

@@ -15,6 +15,7 @@ from designer_core.numerics.threads import Threads, in_order, slices
 from objectives.constellation import ClockedSatellites
 from objectives.kernels.accumulator import (
     BINS,
+    LONGEST_S,
     Accumulator,
 )
 from objectives.kernels.site_blocks import SiteBlocks
@@ -103,7 +104,7 @@ class Simulation:
         jobs = [(make, times_s, tasks[share]) for share in shares]
         filled = in_order(self.threads.spread(Simulation._fill, self, jobs, threaded=True))
         whole = statistics.merged([accumulator for share in filled for accumulator in share])
-        whole.outages[:] *= self.span.step_s if self.span.hours else 0
+        whole.outages[..., LONGEST_S, :] *= self.span.step_s if self.span.hours else 0
         return whole
 
     def _by_site(

@@ -15,14 +15,17 @@ from objectives.kernels.accumulator import (
     ABOVE,
     AVAILABLE,
     BINS,
+    EPOCHS,
     HIGHEST,
+    LONGEST_S,
     LOWEST,
     TOTAL,
+    UNSERVED,
     WEIGHT,
     Accumulator,
 )
 from objectives.kernels.site_blocks import SiteLayout
-from objectives.metrics.geometry import METRICS, Availability, LongestOutage
+from objectives.metrics.geometry import METRICS, Availability, LongestOutage, WorstSiteAvailability
 from objectives.metrics.keys import MetricKey
 from objectives.models.result import ModelResult
 
@@ -88,7 +91,7 @@ def new_accumulator(
     moments[..., LOWEST, :], moments[..., HIGHEST, :] = np.inf, -np.inf
     histograms = np.zeros((designs, cases, len(wanted), 0 if brackets is None else BINS, 2))
     histograms[..., 1] = -np.inf
-    outages = aligned((designs, cases, blocks, 2, WIDTH), np.float64)
+    outages = aligned((designs, cases, blocks, EPOCHS + 1, WIDTH), np.float64)
     brackets = np.zeros((0, 2)) if brackets is None else brackets
     return Accumulator(wanted, float(pdop_limit), moments, outages, brackets, histograms, by_site)
 
@@ -119,7 +122,10 @@ def _upper_quantile(histogram: Floats, above: Floats, tail: Floats) -> Floats:
 def read(accumulator: Accumulator, figure: MetricKey) -> Floats:
     """A figure as [design, case], from an accumulator that pools its sites. NaN if it has none."""
     if figure.metric == LongestOutage.name:
-        return np.asarray(accumulator.outages[..., 1, :].max(axis=(2, 3)))
+        return np.asarray(accumulator.outages[..., LONGEST_S, :].max(axis=(2, 3)))
+    if figure.metric == WorstSiteAvailability.name:
+        unserved, epochs = (accumulator.outages[..., row, :] for row in (UNSERVED, EPOCHS))
+        return np.asarray(1 - (unserved / np.maximum(epochs, 1e-30)).max(axis=(2, 3)))
     metric = int(np.searchsorted(accumulator.wanted, channel_of(figure).number))
     moments = accumulator.moments[:, :, :, metric]
     if figure.statistic == "min":
@@ -186,9 +192,10 @@ def site_statistics(
     by_site: dict[str, Floats] = {}
     for k, (name, number, scale, *_) in enumerate(channels):
         if number == AVAILABLE:
-            outages = layout.by_site(accumulator.outages[design, 0])[1]
+            outages = layout.by_site(accumulator.outages[design, 0])[LONGEST_S]
             by_site |= {name: site_means[k], LongestOutage.name: outages}
             figures |= {name: float(means[k]), LongestOutage.name: float(outages.max())}
+            figures[WorstSiteAvailability.name] = float(site_means[k].min())
             continue
         overall = means[k], np.fmin.reduce(lowest[k]), np.fmax.reduce(highest[k])
         own = {"mean": site_means[k], "min": lowest[k], "max": highest[k]}

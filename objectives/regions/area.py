@@ -11,7 +11,7 @@ from shapely import MultiPolygon
 
 from designer_core.astro.sites import Sites
 from designer_core.errors import DesignerError
-from designer_core.numerics.arrays import Floats
+from designer_core.numerics.arrays import Array, Floats
 from objectives.regions.region import DEFAULT_SITES, Region
 from objectives.regions.thinning import Clusters, landmarks, rounded_up, spread_out
 from objectives.regions.tiling import tiled
@@ -50,6 +50,16 @@ class Area(Region):
     @property
     def _key(self) -> Hashable:
         return self.shape.wkb
+
+    @property
+    def is_discrete(self) -> bool:
+        """An area is never a list of sites."""
+        return False
+
+    def contains(self, latitude_deg: Floats, longitude_deg: Floats) -> Array:
+        """Which places lie in the polygons or on their edges."""
+        with _ONE_AT_A_TIME:
+            return np.asarray(shapely.intersects_xy(self.shape, longitude_deg, latitude_deg))
 
     def _sample(self, count: int | None, edge: int | None) -> Sites:
         count = count or DEFAULT_SITES

@@ -7,9 +7,18 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from designer_core.astro.sites import Sites
-from objectives.regions.region import DEFAULT_SITES, ROW_SHIFT, Region
+from designer_core.numerics.arrays import Array, Floats
+from objectives.regions.region import (
+    DEFAULT_SITES,
+    LEAST_STAGGERED,
+    ROW_SHIFT,
+    Region,
+    staggered,
+    wrapped_deg,
+)
 
 _LEAST_SPACING_DEG = 0.02
+_ROUNDING_DEG = 1e-10
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,14 +41,29 @@ class Box(Region):
         west = 0.0 if self.width_deg == 360 else round(self.west_deg % 360, 9)
         return self.south_deg, self.north_deg, west, round(self.width_deg, 9)
 
-    def _sample(self, count: int | None, edge: int | None) -> Sites:
-        """About `count` sites that stand for equal areas, and `edge` of no weight around them.
+    @property
+    def is_discrete(self) -> bool:
+        """Whether it is a single site."""
+        flat = self.south_deg == self.north_deg
+        return flat and (self.width_deg == 0 or abs(self.south_deg) == 90)
 
-        The inner ones lie in rows, so that a shell is integrated once for a whole row.
-        """
+    def contains(self, latitude_deg: Floats, longitude_deg: Floats) -> Array:
+        """Which places lie in the box or on its edge."""
+        east_deg = (longitude_deg - self.west_deg + _ROUNDING_DEG) % 360
+        between = (self.south_deg <= latitude_deg) & (latitude_deg <= self.north_deg)
+        return np.asarray(between & (east_deg <= self.width_deg + 2 * _ROUNDING_DEG))
+
+    def clamped(self, latitude_deg: Floats, longitude_deg: Floats) -> tuple[Floats, Floats]:
+        """Places outside the box moved onto its edge."""
+        half = self.width_deg / 2
+        east_deg = wrapped_deg(longitude_deg - self.west_deg - half).clip(-half, half)
+        return super().clamped(latitude_deg, self.west_deg + half + east_deg)
+
+    def _sample(self, count: int | None, edge: int | None) -> Sites:
+        """About `count` sites that stand for equal areas, and `edge` of no weight around them."""
         count = count or DEFAULT_SITES
         height, width = self.north_deg - self.south_deg, self.width_deg
-        if height == 0 and (width == 0 or abs(self.south_deg) == 90):
+        if self.is_discrete:
             return Sites.of(self.south_deg, self.west_deg, 1.0)
         middles = np.radians(np.linspace(self.south_deg, self.north_deg, 65))
         breadth = width * float(np.cos(middles).mean())
@@ -55,6 +79,10 @@ class Box(Region):
             # The row's centre of area, which near a pole is well off its middle.
             centre = middle - math.tan(middle) * (edges[1] - edges[0]) ** 2 / 12
             latitudes.append(np.full(cells, math.degrees(centre)))
+            if count >= LEAST_STAGGERED and height:
+                low, high = np.sin(edges[row : row + 2])
+                sines = low + (0.5 + np.roll(staggered(cells), row * row)) * (high - low)
+                latitudes[-1] = np.degrees(np.arcsin(sines))
             longitudes.append(self.west_deg + (np.arange(cells) + offset) * (width / cells))
             weights.append(np.full(cells, math.cos(middle) / cells))
         weight = np.concatenate(weights)

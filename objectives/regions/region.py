@@ -6,14 +6,32 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, TypeVar
 
+import numpy as np
+from numpy.typing import ArrayLike
+
 from designer_core.astro.sites import Sites
-from designer_core.numerics.arrays import GOLDEN
+from designer_core.numerics.arrays import GOLDEN, Array, Floats
 
 DEFAULT_SITES = 2000
 # Rows are shifted by this share of a cell, lest the rim of a GEO's view follow a column.
 ROW_SHIFT = GOLDEN
+# A sample this large staggers its latitudes, since an outage can lie between any two parallels.
+# A search's few sites stay at the centres of their cells, where they give the best mean.
+LEAST_STAGGERED = 200
 
 _Kept = TypeVar("_Kept")
+
+
+def wrapped_deg(longitude_deg: ArrayLike) -> Floats:
+    """Longitudes within ±180°, both of which stay as they are."""
+    given = np.asarray(longitude_deg, float)
+    return np.where(np.abs(given) > 180, (given + 180) % 360 - 180, given)
+
+
+def staggered(count: int) -> Floats:
+    """Offsets from −½ to ½ that are evenly spread and sum to 0, with neighbours far apart."""
+    ranks = np.argsort(np.argsort(np.arange(count) * GOLDEN % 1))
+    return np.asarray((ranks + 0.5) / count - 0.5)
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,6 +75,19 @@ class Region(ABC):
 
     @abstractmethod
     def _sample(self, count: int | None, edge: int | None) -> Sites: ...
+
+    @property
+    def is_discrete(self) -> bool:
+        """Whether it is a single site or a list of sites, so that its sample is all of it."""
+        return True
+
+    def contains(self, latitude_deg: Floats, longitude_deg: Floats) -> Array:
+        """Which places lie in an area or on its edge. A list of sites has no area."""
+        return np.zeros(np.broadcast(latitude_deg, longitude_deg).shape, bool)
+
+    def clamped(self, latitude_deg: Floats, longitude_deg: Floats) -> tuple[Floats, Floats]:
+        """Places moved onto the region's edge, as far as that is cheap. Others stay outside."""
+        return latitude_deg.clip(self.south_deg, self.north_deg), wrapped_deg(longitude_deg)
 
     @abstractmethod
     def grid(self) -> Sites:

@@ -7,7 +7,7 @@ import numpy as np
 
 from designer_core.astro.sites import Sites, columns_of
 from designer_core.errors import DesignerError
-from objectives.regions.region import Region
+from objectives.regions.region import Region, wrapped_deg
 from objectives.regions.thinning import Clusters, rounded_up, spread_out
 
 MOST_SITES = 100_000
@@ -33,8 +33,7 @@ class SiteList(Region):
         """A list from sites whose weights are in any unit."""
         if not sites.weight.any():
             raise DesignerError("every weight is 0. Give some site a weight, or leave weights out.")
-        weight, longitude = sites.weight / sites.weight.max(), sites.longitude_deg
-        longitude = np.where(np.abs(longitude) > 180, (longitude + 180) % 360 - 180, longitude)
+        weight, longitude = sites.weight / sites.weight.max(), wrapped_deg(sites.longitude_deg)
         sites = replace(sites, longitude_deg=longitude, weight=weight / weight.sum())
         return cls(name, float(sites.latitude_deg.min()), float(sites.latitude_deg.max()), sites)
 

@@ -8,7 +8,7 @@ from shapely import MultiPolygon
 
 from designer_core.astro.sites import Sites
 from designer_core.numerics.arrays import Array, Floats, Integers
-from objectives.regions.region import ROW_SHIFT
+from objectives.regions.region import LEAST_STAGGERED, ROW_SHIFT, staggered
 from objectives.regions.rings import polygons_in
 
 _LEAST_SPACING_DEG = 1e-6
@@ -91,7 +91,7 @@ def _pieces(shape: MultiPolygon, cells: _Cells) -> tuple[Array, Integers, Intege
 
 
 def tiled(shape: MultiPolygon, count: int) -> Sites:
-    """About `count` sites inside a shape, weighted by area. Those of whole cells lie in rows."""
+    """About `count` sites inside a shape, weighted by area."""
     cells = _Cells(shape.bounds[1], shape.bounds[3], _spacing_deg(shape, count))
     pieces, row, column = _pieces(shape, cells)
     x, y = shapely.get_coordinates(shapely.centroid(pieces)).T
@@ -103,6 +103,9 @@ def tiled(shape: MultiPolygon, count: int) -> Sites:
     _, cell = np.unique(row * 2**32 + column, return_inverse=True)
     weight = np.bincount(cell, area)
     x, y = (np.round(np.bincount(cell, area * along) / weight, 9) for along in (x, y))
+    if count >= LEAST_STAGGERED:
+        whole = np.bincount(cell, shapely.area(pieces) / (cells.height * cells.width(row))) > 0.999
+        y[whole] += staggered(int(whole.sum())) * cells.height
     # A cell's centre may fall in a bay, a hole or the sea between islands.
     outside = ~shapely.intersects_xy(shape, x, y)
     largest = np.lexsort((area, cell))[np.cumsum(np.bincount(cell)) - 1]
