@@ -10,11 +10,14 @@ from designer_core.errors import DesignerError, warn
 from designer_core.numerics.threads import Threads
 from objectives.metrics.orbit_limits import breaches
 from objectives.models.losses import check_can_lose
+from objectives.regions.site_list import SiteList
 from optimiser.algorithm.effort import Effort
 from optimiser.algorithm.epsilon_constraint import EpsilonConstraintSearch
 from optimiser.algorithm.exploration import explore
 from optimiser.algorithm.final_scoring import ScoredDesign, front_of, score_finalists, values_of
 from optimiser.algorithm.task_runner import TaskRunner
+from optimiser.evaluation.proof import provable_form
+from optimiser.evaluation.samples import MOST_PLUGIN_SITES
 from optimiser.evaluation.shared_slots import with_shared_slots
 from optimiser.execution.checkpoint import Stopped, TaskResultStore
 from optimiser.execution.progress import Progress
@@ -135,6 +138,23 @@ def _split_by_model(problem: Problem) -> list[Problem]:
     return [*problems, replace(problem, space=space, measures=measures, by_density=True)]
 
 
+def _with_implied_constraints(problem: Problem) -> Problem:
+    """Add a bound on the worst PDOP where no outage is allowed, since a repair can follow that."""
+    forms = (provable_form(c, problem.receiver.pdop_limit) for c in problem.constraints)
+    constraints = dict.fromkeys([*problem.constraints, *filter(None, forms)])
+    return replace(problem, constraints=tuple(constraints))
+
+
+def _warn_of_thinned_sites(problem: Problem) -> None:
+    region, measures = problem.region, problem.regional_measures
+    if measures and isinstance(region, SiteList) and len(region.sites) > MOST_PLUGIN_SITES:
+        warn(
+            f"the list has over {MOST_PLUGIN_SITES} sites, so during the search "
+            f"{measures[0].name!r} sees a sample of them, with up to {MOST_PLUGIN_SITES} of those "
+            "of weight 0. The front is scored on all of them."
+        )
+
+
 def search(
     problem: Problem,
     effort: Effort,
@@ -148,7 +168,8 @@ def search(
     The fronts depend on the seed, and not on the number of threads or workers.
     """
     fronts, failures = [], []
-    for model_problem in _split_by_model(with_shared_slots(problem)):
+    _warn_of_thinned_sites(problem)
+    for model_problem in _split_by_model(with_shared_slots(_with_implied_constraints(problem))):
         try:
             fronts.append(_front(TaskRunner(model_problem, threads, store), effort, seed, progress))
         except Stopped:

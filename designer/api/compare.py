@@ -13,6 +13,7 @@ from designer.study.settings import Options, Settings
 from designer.study.timeline import FILE_KEYS, check_files_are_there, on_one_span
 from designer_core.errors import DesignerError, warn
 from objectives.models.result import ModelResult, improvement_percent, over_area
+from optimiser.execution.progress import Progress, silent
 from optimiser.execution.workers import workers
 
 if TYPE_CHECKING:
@@ -76,6 +77,7 @@ def compare(
     model: str | None = None,
     threads: int | None = None,
     scheduler: str | None = None,
+    progress: Progress = silent,
     **options: Unpack[Options],
 ) -> Comparison:
     """Each design's improvement over the first, as Wang (2019) and Meng (2020) define it.
@@ -94,14 +96,12 @@ def compare(
     model = models.choose_model(model, [design for design, _ in ready], shared)
     site_blocks = models.site_blocks_for(model, shared)
     with workers(threads, scheduler) as pool:
-        results = [models.run_model(model, *pair, site_blocks, pool) for pair in ready]
-    results = [
-        models.with_plugins(model, *pair, site_blocks, result)
-        for pair, result in zip(ready, results, strict=True)
-    ]
-    evaluations = []
-    for (design, settings), result in zip(ready, results, strict=True):
+        evaluations = [
+            evaluation_of(design, model, settings, site_blocks, pool, progress)
+            for design, settings in ready
+        ]
+    for design, settings in ready:
         models.warn_if_unflyable(design, settings)
         models.warn_of_lone_clocks(design, settings)
-        evaluations.append(evaluation_of(design, model, settings, result))
+    results = [ModelResult(e.region_figures, e.sample, e.site_figures) for e in evaluations]
     return Comparison(evaluations, _rates(results))

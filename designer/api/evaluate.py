@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Unpack
@@ -11,21 +12,23 @@ from designer.study import models
 from designer.study.design import Design
 from designer.study.design_file import read_design
 from designer.study.document import Source
-from designer.study.objective_settings import with_measures
+from designer.study.plugin_measures import with_measures
 from designer.study.settings import Options, Settings
 from designer.study.timeline import check_files_are_there, on_one_span
+from designer.study.worst_case import coverage_of, dated, with_worst_case, with_worst_losses
 from designer.views.site_files import save_sites
 from designer_core.errors import DesignerError
 from designer_core.numerics.threads import Threads
-from objectives.constellation import ReducedConstellation
+from objectives.constellation import Constellation, ReducedConstellation
 from objectives.kernels.site_blocks import SiteBlocks
 from objectives.metrics.geometry import METRICS, SERVICE
-from objectives.metrics.keys import MetricKey
+from objectives.metrics.keys import AFTER_LOSS, MetricKey
 from objectives.models.duration import warn_if_long
-from objectives.models.losses import check_can_lose, loss_figures, worst_losses
+from objectives.models.losses import Loss, check_can_lose, loss_figures, worst_losses
 from objectives.models.names import DENSITY, PAPER, SIMULATION
-from objectives.models.result import ModelResult
 from objectives.models.simulation import Simulation
+from objectives.worst_case.extremes import outage_table, worst_case_table
+from optimiser.execution.progress import Progress, silent
 from optimiser.execution.workers import workers
 
 if TYPE_CHECKING:
@@ -52,35 +55,59 @@ class Evaluation(EvaluationData):
 
 
 def evaluation_of(
-    design: Design, model: str, settings: Settings, result: ModelResult
+    design: Design,
+    model: str,
+    settings: Settings,
+    site_blocks: SiteBlocks,
+    threads: Threads,
+    progress: Progress,
+    fail: bool = False,
 ) -> Evaluation:
-    """A model's result as users get it."""
-    conditions = models.conditions(model, settings, design)
-    return Evaluation(
-        design, model, settings, conditions, result.sites, result.by_site, result.figures
-    )
-
-
-def _after_worst_loss(
-    design: Design, settings: Settings, site_blocks: SiteBlocks, threads: Threads
-) -> Evaluation:
+    """Run a model on a design, find its worst case, and add the plugins' measures."""
     whole = models.constellation_of(design, settings)
-    simulation = Simulation(whole, site_blocks, settings.span, threads)
-    check_can_lose(whole.satellites)
-    warn_if_long(simulation, with_losses=True)
-    losses = worst_losses(whole, simulation, loss_figures([*METRICS, *SERVICE]))
-    lost, names = losses[MetricKey("pdop", "mean", after_loss=True)].satellite, whole.names
-    result = replace(simulation, satellites=ReducedConstellation(whole, lost)).result()
-    before, after = (
-        models.inputs_for(SIMULATION, design, settings, site_blocks, result, which)
-        for which in (None, lost)
+    losses: dict[MetricKey, Loss] = {}
+    satellites: Constellation | ReducedConstellation = whole
+    lost = None
+    if fail:
+        simulation = Simulation(whole, site_blocks, settings.span, threads)
+        check_can_lose(whole.satellites)
+        warn_if_long(simulation, with_losses=True)
+        losses = worst_losses(whole, simulation, loss_figures([*METRICS, *SERVICE]))
+        lost = losses[MetricKey("pdop", "mean", after_loss=True)].satellite
+        satellites = ReducedConstellation(whole, lost)
+        result = replace(simulation, satellites=satellites).result()
+    else:
+        result = models.run_model(model, design, settings, site_blocks, threads)
+    coverage = coverage_of(satellites, settings, threads) if model == SIMULATION else None
+    worst_cases, outages, seeds = {}, {}, []
+    if coverage:
+        result, worst = with_worst_case(coverage, settings, result, progress)
+        seeds = worst.seeds
+        worst_cases, outages = (
+            worst_case_table(worst),
+            outage_table(worst.outages) if worst.outages else {},
+        )
+    if coverage and fail:
+        intact = replace(coverage, satellites=whole)
+        losses, worst = with_worst_losses(intact, settings, site_blocks, losses, progress)
+        worst_cases |= {AFTER_LOSS + name: entry for name, entry in worst_case_table(worst).items()}
+    inputs = partial(models.inputs_for, model, design, settings, site_blocks, result)
+    before_loss = inputs() if fail else None
+    result, of_plugins = with_measures(
+        result, inputs(lost), settings.objective or (), coverage, seeds, before_loss
     )
-    result, of_plugins = with_measures(result, after, settings.objective or (), before)
+    names = whole.names if fail else []
     each = {
         key.name: (loss.value, names[loss.satellite]) for key, loss in (losses | of_plugins).items()
     }
-    evaluation = evaluation_of(design, SIMULATION, settings, result)
-    return replace(evaluation, failed=names[lost], worst_losses=each)
+    return Evaluation(
+        design, model, settings, models.conditions(model, settings, design),
+        result.sites, result.by_site, result.figures,
+        failed=None if lost is None else names[lost],
+        worst_losses=each,
+        worst_case=dated(worst_cases, settings.start),
+        outages=dated(outages, settings.start),
+    )  # fmt: skip
 
 
 def evaluate(
@@ -90,12 +117,14 @@ def evaluate(
     fail: int = 0,
     threads: int | None = None,
     scheduler: str | None = None,
+    progress: Progress = silent,
     **options: Unpack[Options],
 ) -> Evaluation:
     """A design's visibility and DOP over a region. It is simulated if it can be.
 
     `model` is `simulation`, `density` or `paper`. `fail=1` gives the figures after the worst
-    single loss. The other keywords override the design's own settings.
+    single loss. `progress` is told of the proof of the worst case. The other keywords
+    override the design's own settings.
     """
     design, flags = read_design(design), Settings.read(options)
     check_files_are_there([design], flags)
@@ -111,12 +140,7 @@ def evaluate(
     model = models.choose_model(model or (SIMULATION if fail else None), [design], stated)
     site_blocks = models.site_blocks_for(model, settings)
     with workers(threads, scheduler) as pool:
-        if fail:
-            evaluation = _after_worst_loss(design, settings, site_blocks, pool)
-        else:
-            result = models.run_model(model, design, settings, site_blocks, pool)
-            result = models.with_plugins(model, design, settings, site_blocks, result)
-            evaluation = evaluation_of(design, model, settings, result)
+        evaluation = evaluation_of(design, model, settings, site_blocks, pool, progress, bool(fail))
     models.warn_if_unflyable(design, settings)
     models.warn_of_lone_clocks(design, settings)
     return evaluation

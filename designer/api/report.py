@@ -19,6 +19,7 @@ from designer.study.document import Source, preset_names
 from designer.study.settings import Options
 from designer.views.report.page import run_page
 from designer_core.errors import DesignerError, plain_name, warn
+from optimiser.execution.progress import Progress, silent
 from plugins.registry import OWN_PACKAGE
 
 
@@ -61,6 +62,7 @@ def report(
     *,
     overwrite: bool = False,
     threads: int | None = None,
+    progress: Progress = silent,
     **options: Unpack[Options],
 ) -> Path:
     """Write one HTML file that shows a run, a run folder or a design, and return its path.
@@ -87,5 +89,5 @@ def report(
         return write_whole(path, page, overwrite or is_own)
     design = read_design(source)
     path = _target(out, Path(f"{file_stem(design.name)}-{REPORT}"), overwrite)
-    run = run_of_one(design, threads, **options)
+    run = run_of_one(design, threads, progress, **options)
     return write_whole(path, run_page(run, threads).encode(), overwrite)

@@ -10,12 +10,14 @@ from designer.study import models
 from designer.study.design import Design
 from designer.study.document import Source
 from designer.study.settings import Options
+from designer.study.worst_case import coverage_of, with_worst_case
 from designer_core.numerics.threads import Threads
 from objectives.metrics.design import OF_DESIGN
 from objectives.metrics.geometry import METRICS
 from objectives.models.names import SIMULATION
 from objectives.models.result import ModelResult, area_mean, improvement_percent
 from optimiser.evaluation.holdout import GAIN
+from optimiser.execution.progress import Progress
 
 _SHOWN = (
     *("pdop.mean", "pdop.p95", "pdop.max", "hdop.mean", "vdop.mean", "gdop.mean"),
@@ -35,9 +37,11 @@ def _shown(figures: dict[str, float]) -> dict[str, float]:
     return {name: figures[name] for name in order if name in figures}
 
 
-def run_of_one(source: Source | Design, threads: int | None, **options: Unpack[Options]) -> Run:
+def run_of_one(
+    source: Source | Design, threads: int | None, progress: Progress, **options: Unpack[Options]
+) -> Run:
     """Its figures are those of `evaluate`, and its base is judged in the same way."""
-    evaluation = evaluate(source, threads=threads, **options)
+    evaluation = evaluate(source, threads=threads, progress=progress, **options)
     model, settings = evaluation.model, evaluation.settings
     # A density has no epochs, and `evaluate` warns of settings that it cannot honour.
     stated = settings.completed() if model == SIMULATION else settings
@@ -46,15 +50,17 @@ def run_of_one(source: Source | Design, threads: int | None, **options: Unpack[O
         site_blocks = models.site_blocks_for(model, settings)
         with Threads(threads) as pool:
             base = models.run_model(model, replace(design, groups=()), settings, site_blocks, pool)
-        after = ModelResult(
-            {}, site_blocks.sites, {"pdop.mean": evaluation.sites["pdop.mean"].to_numpy()}
-        )
+            alone = models.constellation_of(replace(design, groups=()), settings)
+            if model == SIMULATION and (coverage := coverage_of(alone, settings, pool)):
+                base = with_worst_case(coverage, settings, base, progress)[0]
+        after = ModelResult({}, evaluation.sample, evaluation.site_figures)
         gains = improvement_percent("pdop", base, after)
         figures[GAIN], before = (
-            float(area_mean(gains, site_blocks.sites.weight)),
+            float(area_mean(gains, evaluation.sample.weight)),
             _shown(base.figures),
         )
     stem = file_stem(design.name)
     return Run(
-        {stem: design}, {stem: _shown(figures)}, before, {"objectives": [], "constraints": []}, 0
-    )
+        {stem: design}, {stem: _shown(figures)}, before, {"objectives": [], "constraints": []}, 0,
+        worst_cases={stem: evaluation.worst_case}, outages={stem: evaluation.outages},
+    )  # fmt: skip

@@ -65,6 +65,23 @@ PdopLimit = Annotated[
     float | None,
     Option("--pdop-limit", metavar="PDOP", help="The most that counts as available.  [default: 6]"),
 ]
+Extremes = Annotated[
+    str | None,
+    Option(
+        "--extremes",
+        metavar="refined|sampled",
+        help="Prove and refine worst cases, or only sample them.  [default: refined]",
+        autocompletion=completion.words("refined", "sampled"),
+    ),
+]
+WorkLimit = Annotated[
+    float | None,
+    Option(
+        "--work-limit",
+        metavar="MILLIONS",
+        help="The most cells that a proof may try.  [default: 60]",
+    ),
+]
 Model = Annotated[
     str | None,
     Option(

@@ -44,11 +44,18 @@ def _shortlist(run: "designer.Run", stems: list[str]) -> list[str]:
     return [stems[round(k * (len(stems) - 1) / max(count - 1, 1))] for k in range(count)]
 
 
+def _mark(run: "designer.Run", stem: str) -> str:
+    return "*" * ("mask_margin" in run.checks.get(stem, {}))
+
+
 def _show_designs(run: "designer.Run", stems: list[str], alone: dict[str, float] | None) -> None:
     design, figures = run.designs[stems[-1]], run.figures[stems[-1]]
     asked = [*run.inputs["objectives"], *(text.split()[0] for text in run.inputs["constraints"])]
     names = [name for name in dict.fromkeys([*_TITLES, *asked]) if name in figures]
-    rows = [[stem, *(_cell(n, run.figures[stem][n]) for n in names)] for stem in stems]
+    rows = [
+        [stem + _mark(run, stem), *(_cell(n, run.figures[stem][n]) for n in names)]
+        for stem in stems
+    ]
     if alone:
         rows.insert(0, ["base", *(_cell(name, alone.get(name)) for name in names)])
     say(conditions(design.settings, design.model))
@@ -91,16 +98,27 @@ def show_front(run: "designer.Run", folder: Path) -> None:
     """Print the designs to choose from, a table for each model, and what to type next."""
     from designer.formats.run_files import REPORT
     from designer.views.recommendation import recommend
+    from designer.views.worst_case import check_sentences, outage_sentences
 
     fronts: dict[str, list[str]] = {}
     for stem, design in run.designs.items():
         fronts.setdefault(design.model, []).append(stem)
-    bases, pick = run.inputs["base"], recommend(run).stem
+    bases, choice = run.inputs["base"], recommend(run)
+    pick = choice.stem
+    if choice.caution:
+        say(choice.caution, "bold")
     kept = {pick}.union(*(_shortlist(run, stems) for stems in fronts.values()))
     lists = [[stem for stem in stems if stem in kept] for stems in fronts.values()]
     say(f"Satellites added to {' + '.join(bases)}" if bases else "Designs with no base", "bold")
     for stems in lists:
         _show_designs(run, stems, run.base_figures if stems is lists[0] else None)
+    if any(_mark(run, stem) for stem in kept):
+        say("* A slightly higher mask makes this design much worse.")
+    for sentence in [
+        *check_sentences(run),
+        *(f"{pick}: {s}" for s in outage_sentences(run.outages.get(pick, {}))),
+    ]:
+        say(sentence)
     shown, whole = sum(map(len, lists)), len(run.designs)
     some = f"{shown} of the {whole} designs are shown. " * (shown < whole)
     say(f"{some}The whole front is in {folder / 'front.csv'}.")

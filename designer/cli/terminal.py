@@ -20,6 +20,7 @@ from objectives.models.names import SIMULATION
 if TYPE_CHECKING:
     from rich.console import Console
 
+    from designer.api.evaluate import Evaluation
     from designer.study.settings import Settings
 
 _PIPED_WIDTH = 200
@@ -97,6 +98,20 @@ def added_figures(metrics: Mapping[str, Any]) -> list[str]:
     from objectives.metrics.geometry import SERVICE
 
     return [k for k, value in metrics.items() if not isinstance(value, dict) and k not in SERVICE]
+
+
+def say_worst_case(evaluation: "Evaluation") -> None:
+    """Print an evaluation's worst case and its outages, or that they were only sampled."""
+    from designer.views.worst_case import SAMPLED, outage_sentences, worst_case_sentences
+
+    sentences = [
+        *worst_case_sentences(evaluation.worst_case),
+        *outage_sentences(evaluation.outages),
+    ]
+    if evaluation.worst_case and evaluation.settings.area.is_discrete:
+        sentences.insert(0, "Those figures are of the epochs. At all times:")
+    for sentence in sentences or [SAMPLED] * (evaluation.model == SIMULATION):
+        say(sentence)
 
 
 def _without_nan(value: Any) -> Any:

@@ -18,7 +18,10 @@ from designer_core.wording import counted, listed
 
 
 class Motion(Protocol):
-    """Where a file's satellites are. It is immutable, so threads and subsets can share it."""
+    """Where a file's satellites are. It is immutable, so threads and subsets can share it.
+
+    A motion that can have gaps also has `breaks`: every instant at which one could start or end.
+    """
 
     def positions_km(self, start: float, times_s: Floats, columns: Integers) -> Floats:
         """A new Earth-fixed [time, column, axis], with NaN for an absent satellite."""
@@ -86,6 +89,20 @@ class EphemerisSet:
     def unhealthy(self) -> frozenset[str]:
         """The names of the satellites that are flagged unhealthy throughout."""
         return frozenset(satellite.name for satellite in self.satellites if satellite.unhealthy)
+
+    @cached_property
+    def presence_changes(self) -> Floats:
+        """The instants at which a satellite appears or disappears, other than by decaying."""
+        instants = np.unique(getattr(self.motion, "breaks", np.empty(0)))
+        if len(instants) < 2:
+            return instants
+        between_s = (instants[1:] + instants[:-1]) / 2 - instants[0]
+        parts = np.array_split(between_s, 1 + len(between_s) * len(self) // 100_000)
+        absent = np.concatenate(
+            [np.isnan(self.positions_km(instants[0], p)[..., 0]) for p in parts]
+        )
+        changed = np.concatenate([[True], (absent[1:] != absent[:-1]).any(axis=1), [True]])
+        return np.asarray(instants[changed])
 
     def select(self, indices: Iterable[int]) -> Self:
         """Some of the satellites, in the order given."""

@@ -74,6 +74,7 @@ class TabulatedOrbits:
         self._origin = float(epochs[0])
         self._times_s = epochs - epochs[0]
         self._positions_km = positions_km
+        self.breaks = epochs
         joined = np.diff(epochs) < 1.5 * step_s
         self.gaps = tuple((float(epochs[k]), float(epochs[k + 1])) for k in np.flatnonzero(~joined))
         radii = np.linalg.norm(positions_km, axis=2)

@@ -58,6 +58,15 @@ class RealOrbits(OrbitType):
         positions: Floats = self._cached_positions(times.tobytes())
         return positions
 
+    def presence_changes_s(self) -> Floats:
+        """The times at which a satellite appears or disappears, other than by decaying."""
+        return self.ephemeris_set.presence_changes - self.start
+
+    def last_covered_s(self) -> float:
+        """The time after which the file has no positions."""
+        span = self.ephemeris_set.span
+        return span[1] - self.start if span else np.inf
+
     def density(self) -> Density:
         """The positions at the epochs. A satellite's weights sum to its share of time present."""
         count = min(self.epochs, max(_MOST_POINTS // self.satellites, 1))

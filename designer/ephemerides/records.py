@@ -61,6 +61,14 @@ class BroadcastEphemerides:
         )
         self._handovers = self._column[1:] * _KEY_STRIDE_S + handovers
 
+    @property
+    def breaks(self) -> Floats:
+        """The instants at which a record takes over, becomes valid or expires."""
+        handovers = (self._handovers - self._column[1:] * _KEY_STRIDE_S)[np.diff(self._column) == 0]
+        return np.concatenate(
+            [handovers, self._epochs - self.validity_s, self._epochs + self.validity_s]
+        )
+
     def with_unhealthy(self) -> Self:
         """A copy that also gives positions while a satellite is flagged unhealthy."""
         motion = copy.copy(self)

@@ -24,6 +24,14 @@ class EvaluationData(SiteResults):
     """With `fail=1`, the satellite whose loss raises mean PDOP most. The figures are without it."""
     worst_losses: dict[str, tuple[float, str]] = field(default_factory=dict, repr=False)
     """With `fail=1`, each figure's own worst value and whose loss gives it: `fail1.pdop.max`, …"""
+    worst_case: dict[str, dict[str, Any]] = field(default_factory=dict, repr=False)
+    """The worst `pdop` and the least `visible`, each with its proved bound, its place and its time.
+
+    It is empty for a density, and with sampled extremes. With `fail=1` it also has `fail1.pdop` and
+    `fail1.visible`, which are the worst over all single losses.
+    """
+    outages: dict[str, dict[str, Any]] = field(default_factory=dict, repr=False)
+    """Where and when the `worst_site` and the `longest` outage were found, if there is any."""
 
     @cached_property
     def _own(self) -> dict[str, float]:
@@ -52,6 +60,9 @@ class EvaluationData(SiteResults):
             **own,
             **self.conditions,
             "metrics": nested(self.region_figures),
+        }
+        table |= {
+            key: getattr(self, key) for key in ("worst_case", "outages") if getattr(self, key)
         }
         if self.failed is not None:
             losses = self.worst_losses.items()

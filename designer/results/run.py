@@ -31,6 +31,16 @@ class RunData:
     """After so many `runs`, each `rung`'s best first objective on the search's own sample."""
     folder: Path | None = None
     """Where it was saved."""
+    checks: dict[str, dict[str, str]] = field(default_factory=dict, repr=False)
+    """For each design, how its `pdop_limit` and each constrained figure were checked.
+
+    Each is `proved`, `refined` or `sampled`, and the PDOP limit may be `broken`. A design that a
+    slightly higher mask harms also has a `mask_margin` of `little`.
+    """
+    worst_cases: dict[str, dict[str, dict[str, Any]]] = field(default_factory=dict, repr=False)
+    """Each design's worst case, as in an evaluation."""
+    outages: dict[str, dict[str, dict[str, Any]]] = field(default_factory=dict, repr=False)
+    """Where each design's outages were found, as in an evaluation."""
 
     @property
     def front(self) -> "pd.DataFrame":
@@ -45,6 +55,8 @@ class RunData:
             "inputs": self.inputs,
             "base_figures": self.base_figures,
             "front": front_rows(self),
+            "worst_cases": self.worst_cases,
+            "outages": self.outages,
         }
 
 
@@ -61,6 +73,7 @@ def front_rows(run: RunData) -> list[dict[str, Any]]:
             {
                 "design": stem,
                 **run.figures[stem],
+                **{f"check.{name}": way for name, way in run.checks.get(stem, {}).items()},
                 "model": design.model,
                 "description": design.describe(),
                 **parameters,

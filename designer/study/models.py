@@ -4,7 +4,6 @@ from collections import Counter
 from collections.abc import Sequence
 
 from designer.study.design import Design
-from designer.study.objective_settings import with_measures
 from designer.study.settings import TIMING_KEYS, Settings
 from designer_core.errors import DesignerError, plain_name, unknown, warn
 from designer_core.numerics.threads import Threads
@@ -114,14 +113,6 @@ def inputs_for(
         result,
         settings.span if model == SIMULATION else None,
     )
-
-
-def with_plugins(
-    model: str, design: Design, settings: Settings, site_blocks: SiteBlocks, result: ModelResult
-) -> ModelResult:
-    """A model's result with the plugins' measures."""
-    inputs = inputs_for(model, design, settings, site_blocks, result)
-    return with_measures(result, inputs, settings.objective or ())[0]
 
 
 def conditions(model: str, settings: Settings, design: Design) -> dict[str, object]:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +15,7 @@ from designer.study.settings import Settings
 from designer.study.study_file import read_constraints, read_objectives, read_search, read_slots
 from designer.study.timeline import Timeline, check_files_are_there
 from designer.study.validation import check_keys
+from designer.study.worst_case import most_cells
 from designer_core.errors import DesignerError, located, plain_name, unknown, warn
 from objectives.metrics.constraints import Constraint
 from objectives.metrics.keys import MetricKey
@@ -186,6 +187,8 @@ def setup_of(request: Request) -> SearchSetup:
     groups = tuple(group for each in bases for group in each.groups)
     where = settings.area, settings.receiver, settings.limits
     problem = Problem(space, groups, *where, tuple(aims), tuple(bounds), settings.span, measures)
+    if settings.extremes != "sampled":
+        problem = replace(problem, most_cells=most_cells(settings))
     check(problem)
     inputs = {
         "study": None if study is None else document.contents(),

@@ -6,7 +6,7 @@ from datetime import date
 from numbers import Real
 from os import PathLike
 from pathlib import Path
-from typing import Annotated, Any, Self, TypedDict
+from typing import Annotated, Any, Literal, Self, TypedDict
 
 from pydantic import BaseModel, ConfigDict, Field, InstanceOf, StrictBool
 
@@ -38,6 +38,8 @@ class Options(TypedDict, total=False):
     pdop_limit: float | None
     hours: float | None
     step_s: float | None
+    extremes: str | None
+    work_limit: float | None
     start: str | date | None
     satellites: str | None
     include_unhealthy: bool | None
@@ -94,6 +96,10 @@ class Settings(BaseModel):
     """The span of a simulation. 0 is one instant."""
     step_s: Annotated[float, Field(gt=0)] | None = None
     """The time between its epochs."""
+    extremes: Literal["refined", "sampled"] | None = None
+    """Whether worst cases are proved and refined, or only sampled, which is faster."""
+    work_limit: Annotated[float, Field(gt=0, le=1e6)] | None = None
+    """The most cells that the proof of a worst case may bound, in millions."""
     start: float | None = None  # held in GPS seconds
     """The time of t = 0, in ISO 8601 and UTC, which ties a design to an orbit file."""
     satellites: str | None = None

@@ -7,6 +7,7 @@ from designer.results.frames import nested
 from designer.results.run import RunData
 from designer.results.validation import ValidationData
 from designer.views.words import caption, model_words
+from designer.views.worst_case import outage_sentences, worst_case_sentences
 from objectives.models.names import SIMULATION
 from plugins.metric_spec import STATISTICS
 
@@ -30,6 +31,8 @@ def evaluation_html(evaluation: EvaluationData) -> str:
         paragraph(f"After the loss of {evaluation.failed}.") if evaluation.failed else "",
         html_table(["metric", *statistics], metrics),
         html_table(list(singles), [list(singles.values())]),
+        *map(paragraph, worst_case_sentences(evaluation.worst_case)),
+        *map(paragraph, outage_sentences(evaluation.outages)),
     )
 
 

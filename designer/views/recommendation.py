@@ -10,7 +10,9 @@ from objectives.metrics.design import OF_DESIGN
 from objectives.metrics.keys import LOWER
 from objectives.models.names import SIMULATION
 
-_AVAILABILITIES = (1.0, 0.999, 0.99)
+# Above this availability, outages add under 0.1 to a mean PDOP, so a knee still means something.
+_NEARLY_ALWAYS = 0.999
+_NEXT_TO_NONE = 0.1
 _LEAST_BEND = 0.05  # of the front's extent: a front that bends less has no knee
 
 
@@ -21,6 +23,8 @@ class Recommendation:
     stem: str
     axes: tuple[str, str]
     reason: str
+    caution: str = ""
+    """What a reader must know first, if no design keeps the PDOP limit everywhere."""
 
 
 def _level(run: RunData, stem: str, column: FigureLabel) -> float:
@@ -35,16 +39,52 @@ def _pool(run: RunData) -> tuple[list[str], list[str]]:
     if 0 < len(simulated) < len(stems):
         stems = simulated
         notes.append("Designs with density figures only are not ranked against simulated ones.")
-    # A mean can gain by giving up part of the region, which nobody wants unless they said so.
-    stated = [text.split()[0] for text in (*run.inputs["objectives"], *run.inputs["constraints"])]
-    for level in () if {"availability", "longest_outage_s"} & set(stated) else _AVAILABILITIES:
-        if serving := [s for s in stems if run.figures[s].get("availability", 0) >= level]:
-            if len(serving) < len(stems):
-                notes.append(
-                    f"Designs with an availability under {100 * level:g}% are passed over."
-                )
-            return serving, notes
-    return stems, notes
+    if not simulated:
+        return stems, notes
+    # A mean can gain by giving up part of the region, so service comes before the objectives.
+    served = {stem: _availability(run, stem) for stem in stems}
+    best = max(served.values())
+    least = 1.0 if best == 1 else min(best, _NEARLY_ALWAYS)
+    if len(serving := [stem for stem in stems if served[stem] >= least]) < len(stems):
+        notes.append(
+            "Designs that break the PDOP limit somewhere are passed over."
+            if best == 1
+            else f"Designs with an availability under {100 * least:g}% are passed over."
+            if least == _NEARLY_ALWAYS
+            else "Outages dominate the means, so the choice is by availability."
+        )
+    return serving, notes
+
+
+def _availability(run: RunData, stem: str) -> float:
+    """A design's availability, which is under 1 if it is known to break the PDOP limit."""
+    figures, limit = run.figures[stem], run.designs[stem].settings.receiver.pdop_limit
+    availability = figures.get("availability", math.nan)
+    availability = 0.0 if math.isnan(availability) else availability
+    return (
+        min(availability, math.nextafter(1, 0))
+        if figures.get("pdop.max", 0) > limit
+        else availability
+    )
+
+
+def _caution(run: RunData) -> str:
+    stems = [stem for stem, design in run.designs.items() if design.model == SIMULATION]
+    if not stems or (best := max(_availability(run, stem) for stem in stems)) == 1:
+        return ""
+    limit, share = (
+        run.designs[stems[0]].settings.receiver.pdop_limit,
+        FigureLabel.of("availability"),
+    )
+    if not run.inputs["objectives"]:  # one design, which no search chose
+        return f"This design breaks the PDOP limit of {limit:g} at some places and times."
+    reached = f"the best availability is {share.with_unit(best)}"
+    if best < _NEXT_TO_NONE:
+        return (
+            f"Every design gives next to no service: {reached}. "
+            "Allow more satellites, or use a lower mask."
+        )
+    return f"No design on the front keeps PDOP within {limit:g} everywhere: {reached}."
 
 
 def _axes(run: RunData, stems: list[str]) -> tuple[FigureLabel, FigureLabel]:
@@ -113,7 +153,7 @@ def _at_the_knee(run: RunData, three: list[str], price: FigureLabel, benefit: Fi
 
 
 def recommend(run: RunData) -> Recommendation:
-    """The knee of the front if it has one, or else the best on the first objective."""
+    """Among the designs that give the best service, the knee or else the best in one objective."""
     stems, notes = _pool(run)
     price, benefit = _axes(run, stems)
     steps = _staircase(run, stems, price, benefit) or stems[:1]
@@ -131,4 +171,6 @@ def recommend(run: RunData) -> Recommendation:
             f"The front of {benefit.title} against {price.title} has no knee at which to stop, "
             f"so this is {best}. Choose another if you would give some of that up."
         )
-    return Recommendation(stem, (price.name, benefit.name), " ".join([*notes, reason]))
+    return Recommendation(
+        stem, (price.name, benefit.name), " ".join([*notes, reason]), _caution(run)
+    )

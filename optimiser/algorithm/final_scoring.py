@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -27,6 +28,10 @@ class ScoredDesign:
 
     candidate: Candidate
     figures: dict[str, float]
+    checks: dict[str, str]
+    """How the PDOP limit and each constrained figure were checked."""
+    worst_case: dict[str, dict[str, Any]]
+    outages: dict[str, dict[str, Any]]
 
 
 def values_of(designs: Sequence[ScoredDesign], problem: Problem) -> Floats:
@@ -72,8 +77,8 @@ def score_finalists(archive: Archive, runner: TaskRunner, progress: Progress) ->
         results = runner.run_round(
             "score", list(map(runner.context.serialiser.serialise, new.values())), counter
         )
-        for (key, candidate), figures in zip(new.items(), results, strict=True):
-            known[key] = figures and ScoredDesign(candidate, figures)
+        for (key, candidate), scores in zip(new.items(), results, strict=True):
+            known[key] = scores and ScoredDesign(candidate, **scores)
         queues = [
             (subproblem, rest)
             for subproblem, rest, c in turns

@@ -225,7 +225,7 @@ class LocalSearch:
         assert verifier is not None
         for _ in range(_MAX_VERIFICATIONS):
             with lock_released():
-                found = verifier.verify(candidate)
+                found = verifier.verify(candidate, subproblem.constraints)
             sampled = evaluator.values([candidate])[0]
             estimated = self.reference_evaluator.values([candidate])[0]
             values = estimated.copy()
@@ -257,7 +257,7 @@ class LocalSearch:
             for figure in verifier.figures:
                 if figure in to_repair and verifier.can_locate_worst_cases(figure):
                     sample = verifier.add_worst_cases(
-                        sample, figure, found.satellites[figure], sampled[problem.column(figure)]
+                        sample, figure, found, sampled[problem.column(figure)]
                     )
             evaluator = self._evaluator(sample)
             sampled = evaluator.values([candidate])[0]
@@ -284,7 +284,7 @@ class LocalSearch:
         sampling_bias = max(
             float(np.nan_to_num(constraint.sign * (verified[column] - sampled[column]))), 0.0
         )
-        scale = 1 - constraint.bound if figure.metric == "availability" else abs(constraint.bound)
+        scale = 1 - constraint.bound if figure.is_share else abs(constraint.bound)
         is_integer = figure.metric == "visible" and figure.statistic != "mean"
         shift = (
             0.0

@@ -109,9 +109,9 @@ class WorkerContext:
                 for entry in found
             ]
 
-    def score(self, serialised: SerialisedCandidate) -> dict[str, float] | None:
-        """Return a finalist's figures on the holdout sample."""
-        return self.holdout.figures(self.serialiser.candidate(serialised))
+    def score(self, serialised: SerialisedCandidate) -> dict[str, Any] | None:
+        """Return a finalist's figures on the holdout sample, and how they were checked."""
+        return self.holdout.score(self.serialiser.candidate(serialised))
 
     def perform(self, task: tuple[str, Any]) -> str:
         """Run a task, given as its kind and its argument, and return JSON text.

@@ -29,6 +29,8 @@ def _approximate(figure: MetricKey, by_site: Floats, weight: Floats) -> Floats:
     """
     if figure.metric == "longest_outage_s":
         return np.asarray(SIDEREAL_DAY_S * (1 - by_site.mean(axis=-1)))
+    if figure.metric == "worst_site_availability":
+        return np.asarray(by_site.min(axis=-1))
     if figure.statistic in ("min", "max"):
         return over_area(by_site, weight)[figure.statistic]
     return area_mean(by_site, weight)

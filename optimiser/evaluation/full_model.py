@@ -14,7 +14,8 @@ from objectives.models.plugin_metrics import (
     MeasureInputs,
     groups_for,
     kernel_figures,
-    measured_figures,
+    measured,
+    measured_after_loss,
 )
 from objectives.models.result import ModelResult
 from objectives.models.simulation import Simulation
@@ -30,6 +31,7 @@ class EvaluationResult:
     constellation: Constellation
     result: ModelResult
     losses: dict[MetricKey, Loss]
+    inputs: MeasureInputs
 
 
 @dataclass(frozen=True)
@@ -61,11 +63,12 @@ class FullModelEvaluator:
         )
         for measure in self.measures:
             try:
-                result |= measured_figures(measure, inputs, self.figures)
+                result |= measured(measure, inputs, MetricKey(measure.name, "p95") in self.figures)
+                losses |= measured_after_loss(measure, inputs, self.figures)
             except PluginError as error:
                 if groups:  # A measure need not have a value for the base alone.
                     problem.space.plugin_failures.record(error)
         found = {figure.name: loss.value for figure, loss in losses.items()}
         return EvaluationResult(
-            constellation, replace(result, figures=result.figures | found), losses
+            constellation, replace(result, figures=result.figures | found), losses, inputs
         )

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 from designer_core.astro.span import Span
 from designer_core.numerics.threads import Threads
@@ -12,7 +13,17 @@ from objectives.metrics.constraints import Constraint
 from objectives.metrics.design import OF_DESIGN, design_figures
 from objectives.metrics.keys import MetricKey, parse_key
 from objectives.models.result import ModelResult, area_mean, improvement_percent
+from objectives.worst_case.extremes import WORST_PDOP, outage_table, worst_case_table
 from optimiser.evaluation.full_model import FullModelEvaluator
+from optimiser.evaluation.proof import (
+    BROKEN,
+    PROVED,
+    REFINED,
+    SAMPLED,
+    RefinedResult,
+    proof_goal,
+    refined_result,
+)
 from optimiser.space.design_space import Candidate, groups_of
 from optimiser.space.problem import MEAN_PDOP, Problem
 from plugins.calls import PluginError
@@ -23,6 +34,7 @@ ALWAYS = (
     MEAN_PDOP,
     MetricKey("pdop", "max"),
     MetricKey("availability"),
+    MetricKey("worst_site_availability"),
     MetricKey("visible", "mean"),
 )
 GAIN = "pdop_gain_percent"
@@ -59,7 +71,7 @@ def final_span(
 
 
 class HoldoutEvaluator:
-    """Computes the same figures that `evaluate` gives for a saved design."""
+    """Computes the figures that `evaluate` gives for a saved design, and proves its constraints."""
 
     def __init__(self, problem: Problem, threads: Threads) -> None:
         self.problem = problem
@@ -71,21 +83,53 @@ class HoldoutEvaluator:
         self._model = FullModelEvaluator(
             problem, self._figures, problem.measures, site_blocks, problem.span, threads
         )
-        self.base = self._result([]) if problem.base_constellation.satellites else None
+        self._base_bound = math.inf
+        """A proved bound on the base's PDOP, which holds with any satellites added."""
+        self.base: ModelResult | None = None
+        if problem.base_constellation.satellites:
+            self.base, refined = self._result([])
+            if refined and not refined.intact.unproved:
+                self._base_bound = refined.intact.bounds.pdop_bound
 
-    def _result(self, groups: Sequence[Group]) -> ModelResult:
-        result = self._model.of(groups).result
-        found = {f.name: result.figures.get(f.name, math.nan) for f in self._figures}
-        return replace(result, figures=found)
+    def _result(self, groups: Sequence[Group]) -> tuple[ModelResult, RefinedResult | None]:
+        problem, sampled, refined = self.problem, self._model.of(groups), None
+        if problem.most_cells is not None and not problem.by_density:
+            goals = [proof_goal(problem, after_loss, close=True) for after_loss in (False, True)]
+            if self._base_bound > (limit := problem.receiver.pdop_limit):
+                goals[0] = replace(goals[0], pdop_limits=(*goals[0].pdop_limits, limit))
+            refined = refined_result(self._model, sampled, goals, problem.most_cells)
+            bounds = refined.intact.bounds
+            bounds = replace(bounds, pdop_bound=min(bounds.pdop_bound, self._base_bound))
+            refined = replace(refined, intact=replace(refined.intact, bounds=bounds))
+        figures = refined.figures if refined else sampled.result.figures
+        found = {f.name: figures.get(f.name, math.nan) for f in self._figures}
+        return replace(sampled.result, figures=found), refined
 
-    def figures(self, candidate: Candidate) -> dict[str, float] | None:
-        """Return all the figures of a design, or None if a plugin fails.
+    def _checks(self, figures: dict[str, float], refined: RefinedResult | None) -> dict[str, str]:
+        """Return how the PDOP limit and each constrained figure of the region were checked."""
+        limit, ways = self.problem.receiver.pdop_limit, [PROVED, REFINED, SAMPLED]
+        kept = (
+            SAMPLED
+            if not refined
+            else PROVED
+            if refined.intact.proves(WORST_PDOP, limit)
+            else REFINED
+        )
+        checks = {"pdop_limit": BROKEN if figures[WORST_PDOP.name] > limit else kept}
+        for constraint in self.problem.constraints:
+            if not (figure := constraint.figure).of_design:
+                way = refined.check_of(constraint, limit) if refined else SAMPLED
+                checks[figure.name] = max(way, checks.get(figure.name, way), key=ways.index)
+        return checks
 
-        The order is: satellite count, the model's figures, PDOP gain, and other design figures.
+    def score(self, candidate: Candidate) -> dict[str, Any] | None:
+        """Return a design's `figures`, `checks`, `worst_case` and `outages`, or None on a failure.
+
+        The figures' order is: satellite count, the model's figures, PDOP gain, and the rest.
         """
         groups = groups_of(candidate)
         try:
-            result, of_design = self._result(groups), design_figures(groups)
+            (result, refined), of_design = self._result(groups), design_figures(groups)
         except PluginError as error:
             self.problem.space.plugin_failures.record(error)
             return None
@@ -95,4 +139,10 @@ class HoldoutEvaluator:
         if self.base:
             gains = improvement_percent("pdop", self.base, result)
             figures[GAIN] = float(area_mean(gains, result.sites.weight))
-        return figures | of_design
+        outages = refined.intact.outages if refined else None
+        return {
+            "figures": figures | of_design,
+            "checks": self._checks(figures, refined),
+            "worst_case": worst_case_table(refined.intact) if refined else {},
+            "outages": outage_table(outages) if outages else {},
+        }

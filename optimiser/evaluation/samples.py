@@ -8,10 +8,12 @@ from designer_core.astro.constants import SIDEREAL_DAY_S
 from designer_core.astro.sites import Sites
 from designer_core.numerics.arrays import WIDTH, Floats
 from objectives.regions import Region
+from objectives.regions.site_list import SiteList
 from optimiser.space.problem import Problem
 from plugins.orbit_type import spread_times_s
 
 DAYS = 30
+MOST_PLUGIN_SITES = 500
 _MOST_SWEEP_EPOCHS = 512
 _EDGE_WEIGHT = 0.04
 
@@ -26,6 +28,20 @@ def block_sites(region: Region, blocks: int, edge: bool) -> Sites:
         if len(sites) <= capacity:
             break
     return sites
+
+
+def with_plugin_sites(problem: Problem, sites: Sites) -> Sites:
+    """Return a list's own sites in place of a sample of them, if a plugin measures the region.
+
+    Only the plugin knows which sites matter to it. Of a long list, it gets the sample, and as many
+    of the sites of no weight as `MOST_PLUGIN_SITES` allows.
+    """
+    if not (problem.regional_measures and isinstance(problem.region, SiteList)):
+        return sites
+    whole = problem.region.sites
+    if len(whole) <= MOST_PLUGIN_SITES:
+        return whole
+    return sites + whole[np.flatnonzero(whole.weight == 0)[:MOST_PLUGIN_SITES]]
 
 
 @dataclass(frozen=True)
@@ -49,12 +65,14 @@ class Sample:
         its mean by leaving the strip beyond the outermost sites without a fix.
         """
         figures = [figure for figure in problem.figures if not figure.of_design]
-        weight_edge = weight_edge and (problem.region.south_deg, problem.region.north_deg) != (
-            -90,
-            90,
+        is_global = (problem.region.south_deg, problem.region.north_deg) == (-90, 90)
+        # A plugin's objective may use the sites of no weight, so it gets them as they are.
+        for_plugins = bool(problem.regional_measures)
+        weight_edge = weight_edge and not is_global and not for_plugins
+        edge = weight_edge or for_plugins or any(figure.is_extreme for figure in figures)
+        sites = with_plugin_sites(
+            problem, block_sites(problem.region, blocks + (edge and blocks // 2), edge)
         )
-        edge = weight_edge or any(figure.is_extreme for figure in figures)
-        sites = block_sites(problem.region, blocks + (edge and blocks // 2), edge)
         if weight_edge and (outline := sites.weight == 0).any():
             share = _EDGE_WEIGHT * sites.weight.sum() / max(outline.sum(), WIDTH)
             sites = replace(sites, weight=sites.weight + share * outline)

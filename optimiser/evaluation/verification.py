@@ -1,6 +1,6 @@
-"""Verify a design on a dense sample, to find rare worst cases that a working sample misses."""
+"""Verify a design on a dense sample and by a proof, to find what a working sample misses."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -9,11 +9,15 @@ from designer_core.numerics.arrays import Floats
 from designer_core.numerics.threads import SERIAL
 from objectives.constellation import ClockedSatellites, ReducedConstellation
 from objectives.kernels.site_blocks import SiteBlocks
+from objectives.metrics.constraints import Constraint
 from objectives.metrics.keys import MetricKey
 from objectives.models.simulation import Simulation
+from objectives.worst_case.branch_and_bound import Extreme
+from objectives.worst_case.refinement import sites_of
 from optimiser.evaluation.batch import Batch
 from optimiser.evaluation.full_model import FullModelEvaluator
-from optimiser.evaluation.samples import Sample
+from optimiser.evaluation.proof import proof_goal, refined_result
+from optimiser.evaluation.samples import Sample, with_plugin_sites
 from optimiser.space.design_space import Candidate, groups_of
 from optimiser.space.problem import Problem
 from plugins.calls import PluginError
@@ -24,6 +28,8 @@ _SITES, _EDGE_SITES = 250, 200
 # The step is this fraction of the holdout step, so that the two samples share no epoch.
 _STEP_FRACTION = 0.7813
 _ADDED_SITES = 4
+# A proof that needs more cells than this is left to the final scoring.
+_MOST_CELLS = 1_500_000
 _LONGEST_WINDOW = 48
 # Nearby epochs are added too, because a small change to a design only shifts an outage in time.
 _AROUND_S = (-270, -90, 0, 90, 270)
@@ -41,6 +47,8 @@ class VerificationResult:
 
     values: Floats
     satellites: dict[MetricKey, ClockedSatellites]
+    extremes: dict[MetricKey, Extreme] = field(default_factory=dict)
+    """Where each extreme lies, if the sample alone did not already violate a constraint."""
 
 
 class ConstraintVerifier:
@@ -53,7 +61,9 @@ class ConstraintVerifier:
         self.problem, self.figures = problem, verified_figures(problem)
         self.margin_deg = MARGIN_DEG * any(figure.is_extreme for figure in self.figures)
         self._receiver = problem.receiver.with_margin(self.margin_deg)
-        self._site_blocks = SiteBlocks(problem.region.sample(_SITES, _EDGE_SITES), self._receiver)
+        self._site_blocks = SiteBlocks(
+            with_plugin_sites(problem, problem.region.sample(_SITES, _EDGE_SITES)), self._receiver
+        )
         step, end = problem.span.step_s * _STEP_FRACTION, problem.span.last_s
         self._span = Span(problem.span.hours, step, min(step / 3, end)).within(end)
         # The density model has no epochs to exploit, so only the sites need verifying.
@@ -65,7 +75,9 @@ class ConstraintVerifier:
             problem, self.figures, measures, self._site_blocks, self._span, SERIAL
         )
 
-    def verify(self, candidate: Candidate) -> VerificationResult:
+    def verify(
+        self, candidate: Candidate, constraints: tuple[Constraint, ...]
+    ) -> VerificationResult:
         """Compute a candidate's verified figures and design figures. Other figures are NaN."""
         problem, values = self.problem, Batch.of(self.problem, [candidate]).values()[0]
         try:
@@ -82,19 +94,38 @@ class ConstraintVerifier:
                 if loss
                 else evaluation.constellation
             )
-        return VerificationResult(values, satellites)
+        if problem.most_cells is None or problem.by_density or not self.margin_deg:
+            return VerificationResult(values, satellites)
+        checked = tuple(c for c in constraints if c.figure in self.figures)
+        if problem.constraint_violations(values[None], checked).any():
+            return VerificationResult(values, satellites)
+        with_bounds = replace(problem, constraints=checked)
+        goals = [proof_goal(with_bounds, after_loss, close=False) for after_loss in (False, True)]
+        refined = refined_result(
+            self._model, evaluation, goals, min(problem.most_cells, _MOST_CELLS)
+        )
+        for figure in self.figures:
+            values[problem.column(figure)] = refined.figures.get(figure.name, np.nan)
+        return VerificationResult(values, satellites, refined.extremes)
 
     def can_locate_worst_cases(self, figure: MetricKey) -> bool:
         """Return whether the sites and epochs at which a figure is worst can be found."""
-        return figure.is_extreme and figure.in_kernel and not self.problem.by_density
+        can_refine = figure.in_kernel or self.problem.most_cells is not None
+        return figure.is_extreme and can_refine and not self.problem.by_density
 
     def add_worst_cases(
-        self, sample: Sample, figure: MetricKey, satellites: ClockedSatellites, sampled: float
+        self, sample: Sample, figure: MetricKey, found: VerificationResult, sampled: float
     ) -> Sample:
         """Extend a sample with sites and epochs at which an extreme is worse than `sampled`."""
-        intact = replace(figure, after_loss=False)
-        simulation = Simulation(satellites, self._site_blocks, self._span, SERIAL)
-        sign = -1 if figure.statistic == "min" or figure.metric == "availability" else 1
+        if extreme := found.extremes.get(figure):
+            return self._with_extreme(sample, figure, extreme)
+        if not figure.in_kernel:
+            return sample
+        # A site's share of availability is what makes it the worst site.
+        metric = "availability" if figure.is_share else figure.metric
+        intact = replace(figure, metric=metric, after_loss=False)
+        simulation = Simulation(found.satellites[figure], self._site_blocks, self._span, SERIAL)
+        sign = -1 if figure.statistic == "min" or figure.is_share else 1
         by_site = np.nan_to_num(
             sign * simulation.result([intact]).by_site[intact.name], nan=-np.inf
         )
@@ -115,6 +146,15 @@ class ConstraintVerifier:
         stride = 1 + 2 * length // _LONGEST_WINDOW
         window = times[max(start - length // 2 - 1, 0) : start + length + length // 2 + 1 : stride]
         return sample.extended(sites, window, stride * self._span.step_s)
+
+    def _with_extreme(self, sample: Sample, figure: MetricKey, extreme: Extreme) -> Sample:
+        """Extend a sample with the site and the time at which a refined extreme lies."""
+        site, end_s = sites_of([extreme]), self.problem.span.last_s
+        if figure.metric != "longest_outage_s":
+            return sample.extended(site, (extreme.time_s + np.array(_AROUND_S)).clip(0, end_s))
+        step_s = 2 * extreme.value / _LONGEST_WINDOW
+        window_s = extreme.time_s + step_s * (np.arange(_LONGEST_WINDOW) - _LONGEST_WINDOW // 2)
+        return sample.extended(site, window_s.clip(0, end_s), step_s)
 
 
 def _longest_run(flags: Floats) -> tuple[int, int]:

@@ -36,7 +36,7 @@ def log_scale(figure: MetricKey, values: Floats | float) -> Floats:
         # all, and behaves like a logarithm over most sizes.
         return np.asarray(np.arcsinh(np.asarray(values) / _TINY) - np.arcsinh(1 / _TINY))
     # Availability is measured by its number of nines.
-    if figure.metric == "availability":
+    if figure.is_share:
         return np.asarray(-0.1 * np.log(np.maximum(1 - np.asarray(values), 0) + 1e-4))
     return np.asarray(np.log(np.maximum(np.asarray(values) + figure.spec.log_offset, 1e-9)))
 
@@ -56,6 +56,8 @@ class Problem:
     """The time span of the final scoring."""
     measures: tuple[Objective, ...] = ()
     """The configured plugin objectives: all that are optimised, constrained or only reported."""
+    most_cells: int | None = None
+    """The work limit of a proof. With None, extremes are only sampled."""
     by_density: bool = False
     """If true, the designs cannot be simulated, so every stage evaluates them on densities."""
     shared_slots: tuple[int, ...] = ()

@@ -24,6 +24,7 @@ def test_means_agree_with_the_independent_implementation(row):
         region=row["region"],
         mask_deg=float(row["mask_deg"]),
         model=row["model"],
+        extremes="sampled",
     ).figures
     expected = {name: float(value) for name, value in row.items() if name.endswith(".mean")}
     tolerance = 0.001 if row["model"] == "simulation" and "," in row["region"] else 0.003

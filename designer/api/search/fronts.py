@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from designer.api.search.run import Run
 from designer.study.design import Design
 from designer.study.search_problem import SearchSetup
+from designer.study.worst_case import dated
 from optimiser.search import Front
 from optimiser.space.design_space import groups_of
 
@@ -20,7 +21,7 @@ def _stems(front: Front) -> list[str]:
 
 def run_of(setup: SearchSetup, fronts: Sequence[Front]) -> Run:
     """The search's answer, as designs that can be saved."""
-    designs, figures, bases = {}, {}, setup.bases
+    designs, scored, bases, start = {}, {}, setup.bases, setup.settings.start
     for front in fronts:
         own = setup.settings
         if front.by_density and not any(each.has_orbit_file for each in bases):
@@ -30,5 +31,15 @@ def run_of(setup: SearchSetup, fronts: Sequence[Front]) -> Run:
         for stem, found in zip(_stems(front), front.designs, strict=True):
             groups = tuple(groups_of(found.candidate))
             designs[stem] = Design(f"{setup.title} {stem}", groups, bases, own)
-            figures[stem] = found.figures
-    return Run(designs, figures, fronts[0].base, setup.inputs, setup.seed, fronts[0].history)
+            scored[stem] = found
+    return Run(
+        designs,
+        {stem: found.figures for stem, found in scored.items()},
+        fronts[0].base,
+        setup.inputs,
+        setup.seed,
+        fronts[0].history,
+        checks={stem: found.checks for stem, found in scored.items()},
+        worst_cases={stem: dated(found.worst_case, start) for stem, found in scored.items()},
+        outages={stem: dated(found.outages, start) for stem, found in scored.items()},
+    )

@@ -8,7 +8,7 @@ from pathlib import Path
 from designer.api.search import resumption
 from designer.api.search.fronts import run_of
 from designer.api.search.loading import load_run
-from designer.api.search.margin import warn_if_fragile
+from designer.api.search.margin import with_mask_margins
 from designer.api.search.run import Run
 from designer.api.search.saving import add_report, write_folder
 from designer.formats.run_files import RECORD, REPORT
@@ -61,8 +61,7 @@ class Job:
         warn_if_long(setup.problem, setup.effort)
         asked = setup.problem, setup.effort, setup.seed
         run = run_of(setup, search(*asked, pool, store, self.progress))
-        warn_if_fragile(run, setup.problem, pool)
-        return run
+        return with_mask_margins(run, setup.problem, pool)
 
     def _finish(self, setup: SearchSetup, pool: Threads, checkpoint: Checkpoint) -> Run:
         self.on_start(checkpoint.run)

@@ -23,7 +23,9 @@ from designer_core.errors import DesignerError, located, warn
 from designer_core.wording import listed
 from optimiser.execution.checkpoint import is_unfinished
 
-_NOT_A_FIGURE = re.compile(r"design|model|description|group\d+\..*")
+_NOT_A_FIGURE = re.compile(r"design|model|description|check\..*|group\d+\..*")
+_PLACE = ("latitude_deg", "longitude_deg", "time_s")
+_BY_DESIGN = {"checks": (), "worst_cases": ("value", *_PLACE), "outages": _PLACE}
 _LISTS = ("base", "types", "objectives", "constraints")
 
 
@@ -38,13 +40,25 @@ def _text(folder: Path, name: str) -> str:
         return read_text(folder / name)
 
 
-def _is_list(value: object, kind: type) -> bool:
+def _is_list(value: object, kind: Any) -> bool:
     return isinstance(value, list) and all(isinstance(item, kind) for item in value)
 
 
 def _is_figures(value: object) -> bool:
     return isinstance(value, dict) and all(
         number is None or isinstance(number, int | float) for number in value.values()
+    )
+
+
+def _is_by_design(value: object, numbers: tuple[str, ...]) -> bool:
+    """Whether each design has a table of words, or of entries that hold these numbers."""
+    if not (isinstance(value, dict) and all(isinstance(own, dict) for own in value.values())):
+        return False
+    entries = [entry for own in value.values() for entry in own.values()]
+    if not numbers:
+        return _is_list(entries, str)
+    return _is_list(entries, dict) and all(
+        _is_list([e.get(k) for k in numbers], int | float) for e in entries
     )
 
 
@@ -78,6 +92,9 @@ def read_record(folder: Path) -> dict[str, Any]:
         "base_figures": record.get("base_figures") is None or _is_figures(record["base_figures"]),
         "convergence": isinstance(history, list)
         and all(_is_figures(row) and {"runs", "rung", "satellites"} < set(row) for row in history),
+        **{
+            key: _is_by_design(record.setdefault(key, {}), keys) for key, keys in _BY_DESIGN.items()
+        },
         "versions": isinstance(record.get("versions"), dict),
         "files": _is_list(record.get("files"), str),
     }
@@ -180,5 +197,14 @@ def load_run(folder: str | PathLike[str]) -> Run:
     if base := record.get("base_figures"):
         base = {name: math.nan if value is None else value for name, value in base.items()}
     return Run(
-        designs, figures, base, record["inputs"], record["seed"], record["convergence"], path
+        designs,
+        figures,
+        base,
+        record["inputs"],
+        record["seed"],
+        record["convergence"],
+        path,
+        record["checks"],
+        record["worst_cases"],
+        record["outages"],
     )

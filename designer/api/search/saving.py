@@ -46,6 +46,9 @@ def _record(run: RunData) -> dict[str, Any]:
         "seed": run.seed,
         "base_figures": run.base_figures,
         "convergence": run.convergence,
+        "checks": run.checks,
+        "worst_cases": run.worst_cases,
+        "outages": run.outages,
         "versions": {OWN_PACKAGE: __version__, **library_versions()},
         "plugins": {
             name: {"package": entry.origin.package, "version": entry.origin.version}

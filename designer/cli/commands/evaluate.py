@@ -1,5 +1,6 @@
 """`designer evaluate`."""
 
+import math
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -8,7 +9,17 @@ from typer import Option
 import designer
 from designer.cli import flags
 from designer.cli.output_files import check_plot, files_first
-from designer.cli.terminal import added_figures, conditions, emit, number, percent, say, show_table
+from designer.cli.progress_bar import QUIET_S, progress_bar
+from designer.cli.terminal import (
+    added_figures,
+    conditions,
+    emit,
+    number,
+    percent,
+    say,
+    say_worst_case,
+    show_table,
+)
 
 _HEADLINE_LOSSES = ("fail1.pdop.max", "fail1.availability", "fail1.longest_outage_s")
 
@@ -45,8 +56,12 @@ def _show(evaluation: "designer.Evaluation", data: dict[str, Any]) -> None:
         say(
             f"Availability (PDOP within {data['pdop_limit']:g}): "
             f"{percent(metrics['availability'])}. "
-            f"Longest outage: {metrics['longest_outage_s']:,.0f} s."
+            f"At the worst site: {percent(metrics['worst_site_availability'])}. "
+            f"Longest outage: {math.ceil(metrics['longest_outage_s']):,} s."
         )
+    say_worst_case(evaluation)
+    if evaluation.worst_case and not evaluation.settings.area.is_discrete:
+        say("The other least and greatest values are refined from the worst samples, not proved.")
     for name in _HEADLINE_LOSSES if evaluation.failed else ():
         value, satellite = evaluation.worst_losses[name]
         if abs(value - evaluation.figures[name.removeprefix("fail1.")]) > 1e-4 * abs(value):
@@ -71,6 +86,8 @@ def evaluate(
     hours: flags.Hours = None,
     step: flags.Step = None,
     pdop_limit: flags.PdopLimit = None,
+    extremes: flags.Extremes = None,
+    work_limit: flags.WorkLimit = None,
     fail: Annotated[
         int,
         Option(
@@ -104,12 +121,14 @@ def evaluate(
         from designer.views.site_files import check_sites_path
 
         check_sites_path(out, overwrite)
-    evaluation = designer.evaluate(
-        design, model=model, fail=fail, threads=threads, scheduler=scheduler, region=region,
-        mask_deg=mask, clocks=clocks, hours=hours, step_s=step, pdop_limit=pdop_limit,
-        min_perigee_km=min_perigee, min_separation_km=min_separation, max_upkeep_m_s=max_upkeep,
-        start=start, satellites=satellites, include_unhealthy=include_unhealthy,
-    )  # fmt: skip
+    with progress_bar(delay_s=QUIET_S) as progress:
+        evaluation = designer.evaluate(
+            design, model=model, fail=fail, threads=threads, scheduler=scheduler, region=region,
+            mask_deg=mask, clocks=clocks, hours=hours, step_s=step, pdop_limit=pdop_limit,
+            min_perigee_km=min_perigee, min_separation_km=min_separation, max_upkeep_m_s=max_upkeep,
+            start=start, satellites=satellites, include_unhealthy=include_unhealthy,
+            extremes=extremes, work_limit=work_limit, progress=progress,
+        )  # fmt: skip
     data = evaluation.to_dict()
     row = {key: value for key, value in data.items() if key != "worst_losses"} | evaluation.figures
     with files_first(

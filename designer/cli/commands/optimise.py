@@ -117,6 +117,8 @@ def optimise(
         float | None, Option(metavar="S", help="Score the front at a step under 1,297 seconds.")
     ] = None,
     pdop_limit: flags.PdopLimit = None,
+    extremes: flags.Extremes = None,
+    work_limit: flags.WorkLimit = None,
     min_perigee: flags.MinPerigee = None,
     min_separation: flags.MinSeparation = None,
     max_upkeep: flags.MaxUpkeep = None,
@@ -171,6 +173,7 @@ def optimise(
             "satellites": satellites, "include_unhealthy": include_unhealthy,
             "min_perigee_km": min_perigee, "min_separation_km": min_separation,
             "max_upkeep_m_s": max_upkeep, "hours": hours, "step_s": step,
+            "extremes": extremes, "work_limit": work_limit,
         })  # fmt: skip
         try:
             with progress_bar() as progress:

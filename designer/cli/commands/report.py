@@ -6,6 +6,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 from designer.cli import flags
+from designer.cli.progress_bar import QUIET_S, progress_bar
 from designer.cli.terminal import say
 
 
@@ -33,6 +34,8 @@ def report(
     hours: flags.Hours = None,
     step: flags.Step = None,
     pdop_limit: flags.PdopLimit = None,
+    extremes: flags.Extremes = None,
+    work_limit: flags.WorkLimit = None,
     min_perigee: flags.MinPerigee = None,
     min_separation: flags.MinSeparation = None,
     max_upkeep: flags.MaxUpkeep = None,
@@ -45,10 +48,12 @@ def report(
     """
     from designer.api.report import report as write_report
 
-    path = write_report(
-        source, out, overwrite=overwrite, threads=threads, region=region, mask_deg=mask,
-        start=start, satellites=satellites, include_unhealthy=include_unhealthy,
-        clocks=clocks, hours=hours, step_s=step, pdop_limit=pdop_limit, min_perigee_km=min_perigee,
-        min_separation_km=min_separation, max_upkeep_m_s=max_upkeep,
-    )  # fmt: skip
+    with progress_bar(delay_s=QUIET_S) as progress:
+        path = write_report(
+            source, out, overwrite=overwrite, threads=threads, region=region, mask_deg=mask,
+            start=start, satellites=satellites, include_unhealthy=include_unhealthy, clocks=clocks,
+            hours=hours, step_s=step, pdop_limit=pdop_limit, min_perigee_km=min_perigee,
+            min_separation_km=min_separation, max_upkeep_m_s=max_upkeep, extremes=extremes,
+            work_limit=work_limit, progress=progress,
+        )  # fmt: skip
     say(f"Wrote {path}. Open it in a browser.")

@@ -54,6 +54,7 @@ function showDesign(design) {
     ...design.breaches.map((breach) => `Not flyable: ${breach}.`),
   );
   byId("design-warning").hidden = !byId("design-warning").textContent;
+  write("design-worst-case", ...(DATA.designs.length > 1 ? design.worst_case : []));
 }
 
 function setUpFiles() {

@@ -124,12 +124,14 @@ function describeMap(design, title, values, digits, scale, view) {
   write(
     "map-note",
     values
-      ? `${title} at ${where}, ${model}: ${low === high ? `${low} everywhere` : `from ${low} to ${high}`}.`
+      ? `${title} at ${where}, ${model}: ${low === high ? `${low} ${sites > 1 ? "at each" : "there"}` : `from ${low} to ${high}`}.`
       : "A density does not give this metric. Choose a mean.",
     values &&
       sites !== DATA.listed_sites &&
       !MAP.surroundings_km &&
       "The map has its own sites, so its values may differ a little from the table’s.",
+    design.outages.length && "The map’s sites and epochs may miss an outage.",
+    ...design.outages,
     MAP.surroundings_km &&
       `The region is the ×, shown with the ${number(MAP.surroundings_km)} km around it under the same mask.`,
     values && DATA.designs.length > 1 && "The colour scale is the same for every design.",

@@ -30,11 +30,14 @@ function drawDay(design, site) {
     yaxis: { ...pdopAxis("PDOP (no unit)", all), hoverformat: ".3f" },
     showlegend: true,
   });
-  const which = DATA.sample.own_day ? "The hours around its worst sampled moment" : "The first hours";
+  const moment = site.is_worst_case ? "the worst case" : "its worst sampled moment";
+  const which = DATA.sample.own_day ? `The hours around ${moment}` : "The first hours";
   write(
     "day-note",
     !MAP.surroundings_km || DATA.sample.sites > 1
-      ? `Of ${counted(DATA.sample.sites, "site")}, this has the highest PDOP over ${DATA.sample.epochs}.`
+      ? site.is_worst_case
+        ? "This is where the worst PDOP was found."
+        : `Of ${counted(DATA.sample.sites, "site")}, this has the highest PDOP over ${DATA.sample.epochs}.`
       : "",
     x.length > 1 &&
       `${which}, at steps of ${number(site.step_s)} s: these may find a peak that the table’s epochs miss.`,

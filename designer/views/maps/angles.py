@@ -1,18 +1,12 @@
 """Longitudes, which go round, and how a map writes an angle."""
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from designer_core.numerics.arrays import Floats
+from objectives.regions.region import wrapped_deg
 
 ALL_ROUND_DEG = 330.0
 """A stretch wider than this is mapped as a whole turn, about Greenwich."""
-
-
-def wrapped_deg(longitude_deg: ArrayLike) -> Floats:
-    """Within ±180°, both of which stay as they are."""
-    given = np.asarray(longitude_deg, float)
-    return np.where(np.abs(given) > 180, (given + 180) % 360 - 180, given)
 
 
 def stretch_deg(longitude_deg: Floats) -> tuple[float, float]:

@@ -5,9 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from designer.views.maps.angles import ALL_ROUND_DEG, stretch_deg, wrapped_deg
+from designer.views.maps.angles import ALL_ROUND_DEG, stretch_deg
 from designer_core.astro.sites import Sites
 from designer_core.numerics.arrays import Floats
+from objectives.regions.region import wrapped_deg
 
 _WIDEST_AZIMUTHAL_DEG = 80.0
 _FARTHEST_DRAWN_DEG = 150.0  # nearer the antipode, a short step goes half way round the map

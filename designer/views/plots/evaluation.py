@@ -12,6 +12,7 @@ from designer.views.plots.maps import Atlas
 from designer.views.plots.scales import scale_for
 from designer.views.plots.sheet import WIDTH_IN, new_sheet
 from designer.views.plots.site import site_figure
+from designer.views.worst_case import outage_sentences
 from objectives.metrics.keys import LOWER
 
 _SMALL_MAP_IN, _TALLEST_MAP_IN, _BESIDE_IN = 2.2, 4.4, 2.0
@@ -29,6 +30,8 @@ def evaluation_figure(
     caption = words.caption(settings, words.model_words(evaluation.model, settings))
     if evaluation.failed:
         caption += f" After the loss of {words.short(evaluation.failed)}."
+    if evaluation.outages:  # which the sample that is drawn may miss
+        caption = " ".join([caption, *outage_sentences(evaluation.outages)])
     if is_one_site(evaluation):
         return site_figure(title, caption, [evaluation], figures)
     atlas, small = Atlas(settings.area, evaluation.sample), len(figures) > 1

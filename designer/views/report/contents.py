@@ -13,6 +13,7 @@ from designer.views.report import words
 from designer.views.report.budget import Budget
 from designer.views.report.panels import Panels
 from designer.views.report.reproduction import STUDY, Reproduction
+from designer.views.worst_case import design_sentences, outage_sentences
 from designer_core.astro.constants import GM_KM3_S2
 from designer_core.numerics.threads import Threads
 from objectives.constellation import Group
@@ -61,16 +62,16 @@ def _figures(figures: dict[str, float], columns: list[FigureLabel]) -> dict[str,
 
 
 def _convergence(run: RunData) -> dict[str, Any] | None:
-    """For each rung, how far its best was from its last, after each wave of runs."""
+    """For each subproblem, how far its best was from its final value after each round of runs."""
     aims = [
         key for row in run.convergence for key in row if key not in ("runs", "rung", "satellites")
     ]
-    rungs: dict[float, list[dict[str, float]]] = {}
+    subproblems: dict[float, list[dict[str, float]]] = {}
     for row in run.convergence:
         if row.get(aims[0]) is not None and math.isfinite(row[aims[0]]):
-            rungs.setdefault(row["rung"], []).append(row)
+            subproblems.setdefault(row["rung"], []).append(row)
     lines = []
-    for rows in rungs.values():
+    for rows in subproblems.values():
         last = rows[-1][aims[0]]
         gaps = [round(100 * abs(row[aims[0]] - last) / (abs(last) or 1), 4) for row in rows]
         runs = [row["runs"] for row in rows]
@@ -132,7 +133,9 @@ def contents(
     designs = [
         _design(stem, design, searched)
         | _figures(run.figures[stem], columns)
-        | panels.of(design)
+        | panels.of(design, run.worst_cases.get(stem, {}).get("pdop"))
+        | {"worst_case": design_sentences(run, stem)}
+        | {"outages": outage_sentences(run.outages.get(stem, {}))}
         | {"file": files.add_design(f"{stem}.toml", again.design_text(design))}
         | {"command": again.evaluate_command(stem)}
         for stem, design in run.designs.items()

@@ -13,6 +13,7 @@ from designer.views.labels import FigureLabel
 from designer.views.recommendation import Recommendation, recommend
 from designer.views.report import words
 from designer.views.report.contents import contents
+from designer.views.worst_case import check_sentences, design_sentences
 from designer_core.numerics.threads import Threads
 from designer_core.wording import counted
 from objectives.models.names import SIMULATION
@@ -63,9 +64,11 @@ def _opening(run: RunData, choice: Recommendation) -> dict[str, str]:
         "scope": words.scope(run, design),
         "answer": f"Recommended: {choice.stem}, {size}" if searched else size,
         "gain": words.gain(run, choice.stem),
+        "worst_case": " ".join([*design_sentences(run, choice.stem), *check_sentences(run)]),
     }
     return {key: escape(text) for key, text in texts.items()} | {
         "groups": "".join(f"<li>{escape(text)}</li>" for text in groups),
+        "caution": f'<p class="warning">{escape(choice.caution)}</p>' if choice.caution else "",
         "tiles": _tiles(run, choice.stem),
         "reason": f"<p><b>Why this one.</b> {escape(choice.reason)}</p>" if searched else "",
     }

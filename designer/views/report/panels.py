@@ -1,5 +1,6 @@
 """What the page's maps and charts show of each design."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -83,7 +84,9 @@ class Panels:
         on_map = self._sampler.density(design, self._cells) if mapped else {}
         return self._summary(on_map, self._sampler.density(design, self._survey))
 
-    def _by_simulation(self, design: Design, with_site: bool) -> dict[str, Any]:
+    def _by_simulation(
+        self, design: Design, with_site: bool, worst_case: Mapping[str, Any] | None = None
+    ) -> dict[str, Any]:
         sampler = self._sampler
         placed = sampler.placed(design, self._times_s, self._span.step_s)
         figures = [*(MetricKey(metric, "mean") for metric in METRICS), MetricKey("availability")]
@@ -95,20 +98,32 @@ class Panels:
         if with_site:
             keys = [surveyed[name][: len(self._sample)] for name in ("pdop.mean", "pdop.max")]
             site = self._sample[np.lexsort(keys)[-1:]]
+            moment_s = None
+            if worst_case:
+                site, moment_s = self._site_at(worst_case), worst_case["time_s"]
             worst = WorstSite(design, site, sampler, self._budget)
             place = self._map.projection.forward(
                 np.column_stack([site.longitude_deg, site.latitude_deg])
             )
-            summary["site"] = worst.data(placed, self._times_s, self._base_paths)
+            summary["site"] = worst.data(placed, self._times_s, self._base_paths, moment_s)
             summary["site"]["on_map"] = place[0].tolist()
         return summary
 
-    def of(self, design: Design) -> dict[str, Any]:
-        """One design's part of the page."""
+    def _site_at(self, place: Mapping[str, Any]) -> Sites:
+        """The site at a latitude and a longitude, with its height if it is one of a list."""
+        site, whole = (
+            Sites.of(place["latitude_deg"], place["longitude_deg"], 1.0),
+            self._first.settings.area.sample(),
+        )
+        nearest = (whole.ups() @ site.ups()[0]).argmax(keepdims=True)
+        return replace(site, height_m=whole.height_m[nearest])
+
+    def of(self, design: Design, worst_case: Mapping[str, Any] | None) -> dict[str, Any]:
+        """One design's part of the page, given the place and time of its worst PDOP if known."""
         simulated, budget = design.model == SIMULATION, self._budget
         drawn = subsets_of(design.groups, budget.tracks) if design.groups else self._base_paths
         return {
-            SIMULATION: self._by_simulation(design, with_site=True) if simulated else None,
+            SIMULATION: self._by_simulation(design, True, worst_case) if simulated else None,
             DENSITY: self._by_density(design, mapped=not simulated),
             "tracks": ground_tracks(drawn, self._map, self._span.last_s),
             "space": in_space(design.groups, budget),

@@ -25,6 +25,8 @@ _FLAGS = {
     "mask_deg": "--mask",
     "clocks": "--clocks",
     "pdop_limit": "--pdop-limit",
+    "extremes": "--extremes",
+    "work_limit": "--work-limit",
     "start": "--start",
     "satellites": "--satellites",
     "include_unhealthy": "--include-unhealthy",

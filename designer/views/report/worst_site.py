@@ -51,7 +51,7 @@ def day_around(moment_s: float, span: Span, epochs: int) -> tuple[Floats, float]
         return np.zeros(1), span.step_s
     start_s = np.clip(moment_s - DAY_S / 2, 0, max(span.last_s - DAY_S, 0))
     times_s = moment_s + step_s * (np.arange(epochs + 1) - (moment_s - start_s) // step_s)
-    return np.maximum(times_s[times_s <= span.last_s + 1e-6], 0), step_s
+    return np.maximum(times_s[times_s <= max(span.last_s, moment_s) + 1e-6], 0), step_s
 
 
 @dataclass(frozen=True)
@@ -99,11 +99,16 @@ class WorstSite:
         }
 
     def data(
-        self, sampled: TabulatedSatellites, times_s: Floats, base_paths: Sequence[SatelliteSubset]
+        self,
+        sampled: TabulatedSatellites,
+        times_s: Floats,
+        base_paths: Sequence[SatelliteSubset],
+        worst_s: float | None,
     ) -> dict[str, Any]:
-        """The day round the worst of the sampled times, or else the first day."""
+        """The day round `worst_s` or the worst of the sampled times, or else the first day."""
         design, span, budget = self.design, self.design.settings.span, self.budget
-        moment_s = float(times_s[self._pdop(sampled).argmax()]) if budget.own_day else 0.0
+        moment_s = times_s[self._pdop(sampled).argmax()] if worst_s is None else worst_s
+        moment_s = float(moment_s) if budget.own_day else 0.0
         day_s, step_s = day_around(moment_s, span, budget.day_epochs)
         placed = self.sampler.placed(design, day_s, step_s)
         pdop, base = self._pdop(placed), None
@@ -115,6 +120,7 @@ class WorstSite:
         longitude = round(float(self.site.longitude_deg[0]), 2)
         return {
             "place": f"{degrees(latitude, 'NS')} {degrees(longitude, 'EW')}",
+            "is_worst_case": worst_s is not None,
             "start_h": day_s[0] / 3600,
             "step_s": step_s,
             "pdop": packed(pdop),

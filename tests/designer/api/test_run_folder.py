@@ -50,9 +50,13 @@ def test_evaluate_reproduces_every_row(main_job):
         path = main_job / "designs" / f"{stem}.toml"
         evaluation = designer.evaluate(path)
         assert (evaluation.settings.hours, evaluation.settings.step_s) == (720, 1297)
-        assert [evaluation.figures[name] for name in FIGURES] == pytest.approx(
-            list(row[FIGURES]), rel=1e-6
+        same = [name for name in FIGURES if name != "pdop.max"]
+        assert [evaluation.figures[name] for name in same] == pytest.approx(
+            list(row[same]), rel=1e-6
         )
+        # The front's worst PDOP is refined, and that of `evaluate` is proved.
+        sampled = designer.evaluate(path, extremes="sampled").figures["pdop.max"]
+        assert sampled <= row["pdop.max"] <= evaluation.worst_case["pdop"]["bound"]
         assert row["group1.type"] == evaluation.design.orbits[0].name
     rates = designer.compare("bds3", path).improvement_percent.droplevel("design")
     gain = rates.loc["pdop", "mean"]

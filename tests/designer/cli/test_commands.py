@@ -43,6 +43,7 @@ def test_evaluate_json_has_the_contracts_shape(cli, write):
     assert (data["model"], data["satellites"], data["base_satellites"]) == ("simulation", 5, 30)
     metrics = data["metrics"]
     assert (metrics.pop("availability"), metrics.pop("longest_outage_s")) == (1, 0)
+    assert metrics.pop("worst_site_availability") == 1
     assert tuple(metrics) == obvious.METRICS
     assert all(list(statistics) == ["mean", "min", "max", "p95"] for statistics in metrics.values())
 

@@ -10,7 +10,7 @@ from designer.analyses.rtk.prediction.model import METRICS, Baseline, channels_o
 from designer_core.numerics.arrays import WIDTH, Floats, Integers, aligned
 from designer_core.numerics.threads import slices
 from objectives.kernels.accumulator import AVAILABLE, Accumulator
-from objectives.metrics.geometry import LongestOutage
+from objectives.metrics.geometry import LongestOutage, WorstSiteAvailability
 from objectives.models.result import ModelResult
 from objectives.models.simulation import Simulation
 from objectives.models.simulation_kernel import CHUNK
@@ -65,6 +65,7 @@ class RtkSimulation(Simulation):
         result = self.summary([*(_CHANNELS[name] for name in names), _HAS_FIX], with_p95)
         figures, by_site = dict(result.figures), dict(result.by_site)
         del figures[LongestOutage.name], by_site[LongestOutage.name]
+        del figures[WorstSiteAvailability.name]
         figures[NO_FIX] = 1 - figures.pop(_HAS_FIX.name)
         by_site[NO_FIX] = 1 - by_site.pop(_HAS_FIX.name)
         return ModelResult(figures, result.sites, by_site)

@@ -35,7 +35,7 @@ def box(tmp_path_factory):
 def test_the_headline_figures_are_exactly_those_of_front_csv(arctic):
     designs = {design["stem"]: design for design in data_of(run_page(arctic))["designs"]}
     for stem, row in front_rows(arctic.folder).items():
-        assert len(designs[stem]["figures"]) == list(row).index("model") - 1
+        assert len(designs[stem]["figures"]) == list(row).index("check.pdop_limit") - 1
         for name, value in designs[stem]["figures"].items():
             assert value == float(row[name])
 
@@ -161,12 +161,17 @@ def front_of(run, rows, **inputs):
             "by 3 on average; from there to 4, by 0.2.",
         ),
         ([(1, 3, 1), (2, 2, 1), (3, 1, 1)], {}, "n3", "no knee"),
-        ([(1, 50, 0.5), (2, 3, 0.995), (3, 2.9, 1)], {}, "n3", "under 100% are passed over"),
+        (
+            [(1, 50, 0.5), (2, 3, 0.995), (3, 2.9, 1)],
+            {},
+            "n3",
+            "break the PDOP limit somewhere are passed over",
+        ),
         (
             [(1, 50, 0.5), (2, 3, 0.995), (3, 2.9, 1)],
             {"constraints": ["availability >= 0.5"]},
-            "n2",
-            "knee",
+            "n3",
+            "break the PDOP limit somewhere are passed over",
         ),
         (
             [(1, 5, 1), (2, 2, 1), (3, 1.8, 1)],
