@@ -30,6 +30,7 @@ GAP = 0.01
 MOST_CELLS = 60_000_000
 """The default work limit, for up to 100 satellites. With more, each cell counts for more."""
 _SATELLITES_A_CELL, _WORK_OF_A_LOSS = 100, 6
+_WORK_OF_A_POSITION = 5  # in cells, for a satellite that does not follow Kepler's laws
 _FIRST_TILT_RAD, _FIRST_HALF_S, _MOST_FIRST_INTERVALS = 0.12, 1000.0, 2048
 _SHORTEST_HALF_S = 1e-3
 _BATCH = 2**17
@@ -92,7 +93,7 @@ class ProvedBounds:
     pdop_bound: float = DOP_CAP
     visible_bound: float = 0.0
     cells: int = 0
-    """The number of cells that were bounded."""
+    """The work done: the cells that were bounded, and an allowance for costly positions."""
     ran_out: bool = False
     """The work limit stopped it before the goal was settled."""
 
@@ -164,6 +165,15 @@ def _extreme(
     )
 
 
+def _work_of(coverage: Coverage, batch: _WaitingCells) -> int:
+    """A batch's work in cells. Positions from an orbit file can cost far more than the bounds."""
+    if coverage.motion.elements is not None:
+        return len(batch.cells)
+    intervals = 1 + np.count_nonzero(np.diff(batch.times_s))
+    satellites = min(coverage.satellites.satellites, _SATELLITES_A_CELL)
+    return len(batch.cells) + int(intervals) * satellites * _WORK_OF_A_POSITION
+
+
 def _search(
     coverage: Coverage,
     goal: ProofGoal,
@@ -192,7 +202,7 @@ def _search(
             )
             continue
         out = coverage.bound(tree, *batch[:3], (*goals, pdop.value, visible.value, lose))
-        tick(done := done + len(batch.cells))
+        tick(done := done + _work_of(coverage, batch))
         if out[kernel.PDOP, k := int(out[kernel.PDOP].argmax())] > pdop.value:
             pdop = _extreme(tree, batch, out, kernel.PDOP, k, lose)
         if out[kernel.VISIBLE, k := int(out[kernel.VISIBLE].argmin())] < visible.value:
