@@ -3,6 +3,7 @@
 import math
 import tomllib
 import warnings
+from importlib import import_module
 from typing import Any
 
 from designer.api.extending.registration import find_plugin
@@ -63,6 +64,7 @@ def _check_objective(kind: type[MetricSpec]) -> dict[str, str | None]:
 
 def plugin_findings(plugin: str | type[OrbitType] | type[Objective]) -> dict[str, str | None]:
     """What each check is for, and its failure if it has one."""
+    import_module("designer_core.numerics.compilation")  # its own error is not the plugin's fault
     kind = find_plugin(plugin).kind if isinstance(plugin, str) else plugin
     check_declared(kind)
     with warnings.catch_warnings():
