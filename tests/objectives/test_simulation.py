@@ -279,7 +279,7 @@ def test_memory_does_not_grow_with_the_span(write):
 
     def peak(hours):
         tracemalloc.start()
-        designer.evaluate("bds3", region=sites, hours=hours, threads=1)
+        designer.evaluate("bds3", region=sites, hours=hours, threads=1, extremes="sampled")
         size = tracemalloc.get_traced_memory()[1]
         tracemalloc.stop()
         return size

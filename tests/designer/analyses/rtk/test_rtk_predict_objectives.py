@@ -30,12 +30,15 @@ def test_the_objectives_equal_the_prediction_for_one_file(write, clocks, mask):
         }
     )  # fmt: skip
     path = write("saved.toml", design.to_toml())
-    evaluated, predicted = designer.evaluate(path).figures, designer.predict_rtk(path).figures
+    evaluated = designer.evaluate(path, extremes="sampled").figures
+    predicted = designer.predict_rtk(path).figures
     flagged = designer.predict_rtk(path, signals="B1C,L5", noise=["L5=0.006,0.9"]).figures
     assert flagged == predicted
     assert [evaluated[k] for k in FIGURES] == pytest.approx(
         [predicted[k] for k in FIGURES], rel=1e-5
     )
+    refined = designer.evaluate(path).figures
+    assert refined["adop.max"] > predicted["adop.max"]
 
 
 def test_a_constraint_needs_no_study_and_evaluate_reproduces_the_row(cli, tmp_path):

@@ -62,7 +62,7 @@ def warnings_of(design, to=None, **keywords):
 
 
 def pdop(design, **options):
-    return designer.evaluate(design, **options).figures["pdop.mean"]
+    return designer.evaluate(design, extremes="sampled", **options).figures["pdop.mean"]
 
 
 def table(text):

@@ -71,6 +71,7 @@ def test_every_public_orbit_file_is_a_design(cli, public_data):
     paths = [path for folder in folders for path in (public_data / folder).iterdir()]
     assert len(paths) > 20
     for path in paths:
-        result = cli("evaluate", path, "--region", "50,10", "--hours", 1, "--format", "json").json
+        flags = "--region", "50,10", "--hours", 1, "--extremes", "sampled", "--format", "json"
+        result = cli("evaluate", path, *flags).json
         assert 0 <= result["metrics"]["visible"]["max"] <= result["satellites"], path
         assert result["satellites"] < 24 or result["metrics"]["pdop"]["min"] < 4, path
