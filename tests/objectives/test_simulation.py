@@ -101,7 +101,7 @@ def test_the_p95_of_a_huge_ratio_is_found(tilt):
 def test_a_region_is_its_sites_weighted_by_area(region):
     groups = [WALKER | {"count": 18}, {"type": "leo", "count": 70, "planes": 7}]
     evaluation = designer.evaluate(
-        {"group": groups}, region=region, hours=14, step_s=3600, mask_deg=12
+        {"group": groups}, region=region, hours=14, step_s=3600, mask_deg=12, extremes="sampled"
     )
     sites = evaluation.sites
     places = [np.concatenate([obvious.positions(g, 3600 * k) for g in groups]) for k in range(14)]

@@ -28,7 +28,7 @@ def study(*groups, objectives=("pdop.mean",), constraints=(), **top):
 def figures_if_flyable(design, **options):
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
-        figures = designer.evaluate(design, **options).figures
+        figures = designer.evaluate(design, extremes="sampled", **options).figures
     return None if caught else figures
 
 

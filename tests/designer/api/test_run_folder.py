@@ -138,13 +138,15 @@ def test_a_run_opens_after_it_is_moved_and_its_base_and_mask_are_gone(cli, write
         "base": [str(base), "qzss"],
         "group": designer.load_design(next(tmp_path.glob("a/designs/*-1.toml"))).orbits,
     }
+    month = {"hours": 720, "step_s": 1297, "extremes": "sampled"}
     direct = designer.evaluate(
-        expected, region="arctic", mask_deg=mask, clocks="per-system", hours=720, step_s=1297
+        expected, region="arctic", mask_deg=mask, clocks="per-system", **month
     )
     base.unlink()
     mask.unlink()
     moved = (tmp_path / "a").rename(tmp_path / "moved é")
-    again = designer.evaluate(moved / "designs" / "n01-1.toml").figures["pdop.mean"]
+    saved = moved / "designs" / "n01-1.toml"
+    again = designer.evaluate(saved, extremes="sampled").figures["pdop.mean"]
     assert again == pytest.approx(front(moved)["pdop.mean"].iloc[0]) == direct.figures["pdop.mean"]
 
 

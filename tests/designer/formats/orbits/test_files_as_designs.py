@@ -208,8 +208,9 @@ def test_a_run_folder_opens_after_it_is_moved_and_its_files_are_gone(tmp_path, w
         assert table["hours"] == pytest.approx(24, abs=0.02)  # the file's whole span
         again = designer.evaluate(saved)
         assert again.to_dict()["base_satellites"] == 19
-        for name in ("pdop.mean", "pdop.max", "availability", "visible.mean"):
+        for name in ("pdop.mean", "availability", "visible.mean"):
             assert again.figures[name] == pytest.approx(row[name], rel=1e-6)
+        assert again.worst_case["pdop"]["value"] == pytest.approx(row["pdop.max"], rel=1e-6)
 
 
 @pytest.mark.slow
