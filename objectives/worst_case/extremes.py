@@ -53,11 +53,6 @@ class WorstCase:
     outages: Outages | None = None
 
     @property
-    def figures(self) -> dict[str, float]:
-        """The extremes' values, by their names."""
-        return {figure.name: extreme.value for figure, extreme in self.extremes.items()}
-
-    @property
     def seeds(self) -> list[Extreme]:
         """Where the geometry is at its worst and its best, as a plugin's metric often is too."""
         keys = WORST_PDOP, LEAST_VISIBLE, MetricKey(LEAST_VISIBLE.metric, "max")
