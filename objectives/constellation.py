@@ -11,6 +11,7 @@ from designer_core.astro.span import Span
 from designer_core.errors import DesignerError, plain_name
 from designer_core.numerics.arrays import Array, Floats, Integers, aligned, padded
 from objectives.receiver import Clocks
+from objectives.transmitter import Transmitter
 from plugins.calls import orbits_of, propagator_of
 from plugins.orbit_type import OrbitType
 from plugins.parameters import MOST_SATELLITES
@@ -30,6 +31,11 @@ class Group:
     """Its satellites' own names, if they have any."""
     flown: bool = False
     """They are real satellites, which drift and which no flyable limit applies to."""
+
+    @property
+    def transmitter(self) -> Transmitter:
+        """The signal of each of its satellites."""
+        return Transmitter(self.system, self.orbit.max_off_nadir_deg)
 
     def name_of(self, satellite: int) -> str:
         """What to call one of its satellites, counted from 0."""
@@ -52,8 +58,13 @@ class ClockedSatellites(KernelPropagator):
     clocks: int
     bounds: Integers
     """Where each clock's satellites start, and where those of the last clock end."""
-    systems: list[str]
-    """Each satellite's system."""
+    transmitters: list[Transmitter]
+    """Each satellite's system and antenna."""
+
+    @property
+    def systems(self) -> list[str]:
+        """Each satellite's system."""
+        return [transmitter.system for transmitter in self.transmitters]
 
 
 class Constellation(ClockedSatellites):
@@ -72,7 +83,7 @@ class Constellation(ClockedSatellites):
             )
         self.firsts = np.cumsum([0, *sizes])
         self.bounds = self.firsts[np.searchsorted(self.clock_of, range(self.clocks + 1))]
-        self.systems = [g.system for g in self.groups for _ in range(g.orbit.satellites)]
+        self.transmitters = [t for g in self.groups for t in [g.transmitter] * g.orbit.satellites]
 
     @cached_property
     def _orbits(self) -> list[Floats | None]:
@@ -107,17 +118,19 @@ class Constellation(ClockedSatellites):
 
 
 class ReducedConstellation(ClockedSatellites):
-    """A constellation that has lost one satellite."""
+    """A constellation that has lost some satellites, which are given by their places in it."""
 
-    def __init__(self, whole: "Constellation | ReducedConstellation", lost: int) -> None:
+    def __init__(
+        self, whole: "Constellation | ReducedConstellation", lost: tuple[int, ...]
+    ) -> None:
         self.whole, self.lost = whole, lost
-        self.clocks, self.satellites = whole.clocks, whole.satellites - 1
-        self.systems = whole.systems[:lost] + whole.systems[lost + 1 :]
-        self.bounds = whole.bounds - (whole.bounds > lost)
+        self.clocks, self.satellites = whole.clocks, whole.satellites - len(lost)
+        self.transmitters = [t for k, t in enumerate(whole.transmitters) if k not in lost]
+        self.bounds = whole.bounds - np.searchsorted(sorted(lost), whole.bounds)
 
     def kernel_positions(self, times_s: Floats, dtype: type = np.float64) -> Array:
-        """The whole constellation's positions, without those of the lost satellite."""
-        kept = np.delete(self.whole.kernel_positions(times_s), self.lost, axis=2)
+        """The whole constellation's positions, without those of the lost satellites."""
+        kept = np.delete(self.whole.kernel_positions(times_s), list(self.lost), axis=2)
         positions = aligned((len(times_s), 3, padded(self.satellites)), dtype)
         positions[:, :, : self.satellites] = kept[:, :, : self.satellites]
         return positions
@@ -127,12 +140,17 @@ class TabulatedSatellites(ClockedSatellites):
     """Satellites at given positions, which a simulation takes as the epochs of `span`."""
 
     def __init__(
-        self, positions_km: Floats, systems: Sequence[str], clocks: Clocks, step_s: float
+        self,
+        positions_km: Floats,
+        transmitters: Sequence[Transmitter],
+        clocks: Clocks,
+        step_s: float,
     ) -> None:
+        systems = [transmitter.system for transmitter in transmitters]
         number = clock_numbers(systems, clocks)
         clock_of = np.array([number[system] for system in systems], np.int64)
         order = np.argsort(clock_of, kind="stable")
-        self.satellites, self.systems = len(systems), [systems[k] for k in order]
+        self.satellites, self.transmitters = len(systems), [transmitters[k] for k in order]
         self.clocks = int(clock_of.max(initial=0)) + 1
         self.bounds = np.searchsorted(clock_of[order], np.arange(self.clocks + 1))
         self.span = Span(len(positions_km) * step_s / 3600, step_s)

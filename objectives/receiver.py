@@ -1,4 +1,4 @@
-"""What a receiver can see, and what it solves for."""
+"""What a receiver can see, what it solves for, and what its user requires."""
 
 import math
 from dataclasses import dataclass, replace
@@ -9,6 +9,8 @@ import numpy as np
 from designer_core.astro.look_angles import azimuths_deg
 from designer_core.errors import DesignerError
 from designer_core.numerics.arrays import Array, Floats
+from objectives.range_errors import RangeErrorModel, Ranging
+from objectives.service import Integrity, Requirement, Service
 
 Clocks = Literal["single", "per-system"]
 
@@ -80,6 +82,12 @@ class Mask:
         table: Floats = np.interp(steps, turns, np.tile(elevations[order], 3))
         return np.sin(np.radians(table)) - _GRACE
 
+    def elevations_deg(self, azimuths_deg: Floats) -> Floats:
+        """The mask's elevation at some azimuths."""
+        sines = self.sines()
+        index = np.round(np.nan_to_num(azimuths_deg) % 360 / 360 * max(len(sines) - 2, 0))
+        return np.asarray(np.degrees(np.arcsin(sines[index.astype(int)])))
+
     def __str__(self) -> str:
         if self.is_flat:
             return f"{self.lowest_deg:g}° mask"
@@ -96,11 +104,19 @@ def above_mask(local: Floats, mask: Mask) -> Array:
 
 @dataclass(frozen=True)
 class Receiver:
-    """A mask, one clock or one for each system, and the PDOP up to which a fix is of use."""
+    """A mask, one clock or one for each system, the ranges' errors, and what counts as service."""
 
     mask: Mask = Mask.flat(5.0)  # noqa: RUF009 (it is immutable)
     clocks: Clocks = "single"
     pdop_limit: float = 6.0
+    ranging: RangeErrorModel = Ranging()
+    integrity: Integrity = Integrity()
+    service: Service = Service()
+
+    @property
+    def requirements(self) -> tuple[Requirement, ...]:
+        """What a sky must meet to be available."""
+        return self.service.require or (Requirement("pdop", self.pdop_limit),)
 
     def with_margin(self, margin_deg: float) -> "Receiver":
         """The same receiver under a slightly higher mask."""

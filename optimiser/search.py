@@ -16,7 +16,7 @@ from optimiser.algorithm.epsilon_constraint import EpsilonConstraintSearch
 from optimiser.algorithm.exploration import explore
 from optimiser.algorithm.final_scoring import ScoredDesign, front_of, score_finalists, values_of
 from optimiser.algorithm.task_runner import TaskRunner
-from optimiser.evaluation.proof import provable_form
+from optimiser.evaluation.proof import implied_bounds
 from optimiser.evaluation.samples import MOST_PLUGIN_SITES
 from optimiser.evaluation.shared_slots import with_shared_slots
 from optimiser.execution.checkpoint import Stopped, TaskResultStore
@@ -59,8 +59,9 @@ def check(problem: Problem) -> None:
             f"satellites = {fewest}. Raise the limit, or change the groups' counts."
         )
     check_size(most)
-    if any(figure.after_loss for figure in problem.figures):
-        check_can_lose(most + problem.base_constellation.satellites)
+    shown = [figure for area in problem.areas for figure in area.shown]
+    for lost in {figure.after_loss for figure in (*problem.figures, *shown)} - {0}:
+        check_can_lose(most + problem.base_constellation.satellites, lost)
 
 
 def _no_flyable_design_error(problem: Problem) -> DesignerError:
@@ -107,7 +108,7 @@ def _front(runner: TaskRunner, effort: Effort, seed: int, progress: Progress) ->
         raise DesignerError(failure) if failure else _no_flyable_design_error(problem)
     if not (designs := front_of(scored, problem)):
         raise _no_feasible_design_error(scored, problem)
-    base_figures = result.figures if (result := runner.context.holdout.base) else {}
+    base_figures = runner.context.holdout.base_figures
     base = {name: value for name, value in base_figures.items() if not math.isnan(value)}
     return Front(designs, base or None, archive.history, problem.by_density)
 
@@ -139,9 +140,17 @@ def _split_by_model(problem: Problem) -> list[Problem]:
 
 
 def _with_implied_constraints(problem: Problem) -> Problem:
-    """Add a bound on the worst PDOP where no outage is allowed, since a repair can follow that."""
-    forms = (provable_form(c, problem.receiver.pdop_limit) for c in problem.constraints)
-    constraints = dict.fromkeys([*problem.constraints, *filter(None, forms)])
+    """Add bounds on extremes where no outage is allowed, since a repair can follow those."""
+    implied = [
+        bound
+        for area in problem.areas
+        for c in problem.constraints
+        if c.figure.applies_to(area.name)
+        for bound in implied_bounds(
+            replace(c, figure=replace(c.figure, region=area.name)), area.receiver
+        )
+    ]
+    constraints = dict.fromkeys([*problem.constraints, *implied])
     return replace(problem, constraints=tuple(constraints))
 
 
@@ -168,7 +177,8 @@ def search(
     The fronts depend on the seed, and not on the number of threads or workers.
     """
     fronts, failures = [], []
-    _warn_of_thinned_sites(problem)
+    for own in problem.by_region.values():
+        _warn_of_thinned_sites(own)
     for model_problem in _split_by_model(with_shared_slots(_with_implied_constraints(problem))):
         try:
             fronts.append(_front(TaskRunner(model_problem, threads, store), effort, seed, progress))

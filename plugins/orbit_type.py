@@ -53,6 +53,10 @@ class OrbitType(BaseModel):
     system: Annotated[
         str | None, Field(min_length=1, description="Whose clock it keeps; the base's by default.")
     ] = None
+    max_off_nadir_deg: Annotated[
+        float | None,
+        Field(gt=0, le=90, description="Half-angle of its signal's cone; no limit by default."),
+    ] = None
 
     @property
     def satellites(self) -> int:
@@ -91,7 +95,7 @@ class OrbitType(BaseModel):
 
     def describe(self) -> str:
         """The group in a few words, for a table of designs."""
-        values = self.model_dump(exclude={"count", "unit_cost", "system"}, exclude_defaults=True)
+        values = self.model_dump(exclude={COUNT, *OrbitType.model_fields}, exclude_defaults=True)
         details = [
             f"{key} {float(f'{value:.4g}'):g}" if isinstance(value, float) else f"{key} {value}"
             for key, value in values.items()

@@ -79,7 +79,11 @@ class Registry:
                 continue
             if taken.kind is kind:
                 return
-            if not again or taken.origin != origin:
+            # A plugin may be older than a built-in figure of its name, and must keep working.
+            gives_way = taken.origin.package == OWN_PACKAGE and getattr(
+                taken.kind, "gives_way", False
+            )
+            if not gives_way and (not again or taken.origin != origin):
                 raise DesignerError(
                     f"the name {name!r} is taken by {taken.origin.package}. "
                     f"Give {kind.__name__} another."

@@ -6,6 +6,7 @@ import re
 from collections import Counter
 
 from manual import ROOT
+from public_surface import READ_ONLY
 
 import designer
 
@@ -27,7 +28,10 @@ def test_public_results_hold_only_public_types():
     internal, held = set(CLASSES) - set(designer.__all__), {}
     for name in designer.__all__:
         if dataclasses.is_dataclass(kind := getattr(designer, name)):
+            promised = READ_ONLY.get(f"designer.{name}")  # the other attributes are internal
             for field in dataclasses.fields(kind):
+                if promised and field.name not in promised:
+                    continue
                 stated = kind.__annotations__.get(field.name, field.type)
                 held[f"{name}.{field.name}"] = set(re.findall(r"\w+", str(stated))) & internal
     assert "Evaluation.settings" in held

@@ -1,9 +1,9 @@
 """`compare`: the improvement of some designs over a first one, site by site."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Unpack
 
-from designer.api.evaluate import Evaluation, evaluation_of
+from designer.api.evaluate import Evaluation, check_and_warn, evaluation_of
 from designer.results.comparison import ComparisonData
 from designer.study import models
 from designer.study.design import Design
@@ -24,6 +24,7 @@ class Comparison(ComparisonData):
     """Designs evaluated alike, and each later one's improvement over the first."""
 
     evaluations: list[Evaluation]
+    regions: Mapping[str, "Comparison"]
 
     def plot(self, metric: str | Sequence[str] = "pdop.mean") -> "Picture":
         """The matplotlib figure that `--plot` saves."""
@@ -46,7 +47,12 @@ def _shared_settings(designs: list[Design], flags: Settings) -> Settings:
     for design in designs:
         common = design.settings.only(*(Settings.model_fields.keys() - FILE_KEYS))
         own = {key: value for key, value in common.stated.items() if key not in flags.stated}
-        if lost := [key for key, value in own.items() if settings.stated.get(key, value) != value]:
+        earlier = settings.stated | {"show": common.show}  # every design's figures are shown
+        if settings.region or settings.regions:
+            earlier |= {"region": settings.region, "regions": settings.regions}
+        if flags.region or flags.regions:
+            own = {key: value for key, value in own.items() if key not in ("region", "regions")}
+        if lost := [key for key, value in own.items() if earlier.get(key, value) != value]:
             warn(
                 f"{design.name} has its own {' and '.join(lost)}, "
                 f"but all designs are compared on the earlier one's."
@@ -72,6 +78,22 @@ def _rates(results: Sequence[ModelResult]) -> list[dict[str, float]]:
     return [over_first(result) for result in later]
 
 
+def _comparison(evaluations: list[Evaluation]) -> Comparison:
+    """With several regions, each has its own comparison, and a rate is the least of theirs."""
+    regions = {
+        name: _comparison([evaluation.regions[name] for evaluation in evaluations])
+        for name in evaluations[0].regions
+    }
+    if not regions:
+        results = [ModelResult(e.region_figures, e.sample, e.site_figures) for e in evaluations]
+        return Comparison(evaluations, _rates(results))
+    rates = [
+        {key: min(own[key] for own in each) for key in each[0] if all(key in own for own in each)}
+        for each in zip(*(own.rates for own in regions.values()), strict=True)
+    ]
+    return Comparison(evaluations, rates, regions)
+
+
 def compare(
     *designs: Source | Design,
     model: str | None = None,
@@ -94,14 +116,7 @@ def compare(
     shared = _shared_settings(read, flags)
     ready = on_one_span(read, [design.settings.only(*FILE_KEYS).under(shared) for design in read])
     model = models.choose_model(model, [design for design, _ in ready], shared)
-    site_blocks = models.site_blocks_for(model, shared)
+    check_and_warn(ready)
     with workers(threads, scheduler) as pool:
-        evaluations = [
-            evaluation_of(design, model, settings, site_blocks, pool, progress)
-            for design, settings in ready
-        ]
-    for design, settings in ready:
-        models.warn_if_unflyable(design, settings)
-        models.warn_of_lone_clocks(design, settings)
-    results = [ModelResult(e.region_figures, e.sample, e.site_figures) for e in evaluations]
-    return Comparison(evaluations, _rates(results))
+        evaluations = [evaluation_of(d, model, settings, pool, progress) for d, settings in ready]
+    return _comparison(evaluations)

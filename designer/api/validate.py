@@ -9,6 +9,7 @@ from designer.study import models
 from designer.study.design import Design
 from designer.study.design_file import read_design
 from designer.study.document import Source
+from designer.study.service_settings import TABLE_KEYS
 from designer.study.settings import Options, Settings
 from designer.study.timeline import FILE_KEYS, check_files_are_there, on_one_span
 from designer_core.errors import warn
@@ -23,6 +24,8 @@ if TYPE_CHECKING:
 
 _STEP_DEG = 5.0
 _LEAST_ROWS = 8
+# Only DOPs are compared, and every parallel counts the same.
+_UNUSED_KEYS = ("show", "weight", *(key for keys in TABLE_KEYS.values() for key in keys))
 
 
 class Validation(ValidationData):
@@ -79,7 +82,7 @@ def validate(
             f"{design.name} has {design.all_satellites:,} satellites and {simulated.name} has "
             f"{simulated.all_satellites:,}, so not all of the difference is the density's."
         )
-    region = settings.area
+    region, settings = settings.area, settings.model_copy(update=dict.fromkeys(_UNUSED_KEYS))
     height = region.north_deg - region.south_deg
     sites = region.parallels(min(_STEP_DEG, max(height / _LEAST_ROWS, 1.0)))
     site_blocks = SiteBlocks(sites, settings.receiver)

@@ -32,10 +32,11 @@ def designs(incomplete: str) -> list[str]:
 
 def regions(incomplete: str) -> list[str]:
     """A named region, a country once a letter is typed, or a file."""
+    from designer.formats.regions.continents import CONTINENTS
     from designer.formats.regions.countries import countries
     from objectives.regions import NAMED
 
-    names = [region.name for region in NAMED]
+    names = [*(region.name for region in NAMED), *CONTINENTS]
     if incomplete:
         names += [c.name.lower().replace(" ", "-") for c in countries() if "." not in c.name]
     return _or_files(names, incomplete)

@@ -34,7 +34,7 @@ Design = Annotated[
     ),
 ]
 Region = Annotated[
-    str | None,
+    list[str] | None,
     Option(
         "--region",
         metavar="REGION",
@@ -42,6 +42,50 @@ Region = Annotated[
         "KMZ, a shapefile or a CSV list of sites.  "
         "[default: the design's, or global]",
         autocompletion=completion.regions,
+    ),
+]
+Regions = Annotated[
+    list[str] | None,
+    Option(
+        "--region",
+        metavar="REGION",
+        help="A name, a country, a site LAT,LON, a box S:N,W:E, or a file of areas or sites; "
+        "may be repeated.  [default: the design's, or global]",
+        autocompletion=completion.regions,
+    ),
+]
+Weight = Annotated[
+    str | None,
+    Option(
+        "--weight",
+        metavar="area|population",
+        help="What the means over a region count.  [default: area]",
+        autocompletion=completion.words("area", "population"),
+    ),
+]
+Require = Annotated[
+    list[str] | None,
+    Option(
+        "--require",
+        metavar='"METRIC <= X"',
+        help="What counts as available, or lpv-200; may be repeated.  [default: the PDOP limit]",
+    ),
+]
+OutageProbability = Annotated[
+    str | None,
+    Option(
+        "--outage-probability",
+        metavar="P",
+        help="That each satellite is out, or by system: gps=0.02,low=0.05.  [default: 0]",
+    ),
+]
+Show = Annotated[
+    list[str] | None,
+    Option(
+        "--show",
+        metavar="FIGURE",
+        help="Add a figure such as horizontal_m or vpl_m; may be repeated.",
+        autocompletion=completion.figures,
     ),
 ]
 Mask = Annotated[
@@ -155,7 +199,9 @@ Plot = Annotated[
 ]
 Metric = Annotated[
     str | None,
-    Option("--metric", metavar="FIGURE,...", help="What --plot shows.  [default: pdop.mean]"),
+    Option(
+        "--metric", metavar="FIGURE,...", help="What --plot shows, or sky.  [default: pdop.mean]"
+    ),
 ]
 Threads = Annotated[
     int | None, Option("--threads", metavar="N", help="How many cores to use.  [default: all]")

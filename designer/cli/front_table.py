@@ -49,8 +49,11 @@ def _mark(run: "designer.Run", stem: str) -> str:
 
 
 def _show_designs(run: "designer.Run", stems: list[str], alone: dict[str, float] | None) -> None:
+    from designer.views.words import requirement_sentences
+
     design, figures = run.designs[stems[-1]], run.figures[stems[-1]]
-    asked = [*run.inputs["objectives"], *(text.split()[0] for text in run.inputs["constraints"])]
+    bounded = (text.rsplit(maxsplit=2)[0] for text in run.inputs["constraints"])
+    asked = [*run.inputs["objectives"], *bounded, *run.inputs.get("show", ())]
     names = [name for name in dict.fromkeys([*_TITLES, *asked]) if name in figures]
     rows = [
         [stem + _mark(run, stem), *(_cell(n, run.figures[stem][n]) for n in names)]
@@ -59,6 +62,8 @@ def _show_designs(run: "designer.Run", stems: list[str], alone: dict[str, float]
     if alone:
         rows.insert(0, ["base", *(_cell(name, alone.get(name)) for name in names)])
     say(conditions(design.settings, design.model))
+    for sentence in requirement_sentences(design.settings) if design.model != DENSITY else ():
+        say(sentence)
     if design.model == DENSITY:
         say("These are density figures: their DOP is too hopeful, and they show no outages.")
     say()

@@ -127,7 +127,7 @@ def flat(table: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
     row: dict[str, Any] = {}
     for key, value in table.items():
         if isinstance(value, Mapping):
-            row |= flat(value, "" if key == "metrics" else f"{prefix}{key}.")
+            row |= flat(value, prefix if key in ("metrics", "regions") else f"{prefix}{key}.")
         else:
             row[prefix + key] = printable(value) if isinstance(value, str) else value
     return row

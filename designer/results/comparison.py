@@ -1,6 +1,6 @@
 """Some designs' figures and their improvements over the first, as plain data."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
@@ -18,6 +18,13 @@ class ComparisonData:
     evaluations: Sequence[EvaluationData]
     _rates: list[dict[str, float]] = field(repr=False)
     """For each later design, in percent: `pdop.mean` is the mean of the sites' changes."""
+    regions: Mapping[str, "ComparisonData"] = field(default_factory=dict, repr=False)
+    """With several regions, the comparison in each. This one then has the least of their rates."""
+
+    @property
+    def rates(self) -> list[dict[str, float]]:
+        """Each later design's improvements in percent, by the names of the figures."""
+        return self._rates
 
     @property
     def model(self) -> str:
@@ -46,4 +53,7 @@ class ComparisonData:
         designs = [evaluation.to_dict() for evaluation in self.evaluations]
         for design, rates in zip(designs[1:], self._rates, strict=True):
             design["improvement_percent"] = nested(rates)
+        for name, own in self.regions.items():
+            for design, rates in zip(designs[1:], own.rates, strict=True):
+                design["regions"][name]["improvement_percent"] = nested(rates)
         return {"model": self.model, **self.evaluations[0].conditions, "designs": designs}

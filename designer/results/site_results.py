@@ -37,6 +37,10 @@ class SiteResults(ABC):
     def epoch_values(self, epochs: slice = slice(None)) -> dict[str, Array]:
         """Each metric at the first site, epoch by epoch. `series` gives them as a data frame."""
 
+    def site_labels(self) -> dict[str, Array]:
+        """Any columns of text that come first in a table of the sites."""
+        return {}
+
     @property
     def metrics(self) -> "pd.DataFrame":
         """A row for each metric, with its mean, min, max and, from a simulation, p95."""
@@ -45,7 +49,7 @@ class SiteResults(ABC):
     @property
     def sites(self) -> "pd.DataFrame":
         """A row for each site, with its figures. Sites of weight 0 lie on the region's edge."""
-        return frame(site_columns(self.sample) | self.site_figures)
+        return frame(self.site_labels() | site_columns(self.sample) | self.site_figures)
 
     @property
     def series(self) -> "pd.DataFrame":
@@ -55,21 +59,31 @@ class SiteResults(ABC):
 
 def has_series(results: SiteResults) -> bool:
     """Whether it is a simulation at a single site."""
-    return results.model == SIMULATION and len(results.sample) == 1
+    return results.model == SIMULATION and len(results.sample) == 1 and not results.settings.regions
+
+
+def check_has_series(results: SiteResults, product: str) -> None:
+    """Refuse results that are not of a simulation at a single site, which `product` needs."""
+    settings, sites = results.settings, results.sample
+    if results.model != SIMULATION:
+        raise DesignerError(
+            f"the {results.model} model has no epochs, so it gives no {product}. "
+            "Use the simulation model."
+        )
+    if settings.regions:
+        raise DesignerError(
+            f"a {product} is for a single site, and there are several regions. Give one --region, "
+            "or in Python take one of the evaluation's `regions`."
+        )
+    if len(sites) != 1:
+        raise DesignerError(
+            f"a {product} is for a single site, and the region {settings.area.name} has "
+            f'{len(sites):,}. Give a region such as "78.2,15.6".'
+        )
 
 
 def series_columns(results: SiteResults, epochs: slice = slice(None)) -> dict[str, Array]:
     """`time_s` and each metric, epoch by epoch."""
-    settings, sites = results.settings, results.sample
-    if results.model != SIMULATION:
-        raise DesignerError(
-            f"the {results.model} model has no epochs, so it gives no time series. "
-            "Use the simulation model."
-        )
-    if len(sites) != 1:
-        raise DesignerError(
-            f"a time series is for a single site, and the region {settings.area.name} has "
-            f'{len(sites):,}. Give a region such as "78.2,15.6".'
-        )
-    columns = {"time_s": settings.span.times_s(epochs), **results.epoch_values(epochs)}
+    check_has_series(results, "time series")
+    columns = {"time_s": results.settings.span.times_s(epochs), **results.epoch_values(epochs)}
     return columns | {"visible": columns["visible"].astype(int)}

@@ -50,7 +50,7 @@ class Base:
 
 def input_files(bases: Sequence[Base], *settings: Settings) -> list[Path]:
     """The files that some bases and regions were read from, with all that those files name."""
-    files = [each.region.source for each in settings if each.region and each.region.source]
+    files = [region.source for each in settings for region in each.stated_regions if region.source]
     for base in bases:
         files += [base.source] if isinstance(base.source, Path) else []
         files += input_files(base.under, base.settings)
@@ -139,9 +139,9 @@ class Design:
     def to_toml(self) -> str:
         """The text of its design file. An orbit file becomes the base of an empty design."""
         sources = [self.file.path] if self.file else [base.source for base in self.bases]
-        table = {"name": self.name, "base": base_value(sources)} | self.settings.table()
-        if (region := self.settings.region) and region.source:
-            table["region"] = region.source.as_posix()
+        table = {"name": self.name, "base": base_value(sources)} | self.settings.table(
+            with_paths=True
+        )
         if origins := plugin_origins(self):
             table["plugins"] = {name: origin.package for name, origin in origins.items()}
         return toml_text(table, [] if self.file else [group_table(orbit) for orbit in self.orbits])

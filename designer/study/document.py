@@ -16,7 +16,7 @@ from designer.formats.format_version import check_version
 from designer.formats.orbits import orbit_file
 from designer.formats.orbits.orbit_file import OrbitFile
 from designer.study.design import group_table
-from designer.study.settings import LIMIT_KEYS, Settings
+from designer.study.settings import KEYS_BY_TABLE, Settings
 from designer.study.validation import check_keys, shown, table_of
 from designer_core.errors import DesignerError, located, plain_name, unknown, warn
 from plugins.orbit_type import OrbitType
@@ -26,10 +26,11 @@ Source = str | PathLike[str] | Mapping[str, Any]
 """A preset's name, a file, or a file's contents as a dictionary."""
 
 PRESET_FOLDER = DATA_FOLDER / "presets"
-_SETTING_KEYS = [*(key for key in Settings.model_fields if key not in LIMIT_KEYS), "limits"]
+_TABLE_OF = {key: name for name, keys in KEYS_BY_TABLE.items() for key in keys}
+_SETTING_KEYS = [*(key for key in Settings.model_fields if key not in _TABLE_OF), *KEYS_BY_TABLE]
 _KEYS = ["format_version", "name", "base", *_SETTING_KEYS, "group", "search", "plugins"]
 _DESIGN_LINE = re.compile(
-    r"^[ \t]*(\[+ ?(group|search)|(format_version|name|base|region|type)[ \t]*=)", re.M
+    r"^[ \t]*(\[+ ?(group|search|regions\.)|(format_version|name|base|region|type)[ \t]*=)", re.M
 )
 _SETTING_LINE = re.compile(rf"^[ \t]*(\[ ?)?({'|'.join(_KEYS)})[ \t]*[=\].]", re.M)
 _OTHER_KINDS = {
@@ -174,6 +175,10 @@ def _missing_plugins(table: Mapping[str, Any]) -> list[str]:
 
 def _check_top_level(table: Mapping[str, Any]) -> None:
     check_version(table.get("format_version", 1))
+    for key in (key for key in table if key in _TABLE_OF):
+        raise DesignerError(
+            f"{key} belongs under [{_TABLE_OF[key]}]. Write that on a line above it."
+        )
     check_keys(table, _KEYS)
     if not isinstance(table.get("name", ""), str):
         raise DesignerError(f"name = {shown(table['name'])} must be text in quotes.")

@@ -17,6 +17,11 @@ def plugin_objectives() -> dict[str, type[Objective]]:
     return {name: entry.kind for name, entry in entries if issubclass(entry.kind, Objective)}
 
 
+def is_built_in(name: str) -> bool:
+    """Whether a name is that of a built-in metric."""
+    return name.lower() in installed().objectives.keys() - plugin_objectives().keys()
+
+
 def objective_with(name: str, table: Mapping[str, Any], folder: Path = Path()) -> Objective:
     """A plugin's objective with the settings in a table."""
     if name not in installed().objectives:

@@ -6,9 +6,10 @@ from pydantic import BaseModel, TypeAdapter
 
 from designer.formats.format_version import FORMAT_VERSION
 from designer.study.document import preset_names
+from designer.study.service_settings import BY_SYSTEM, TABLE_KEYS
 from designer.study.settings import LIMIT_KEYS, Settings
 from designer_core.errors import DesignerError, warn
-from objectives.metrics.keys import AFTER_LOSS, parse_objective
+from objectives.metrics.keys import MOST_LOST, loss_prefix, parse_objective
 from objectives.regions import NAMED
 from plugins.metric_spec import STATISTICS
 from plugins.orbit_type import OrbitType
@@ -67,7 +68,11 @@ def _open(field: Schema) -> Schema:
         return notes | {"anyOf": [value | {"items": item}, *item["anyOf"][1:]]}
     forms = [value, _table({"choices": _list(value) | {"minItems": 1}}, "choices")]
     if value.get("type") in ("number", "integer"):
-        forms.append(_table({"min": value, "max": value}, "min", "max"))
+        span = _table({"min": value, "max": value}, "min", "max")
+        forms[1:] = (
+            _table({"choices": _list({"anyOf": [value, span]}) | {"minItems": 1}}, "choices"),
+            span,
+        )
     return notes | {"anyOf": forms}
 
 
@@ -97,7 +102,7 @@ def _group() -> Schema:
 
 def _objective_names() -> list[str]:
     names = []
-    for prefix in ("", AFTER_LOSS):
+    for prefix in map(loss_prefix, range(MOST_LOST + 1)):
         for metric in installed().objectives:
             for end in ("", *(f".{statistic}" for statistic in STATISTICS)):
                 try:
@@ -124,22 +129,39 @@ def schema() -> Schema:
         key: {"description": field.description} for key, field in Settings.model_fields.items()
     }
     pair = _list(_NUMBER) | {"minItems": 2, "maxItems": 2}
+    region = _TEXT | {"examples": [region.name for region in NAMED]}
+    by_system = {"anyOf": [_NUMBER, {"type": "object", "additionalProperties": _NUMBER}]}
+    service = {key: by_system | notes[key] for key in BY_SYSTEM}
+    service |= {"require": _one_or_more(_TEXT | {"examples": ["lpv-200"]}) | notes["require"]}
+    service |= _settings(
+        *(key for keys in TABLE_KEYS.values() for key in keys if key not in service)
+    )
+    regional = {
+        "region": _one_or_more(region) | notes["region"],
+        "mask_deg": {"anyOf": [_NUMBER | {"minimum": 0, "maximum": 90}, _TEXT, _list(pair)]}
+        | notes["mask_deg"],
+        **_settings("weight", "clocks", "pdop_limit"),
+        **{name: _table({key: service[key] for key in keys}) for name, keys in TABLE_KEYS.items()},
+        "show": _one_or_more(_TEXT) | notes["show"],
+    }
+    in_a_region = {"type": "string", "pattern": rf".\.({'|'.join(dict(objectives))})(\.|$)"}
     properties = {
         "format_version": {"type": "integer", "minimum": 1, "maximum": FORMAT_VERSION},
         "name": _TEXT,
         "base": _one_or_more(_TEXT | {"examples": ["none", *preset_names()]})
         | {"description": "What to add to: presets, design files or orbit files."},
-        "region": _TEXT | notes["region"] | {"examples": [region.name for region in NAMED]},
-        "mask_deg": {"anyOf": [_NUMBER | {"minimum": 0, "maximum": 90}, _TEXT, _list(pair)]}
-        | notes["mask_deg"],
-        **_settings("clocks", "pdop_limit", "hours", "step_s", "include_unhealthy"),
+        **regional,
+        "regions": {"type": "object", "additionalProperties": _table(regional | service, "region")}
+        | notes["regions"],
+        **_settings("hours", "step_s", "extremes", "work_limit", "include_unhealthy"),
+        "optional_systems": _one_or_more(_TEXT) | notes["optional_systems"],
         "start": notes["start"],  # text, or one of TOML's own times
         "satellites": _one_or_more(_TEXT) | notes["satellites"],
         "limits": _table(_settings(*LIMIT_KEYS)),
         "group": _list(_group()),
         "search": _table(
             {
-                "objectives": _one_or_more({"enum": _objective_names()}),
+                "objectives": _one_or_more({"anyOf": [{"enum": _objective_names()}, in_a_region]}),
                 "constraints": _one_or_more(_TEXT | {"examples": ["pdop.max <= 6"]}),
             }
         ),

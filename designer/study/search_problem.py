@@ -11,19 +11,29 @@ from designer.study.design_file import read_bases
 from designer.study.document import Document, read_document
 from designer.study.objective_settings import measures_for
 from designer.study.search_request import DEFAULTS, Request
+from designer.study.service_checks import (
+    check_service,
+    named_systems,
+    systems_of,
+    warn_if_unprotected,
+)
+from designer.study.service_settings import TABLE_KEYS
 from designer.study.settings import Settings
 from designer.study.study_file import read_constraints, read_objectives, read_search, read_slots
 from designer.study.timeline import Timeline, check_files_are_there
 from designer.study.validation import check_keys
 from designer.study.worst_case import most_cells
 from designer_core.errors import DesignerError, located, plain_name, unknown, warn
+from objectives.constellation import Group
 from objectives.metrics.constraints import Constraint
-from objectives.metrics.keys import MetricKey
+from objectives.metrics.keys import MetricKey, parse_key
+from objectives.metrics.regional import in_known_region
+from objectives.worst_case.extremes import required_extremes
 from optimiser.algorithm.effort import EFFORTS, Effort
 from optimiser.evaluation.holdout import final_span
 from optimiser.search import check, check_size
 from optimiser.space.design_space import DesignSpace
-from optimiser.space.problem import SATELLITES, Problem
+from optimiser.space.problem import SATELLITES, Problem, ServiceArea
 from plugins.parameters import COUNT, parameters_of
 from plugins.registry import installed
 
@@ -34,6 +44,7 @@ _KEYWORDS = [
     *("study", "base", "types", "max_satellites", "objectives", "constraints"),
     *DEFAULTS,
     *Settings.model_fields,
+    *TABLE_KEYS,
 ]
 _NEARLY_A_DAY_H = 23.0
 
@@ -144,6 +155,36 @@ def _warn_of_new_clocks(space: DesignSpace, bases: Sequence[Base]) -> None:
             warn(f"the system {system!r} gets a clock of its own, beside {', '.join(known)}.")
 
 
+def _for_saved_designs(
+    settings: Settings, figures: Sequence[MetricKey], base: Sequence[Group], space: DesignSpace
+) -> Settings:
+    """The checked settings, with what `evaluate` needs to give a saved design's figures again."""
+    in_base = systems_of(base)
+    added = [group_space.system for group_space in space.group_spaces]
+    systems = list({plain_name(name): name for name in (*in_base, *added)}.values())
+    check_service(settings, systems)
+    warn_if_unprotected("every design", settings, systems, [figure.metric for figure in figures])
+    shown = [parse_key(name) for own in settings.by_region.values() for name in own.show or ()]
+    measures = measures_for([*figures, *shown], settings.objective or ())
+    # A design of the front may leave out an optional group, and with it that group's system.
+    optional = [s for s in named_systems(settings) if plain_name(s) not in map(plain_name, in_base)]
+    asked = [
+        MetricKey(f.metric, "mean", 0, f.region).name
+        for f in figures
+        if f.of_sky and f.spec.on_request
+    ]
+    update = {"objective": measures or None, "optional_systems": tuple(optional) or None}
+    return settings.model_copy(update=update).under(Settings(show=tuple(asked)))
+
+
+def _service_area(name: str, settings: Settings) -> ServiceArea:
+    """A region, with the mean and the worst of each added metric among its front's figures."""
+    shown = [MetricKey(m, end) for m in settings.shown_metrics for end in ("mean", "max")]
+    shown += required_extremes(settings.receiver)
+    shown += [key for key in map(parse_key, settings.show or ()) if not key.of_design]
+    return ServiceArea(name, settings.area, settings.receiver, tuple(dict.fromkeys(shown)))
+
+
 def _check_is_study(document: Document) -> None:
     if document.file:
         raise DesignerError(
@@ -180,13 +221,19 @@ def setup_of(request: Request) -> SearchSetup:
     aims, bounds = _aims_and_bounds(document, objectives, constraints, most)
     bases, settings = _on_final_span(document, bases, flags, bounds)
     space = _space(document, types, bases, bounds)
-    if settings.receiver.clocks == "per-system":
+    regions = settings.by_region
+    aims = list(dict.fromkeys(in_known_region(figure, list(regions)) for figure in aims))
+    bounds = [replace(c, figure=in_known_region(c.figure, list(regions))) for c in bounds]
+    figures = [*aims, *(bound.figure for bound in bounds)]
+    if any(own.clocks == "per-system" for own in regions.values()):
         _warn_of_new_clocks(space, bases)
-    measures = measures_for([*aims, *(bound.figure for bound in bounds)], settings.objective or ())
-    settings = settings.model_copy(update={"objective": measures or None})
     groups = tuple(group for each in bases for group in each.groups)
-    where = settings.area, settings.receiver, settings.limits
-    problem = Problem(space, groups, *where, tuple(aims), tuple(bounds), settings.span, measures)
+    settings = _for_saved_designs(settings, figures, groups, space)
+    areas = tuple(_service_area(name, own) for name, own in settings.by_region.items())
+    problem = Problem(
+        space, groups, areas, settings.limits, tuple(aims), tuple(bounds), settings.span,
+        settings.objective or (),
+    )  # fmt: skip
     if settings.extremes != "sampled":
         problem = replace(problem, most_cells=most_cells(settings))
     check(problem)
@@ -199,8 +246,9 @@ def setup_of(request: Request) -> SearchSetup:
         "effort": effort,
         **settings.table(),
     }
-    title = document.name if document.path or "name" in document.table else settings.area.name
-    name = document.path.stem if document.path else settings.area.name
+    place = "+".join(name or own.area.name for name, own in regions.items())
+    title = document.name if document.path or "name" in document.table else place
+    name = document.path.stem if document.path else place
     files = (*filter(None, [document.path]), *input_files(bases, settings, document.settings))
     return SearchSetup(
         problem, EFFORTS[effort], int(seed), bases, settings, inputs, name, title, files

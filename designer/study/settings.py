@@ -1,25 +1,33 @@
 """The settings that a file or a flag may give. A flag overrides a file."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import fields
 from datetime import date
-from numbers import Real
 from os import PathLike
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self, TypedDict
 
-from pydantic import BaseModel, ConfigDict, Field, InstanceOf, StrictBool
+from pydantic import Field, InstanceOf, StrictBool
 
 from designer.formats.files.paths import expanded
 from designer.formats.files.text import is_file
 from designer.formats.regions.mask import read_mask
-from designer.formats.regions.source import read_region
-from designer.study.objective_settings import read_measures
-from designer.study.validation import check_keys, explained, shown, table_of
+from designer.study.objective_settings import is_built_in, read_measures
+from designer.study.region_settings import check_count, check_names, default_name, read_regions
+from designer.study.service_settings import (
+    TABLE_KEYS,
+    ServiceSettings,
+    as_typed,
+    read_service_values,
+)
+from designer.study.validation import check_keys, explained, shown, table_of, texts_of
 from designer_core.astro.span import Span
 from designer_core.astro.time_scales import format_time, parse_time
 from designer_core.errors import DesignerError, located
+from objectives.metrics.geometry import ACCURACY, PROTECTION
+from objectives.metrics.keys import MetricKey, parse_key
 from objectives.metrics.orbit_limits import Limits
+from objectives.metrics.regional import in_known_region
 from objectives.receiver import Clocks, Mask, Receiver
 from objectives.regions import NAMED, Region
 from plugins.objective import Objective
@@ -27,12 +35,24 @@ from plugins.objective import Objective
 TIMING_KEYS = ("hours", "step_s", "pdop_limit")
 """The settings that a design with a density only does without."""
 LIMIT_KEYS = tuple(field.name for field in fields(Limits))
+KEYS_BY_TABLE = {**TABLE_KEYS, "limits": LIMIT_KEYS}
+"""The settings that a file holds under a heading. As keywords they may also stand alone."""
+REGION_KEYS = (
+    *("region", "weight", "mask_deg", "clocks", "pdop_limit"),
+    *(key for keys in TABLE_KEYS.values() for key in keys),
+)
+"""The settings that may differ by region."""
+_SHOWN_BY_TABLE = {"ranging": list(ACCURACY), "integrity": list(PROTECTION)}
+
+RegionSource = str | PathLike[str] | tuple[float, float]
 
 
 class Options(TypedDict, total=False):
     """The settings as keyword arguments. None leaves the file's value or the default."""
 
-    region: str | PathLike[str] | tuple[float, float] | None
+    region: RegionSource | Sequence[RegionSource] | None
+    regions: Mapping[str, Mapping[str, Any]] | None
+    weight: str | None
     mask_deg: float | str | PathLike[str] | list[tuple[float, float]] | None
     clocks: str | None
     pdop_limit: float | None
@@ -47,18 +67,12 @@ class Options(TypedDict, total=False):
     min_separation_km: float | None
     max_upkeep_m_s: float | None
     objective: Mapping[str, Mapping[str, Any]] | None
-
-
-def _region(value: Any) -> str | PathLike[str]:
-    if isinstance(value, str | PathLike):
-        return value
-    pair = value.tolist() if hasattr(value, "tolist") else value
-    if isinstance(pair, list | tuple) and [isinstance(item, Real) for item in pair] == [True] * 2:
-        return ",".join(f"{item:.15g}" for item in pair)
-    raise DesignerError(
-        'region must be text in quotes, such as "arctic" or "70,20", or a latitude and a '
-        "longitude. Many sites go in a CSV file."
-    )
+    ranging: Mapping[str, Any] | None
+    integrity: Mapping[str, Any] | None
+    service: Mapping[str, Any] | None
+    require: str | Sequence[str] | None
+    outage_probability: float | str | Mapping[str, float] | None
+    show: str | Sequence[str] | None
 
 
 def _mask(value: Any, folder: Path) -> Mask:
@@ -79,13 +93,68 @@ def _mask(value: Any, folder: Path) -> Mask:
     return Mask(points)
 
 
-class Settings(BaseModel):
-    """What was stated. What is None was not, and the properties fill in its default."""
+def _flattened(given: Mapping[str, Any]) -> dict[str, Any]:
+    """Typed settings with their tables' keys brought to the top, and with `show` completed."""
+    values = {key: value for key, value in given.items() if value is not None}
+    show = list(texts_of(values.pop("show", []), "show"))
+    for name, keys in KEYS_BY_TABLE.items():
+        if name not in values:
+            continue
+        with located(f"[{name}]"):
+            table = table_of(values.pop(name), name)
+            check_keys(table, keys)
+        if twice := [key for key in table if key in values]:
+            raise DesignerError(f"{twice[0]} is given twice: alone, and under [{name}]. Keep one.")
+        values |= {key: value for key, value in table.items() if value is not None}
+        show += [] if table else _SHOWN_BY_TABLE.get(name, [])[:1]
+    if isinstance(tables := values.get("objective"), Mapping):  # a built-in figure has no settings
+        asked = [name for name, own in tables.items() if own == {} and is_built_in(str(name))]
+        values["objective"], show = (
+            {k: v for k, v in tables.items() if k not in asked},
+            show + asked,
+        )
+    with located("show"):
+        names = tuple(dict.fromkeys(parse_key(text).name for text in show))
+    return values | ({"show": names} if names else {})
 
-    model_config = ConfigDict(frozen=True, allow_inf_nan=False, use_attribute_docstrings=True)
+
+def _regional(values: dict[str, Any], folder: Path) -> dict[str, Any]:
+    """`region` if there is one region without a name, and otherwise `regions`."""
+    if "region" in values and "regions" in values:
+        raise DesignerError(
+            "region and [regions] are both given. Move that region into a [regions.NAME] table."
+        )
+    if "region" in values:
+        regions = read_regions(values["region"], folder)
+        if len(regions) == 1:
+            return {"region": regions[0]}
+        named = [(default_name(region), Settings(region=region)) for region in regions]
+    else:
+        check_count(len(tables := table_of(values["regions"], "regions.NAME")))
+        named = [(str(name), _read_region(str(name), own, folder)) for name, own in tables.items()]
+    check_names([name for name, _ in named])
+    return {"region": None, "regions": tuple(named) or None}
+
+
+def _read_region(name: str, value: object, folder: Path) -> "Settings":
+    with located(f"[regions.{name}]"):
+        table = table_of(value, f"regions.{name}")
+        check_keys(table, [*REGION_KEYS, *TABLE_KEYS, "show"])
+        settings = Settings.read(table, folder)
+        if settings.region is None:
+            raise DesignerError('it needs one region. Add a line such as region = "arctic".')
+    return settings
+
+
+class Settings(ServiceSettings):
+    """What was stated. What is None was not, and the properties fill in its default."""
 
     region: InstanceOf[Region] | None = None
     """A name, a country, a site "LAT,LON", a box "S:N,W:E", or a file of areas or sites."""
+    weight: Literal["area", "population"] | None = None
+    """Whether the means over a region count each place by its area or by its people."""
+    regions: tuple[tuple[str, "Settings"], ...] | None = None
+    """Several regions, each with a name and with the settings that differ there."""
     mask_deg: InstanceOf[Mask] | None = None
     """The lowest usable elevation: a number, a CSV file, or [azimuth, elevation] pairs."""
     clocks: Clocks | None = None
@@ -114,17 +183,21 @@ class Settings(BaseModel):
     """The most that holding a perigee in place may cost in a year."""
     objective: tuple[InstanceOf[Objective], ...] | None = None
     """Plugins' objectives, with their settings."""
+    show: tuple[str, ...] | None = None
+    """Figures to add to those that are given by default."""
+    optional_systems: tuple[str, ...] | None = None
+    """Systems that a setting may name, although the design has none of their satellites."""
 
     @classmethod
     def read(cls, given: Mapping[str, Any], folder: Path = Path()) -> Self:
         """Settings from flags or from a file, whose own files are looked for in `folder`."""
-        values = {key: value for key, value in given.items() if value is not None}
-        with located("[limits]"):
-            limits = table_of(values.pop("limits", {}), "limits")
-            check_keys(limits, LIMIT_KEYS)
+        values = _flattened(given)
         check_keys(values, cls.model_fields)
-        if "region" in values:
-            values["region"] = read_region(_region(values["region"]), folder)
+        values |= read_service_values(values)
+        if "region" in values or "regions" in values:
+            values |= _regional(values, folder)
+        if "optional_systems" in values:
+            values["optional_systems"] = texts_of(values["optional_systems"], "optional_systems")
         if "objective" in values:
             values["objective"] = read_measures(values["objective"], folder) or None
         if "start" in values:
@@ -140,7 +213,7 @@ class Settings(BaseModel):
             with located("mask_deg"):
                 values["mask_deg"] = _mask(values["mask_deg"], folder)
         with explained():
-            return cls(**values, **limits)
+            return cls(**values)
 
     def __repr__(self) -> str:
         return f"<Settings {self.table()}>"
@@ -151,9 +224,45 @@ class Settings(BaseModel):
         return {key: value for key, value in self if value is not None}
 
     def under(self, other: "Settings") -> "Settings":
-        """These settings, with whatever `other` states in their place."""
+        """These settings, with whatever `other` states in their place, in every region."""
         measures = {m.name: m for m in (*(self.objective or ()), *(other.objective or ()))}
-        return self.model_copy(update=other.stated | {"objective": (*measures.values(),) or None})
+        show = dict.fromkeys((*(self.show or ()), *(other.show or ())))
+        merged: dict[str, Any] = {
+            "objective": (*measures.values(),) or None,
+            "show": (*show,) or None,
+        }
+        if other.region or other.regions:
+            merged |= {"region": other.region, "regions": other.regions}
+        elif self.regions:
+            unset = dict.fromkeys(other.stated)
+            merged["regions"] = tuple((n, own.model_copy(update=unset)) for n, own in self.regions)
+        return self.model_copy(update=other.stated | merged)
+
+    @property
+    def by_region(self) -> dict[str, "Settings"]:
+        """All the settings that hold in each region. A study's only region has no name."""
+        names = [name for name, _ in self.regions or ()]
+        keys = [in_known_region(parse_key(name), names) for name in self.show or ()]
+        if not self.regions:
+            return {"": self}
+        found = {}
+        for name, own in self.regions:
+            show = tuple(key.local.name for key in keys if key.region in ("", name)) or None
+            found[name] = self.model_copy(update={"regions": None, "show": show}).under(own)
+        return found
+
+    def with_regions(self, change: Callable[[Region], Region]) -> "Settings":
+        """These settings with each of their regions changed by a function."""
+        if self.regions:
+            regions = tuple((name, own.with_regions(change)) for name, own in self.regions)
+            return self.model_copy(update={"regions": regions})
+        return self.model_copy(update={"region": self.region and change(self.region)})
+
+    @property
+    def stated_regions(self) -> list[Region]:
+        """The region, or each of the regions."""
+        regions = [self.region, *(own.region for _, own in self.regions or ())]
+        return [region for region in regions if region]
 
     def only(self, *keys: str) -> "Settings":
         """These settings without any but some keys."""
@@ -164,13 +273,38 @@ class Settings(BaseModel):
 
     @property
     def area(self) -> Region:
-        """The region: the globe unless another is stated."""
-        return self.region or NAMED[0]
+        """The one region, with its weights. It is the globe unless another is stated."""
+        if self.regions:
+            raise DesignerError(
+                f"this takes one region, and there are several: {', '.join(dict(self.regions))}. "
+                "Give one --region."
+            )
+        region = self.region or NAMED[0]
+        if self.weight != "population":
+            return region
+        from designer.formats.regions.cities import with_population
+
+        return with_population(region)
 
     @property
     def receiver(self) -> Receiver:
-        """The mask, the clocks and the PDOP limit."""
-        return Receiver(self.mask_deg or Receiver().mask, **self._some("clocks", "pdop_limit"))
+        """The mask, the clocks, the errors of the ranges, and what counts as service."""
+        tables = {name: self.model_of(name) for name in TABLE_KEYS}
+        mask = self.mask_deg or Receiver().mask
+        return Receiver(mask, **self._some("clocks", "pdop_limit"), **tables)
+
+    @property
+    def shown_metrics(self) -> list[str]:
+        """The built-in metrics to add, which `show`, a requirement or their own table asks for."""
+        asked = {key.metric for key in map(parse_key, self.show or ()) if key.of_sky}
+        asked |= {requirement.metric for requirement in self.receiver.requirements}
+        return [
+            metric
+            for table, metrics in _SHOWN_BY_TABLE.items()
+            if asked & set(metrics) or self._some(*TABLE_KEYS[table])
+            for metric in metrics
+            if MetricKey(metric).of_sky
+        ]
 
     @property
     def span(self) -> Span:
@@ -185,15 +319,23 @@ class Settings(BaseModel):
     def completed(self) -> "Settings":
         """These settings with every default stated."""
         receiver, span = self.receiver, self.span
-        defaults = {"region": self.area, "mask_deg": receiver.mask, "clocks": receiver.clocks}
+        region = self.region or (None if self.regions else NAMED[0])
+        defaults = {"region": region, "mask_deg": receiver.mask, "clocks": receiver.clocks}
         timing = {"pdop_limit": receiver.pdop_limit, "hours": span.hours, "step_s": span.step_s}
         return self.model_copy(update=defaults | timing | vars(self.limits))
 
-    def table(self) -> dict[str, Any]:
-        """What was stated, as a file holds it. A skyline is written out in full."""
-        table = self.stated
-        if self.region:
-            table["region"] = self.region.name
+    def table(self, with_paths: bool = False) -> dict[str, Any]:
+        """What was stated, as a file holds it. A skyline is written out in full.
+
+        A region from a file has that file's name, or `with_paths` its path.
+        """
+        table = {key: as_typed(key, value) for key, value in self.stated.items()}
+        if region := self.region:
+            table["region"] = (
+                region.source.as_posix() if with_paths and region.source else region.name
+            )
+        if self.regions:
+            table["regions"] = {name: own.table(with_paths) for name, own in self.regions}
         if self.start is not None:
             table["start"] = format_time(self.start)
         if self.objective:
@@ -202,6 +344,7 @@ class Settings(BaseModel):
         if mask := self.mask_deg:
             skyline = [list(point) for point in mask.points_deg]
             table["mask_deg"] = mask.lowest_deg if mask.is_flat else skyline
-        if limits := {key: table.pop(key) for key in LIMIT_KEYS if key in table}:
-            table["limits"] = limits
+        for name, keys in KEYS_BY_TABLE.items():
+            if own := {key: table.pop(key) for key in keys if key in table}:
+                table[name] = own
         return table

@@ -1,6 +1,6 @@
 """Read the parts of a study that a design does not have: open values, and the [search] table."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from random import Random
 from typing import Annotated, Any
 
@@ -16,11 +16,12 @@ from designer.study.validation import (
     shown,
     switches,
     table_of,
+    texts_of,
 )
 from designer_core.errors import DesignerError, located
 from objectives.metrics.constraints import Constraint, parse_constraints
 from objectives.metrics.keys import MetricKey, parse_objective
-from optimiser.space.domains import Choices, Domain, Interval
+from optimiser.space.domains import Choices, Domain, Interval, Ranges
 from optimiser.space.group_space import GroupSpace
 from plugins.orbit_type import OrbitType
 from plugins.parameters import COUNT, Count, Parameter, list_parameter, parameters_of
@@ -92,7 +93,24 @@ class _Reader:
                 f"{self.key} = {shown(value)} is not a range. "
                 f"Write {{ min = …, max = … }} or {{ choices = […, …] }}."
             )
-        return Choices(sorted(set(map(self._checked, value["choices"]))))
+        return self._choices(value["choices"])
+
+    def _choices(self, items: list[Any]) -> Any:
+        """Some values, or ranges, or both."""
+        if any(isinstance(item, Mapping) and "choices" in item for item in items):
+            raise DesignerError(
+                f"{self.key} has choices within choices. List the values and ranges side by side."
+            )
+        options = list(map(self.one, items))
+        if len(options) == 1 and isinstance(options[0], Domain):
+            return options[0]
+        if any(isinstance(option, Interval) for option in options):
+            ends = [(o.low, o.high) if isinstance(o, Interval) else (o, o) for o in options]
+            if not all(isinstance(low, int | float) for low, _ in ends):
+                raise DesignerError(f"{self.key} mixes ranges with choices that are not numbers.")
+            return Ranges.of(list(dict.fromkeys(ends)))
+        lists = (option.values if isinstance(option, Choices) else [option] for option in options)
+        return Choices(sorted({value for values in lists for value in values}))
 
     def read(self, value: Any) -> Any:
         if self._is_list and isinstance(value, list | tuple):
@@ -172,21 +190,14 @@ def read_slots(document: Document, system: str) -> tuple[tuple[GroupSpace, ...],
     return tuple(slots)
 
 
-def _texts(value: object, key: str) -> Sequence[str]:
-    texts = [value] if isinstance(value, str) else value
-    if not isinstance(texts, list | tuple) or not all(isinstance(text, str) for text in texts):
-        raise DesignerError(f"{key} = {shown(value)} must be a list of texts in quotes.")
-    return texts
-
-
 def read_objectives(value: object) -> list[MetricKey]:
     """Objectives from their names, once each."""
-    return list(dict.fromkeys(map(parse_objective, _texts(value, "objectives"))))
+    return list(dict.fromkeys(map(parse_objective, texts_of(value, "objectives"))))
 
 
 def read_constraints(value: object) -> list[Constraint]:
     """Constraints from their texts."""
-    return [bound for text in _texts(value, "constraints") for bound in parse_constraints(text)]
+    return [bound for text in texts_of(value, "constraints") for bound in parse_constraints(text)]
 
 
 def read_search(document: Document) -> tuple[list[MetricKey], list[Constraint]]:

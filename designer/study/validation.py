@@ -1,7 +1,7 @@
 """Check values with pydantic, and say what is wrong in the words of the file."""
 
 import json
-from collections.abc import Container, Iterable, Iterator, Mapping
+from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any
 
@@ -81,3 +81,11 @@ def table_of(value: object, name: str) -> Mapping[str, Any]:
     if not isinstance(value, Mapping):
         raise DesignerError(f"{name} must be a table: write [{name}] on a line above its keys.")
     return value
+
+
+def texts_of(value: object, key: str) -> Sequence[str]:
+    """A value that must be one text or a list of texts."""
+    texts = [value] if isinstance(value, str) else value
+    if not isinstance(texts, list | tuple) or not all(isinstance(text, str) for text in texts):
+        raise DesignerError(f"{key} = {shown(value)} must be a list of texts in quotes.")
+    return texts

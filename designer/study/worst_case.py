@@ -27,7 +27,6 @@ from objectives.worst_case.outages import LEAST_SHARE
 from optimiser.execution.progress import Progress
 
 STAGE = "Proving the worst case"
-_EXTREMES = [MetricKey(metric, end) for metric in METRICS for end in ("min", "max")]
 
 
 def most_cells(settings: Settings) -> int:
@@ -47,9 +46,8 @@ def coverage_of(
 def _goal_and_limit(
     settings: Settings, progress: Progress, stage: str
 ) -> tuple[ProofGoal, WorkLimit]:
-    goal = ProofGoal(
-        worst_pdop=True, least_visible=True, pdop_limits=(settings.receiver.pdop_limit,)
-    )
+    limits = tuple(limit for metric, limit in settings.receiver.requirements if metric == "pdop")
+    goal = ProofGoal(worst_pdop=True, least_visible=True, pdop_limits=limits)
     return goal, WorkLimit(most_cells(settings), lambda done, most: progress(stage, done, most))
 
 
@@ -74,7 +72,10 @@ def with_worst_case(
     coverage: Coverage, settings: Settings, sampled: ModelResult, progress: Progress
 ) -> tuple[ModelResult, WorstCase]:
     """A simulation's result with its extremes proved or refined, and the worst case behind them."""
-    extremes = [WORST_PDOP, LEAST_VISIBLE] if coverage.region.is_discrete else _EXTREMES
+    shown = settings.shown_metrics
+    extremes = [WORST_PDOP, LEAST_VISIBLE, *(MetricKey(metric, "max") for metric in shown)]
+    if not coverage.region.is_discrete:
+        extremes = [MetricKey(m, end) for m in (*METRICS, *shown) for end in ("min", "max")]
     figures = [*extremes, *map(MetricKey, SERVICE)]
     worst = worst_case(coverage, sampled, figures, *_goal_and_limit(settings, progress, STAGE))
     found = _replacements(coverage, worst.extremes, sampled.figures[Availability.name])
@@ -90,18 +91,21 @@ def with_worst_losses(
     losses: Mapping[MetricKey, Loss],
     progress: Progress,
 ) -> tuple[dict[MetricKey, Loss], WorstCase]:
-    """The worst single losses with their extremes proved or refined, and the worst case."""
+    """The worst losses of one size with their extremes proved or refined, and the worst case."""
     wanted = {
         f: loss
         for f, loss in losses.items()
         if f.metric in SERVICE or not coverage.region.is_discrete
     }
     goal, limit = _goal_and_limit(settings, progress, f"{STAGE} after a loss")
-    worst = worst_case_after_loss(coverage, site_blocks, wanted, goal, limit)
-    found = _replacements(
-        coverage, worst.extremes, losses[MetricKey(Availability.name, after_loss=True)].value
+    lost = next(iter(losses)).after_loss
+    worst = worst_case_after_loss(
+        coverage, site_blocks, wanted, replace(goal, after_loss=lost), limit
     )
-    return {**losses, **{f: Loss(e.lost or 0, e.value) for f, e in found.items()}}, worst
+    found = _replacements(
+        coverage, worst.extremes, losses[MetricKey(Availability.name, after_loss=lost)].value
+    )
+    return {**losses, **{f: Loss(e.lost, e.value) for f, e in found.items()}}, worst
 
 
 def dated(table: Mapping[str, Mapping[str, Any]], start: float | None) -> dict[str, dict[str, Any]]:

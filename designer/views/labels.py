@@ -6,8 +6,8 @@ from typing import Any
 
 from designer_core.errors import DesignerError
 from objectives.metrics.geometry import METRICS
-from objectives.metrics.keys import AFTER_LOSS, HIGHER, LOWER, NEITHER, parse_key
-from optimiser.evaluation.holdout import GAIN
+from objectives.metrics.keys import HIGHER, LOWER, NEITHER, parse_key
+from objectives.metrics.regional import GAIN
 from plugins.metric_spec import SHARE, presentation
 
 _STATISTICS = {"mean": "mean", "min": "least", "max": "greatest", "p95": "95th-percentile"}
@@ -33,18 +33,21 @@ class FigureLabel:
     @classmethod
     def of(cls, name: str) -> "FigureLabel":
         """From a name such as `pdop.mean`. A metric alone means its value at one epoch."""
-        if name == GAIN:
-            return cls(name, "PDOP gain", "%", 1, HIGHER)
+        region, _, last = name.rpartition(".")
+        if last == GAIN:
+            return cls(name, "PDOP gain" + f" in {region}" * bool(region), "%", 1, HIGHER)
         try:
             key = parse_key(name)
         except DesignerError:  # a stored run may have the figure of a plugin that is not loaded
             return cls(name, name, "", None, NEITHER, has_label=False)
         label, unit, digits = presentation(key.spec)
-        title, is_statistic = label or name, "." in name.removeprefix(AFTER_LOSS)
+        title, is_statistic = label or name, name.lower().endswith(f".{key.statistic}")
         if label and is_statistic:
             title = f"{_word(key.statistic, key.sign)} {label}"
         if label and key.after_loss:
-            title += " after a loss"
+            title += " after a loss" if key.after_loss == 1 else f" after {key.after_loss} losses"
+        if label and key.region:
+            title += f" in {key.region}"
         if key.metric in METRICS and METRICS[key.metric].whole:
             digits = digits if is_statistic and key.statistic == "mean" else 0
         unit, scale = ("%", 100) if unit == SHARE else (unit, 1)

@@ -6,6 +6,7 @@ from designer.results.evaluation import EvaluationData
 from designer.results.frames import nested
 from designer.results.run import RunData
 from designer.results.validation import ValidationData
+from designer.views.conditions import requirement_words
 from designer.views.words import caption, model_words
 from designer.views.worst_case import outage_sentences, worst_case_sentences
 from objectives.models.names import SIMULATION
@@ -19,27 +20,38 @@ def _conditions(evaluation: EvaluationData) -> str:
     return paragraph(caption(settings, model_words(evaluation.model, settings)))
 
 
-def evaluation_html(evaluation: EvaluationData) -> str:
-    """Each metric's statistics, and then the figures that are single numbers."""
-    table = nested({k: v for k, v in evaluation.figures.items() if not k.startswith("fail1.")})
+def _in_one_region(evaluation: EvaluationData) -> list[str]:
+    table = nested(
+        {k: v for k, v in evaluation.figures.items() if k not in evaluation.worst_losses}
+    )
     statistics = [statistic for statistic in STATISTICS if statistic in table["pdop"]]
     metrics = [[k, *map(v.get, statistics)] for k, v in table.items() if isinstance(v, dict)]
     singles = {name: value for name, value in table.items() if not isinstance(value, dict)}
-    return titled(
-        evaluation.design.name,
+    required = f"Available means {requirement_words(evaluation.settings)}."
+    return [
         _conditions(evaluation),
         paragraph(f"After the loss of {evaluation.failed}.") if evaluation.failed else "",
         html_table(["metric", *statistics], metrics),
         html_table(list(singles), [list(singles.values())]),
+        paragraph(required) if "availability" in singles else "",
         *map(paragraph, worst_case_sentences(evaluation.worst_case)),
         *map(paragraph, outage_sentences(evaluation.outages)),
-    )
+    ]
+
+
+def evaluation_html(evaluation: EvaluationData) -> str:
+    """For each region, each metric's statistics, and then the figures that are single numbers."""
+    regions = [titled(name, *_in_one_region(own)) for name, own in evaluation.regions.items()]
+    return titled(evaluation.design.name, *(regions or _in_one_region(evaluation)))
 
 
 def comparison_html(comparison: ComparisonData) -> str:
     """Each design's main figures, and the later ones' mean improvements."""
+    if comparison.regions:
+        return "".join(titled(n, comparison_html(own)) for n, own in comparison.regions.items())
     first, *others = evaluations = comparison.evaluations
-    names = [name for name in _HEADLINE if name in first.figures]
+    added = [f"{metric}.mean" for metric in first.settings.shown_metrics]
+    names = [name for name in (*_HEADLINE, *added) if name in first.figures]
     rates = [each["improvement_percent"] for each in comparison.to_dict()["designs"][1:]]
     return titled(
         f"Compared with {first.design.name}",

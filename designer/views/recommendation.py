@@ -7,8 +7,11 @@ from itertools import combinations
 from designer.results.run import RunData
 from designer.views.labels import FigureLabel
 from objectives.metrics.design import OF_DESIGN
+from objectives.metrics.geometry import SERVICE
 from objectives.metrics.keys import LOWER
+from objectives.metrics.regional import of_region
 from objectives.models.names import SIMULATION
+from objectives.worst_case.extremes import required_extremes
 
 # Above this availability, outages add under 0.1 to a mean PDOP, so a knee still means something.
 _NEARLY_ALWAYS = 0.999
@@ -24,7 +27,7 @@ class Recommendation:
     axes: tuple[str, str]
     reason: str
     caution: str = ""
-    """What a reader must know first, if no design keeps the PDOP limit everywhere."""
+    """What a reader must know first, if no design meets the requirement everywhere."""
 
 
 def _level(run: RunData, stem: str, column: FigureLabel) -> float:
@@ -39,15 +42,16 @@ def _pool(run: RunData) -> tuple[list[str], list[str]]:
     if 0 < len(simulated) < len(stems):
         stems = simulated
         notes.append("Designs with density figures only are not ranked against simulated ones.")
-    if not simulated:
+    if not simulated or _has_own_availability(run):
         return stems, notes
     # A mean can gain by giving up part of the region, so service comes before the objectives.
     served = {stem: _availability(run, stem) for stem in stems}
     best = max(served.values())
     least = 1.0 if best == 1 else min(best, _NEARLY_ALWAYS)
     if len(serving := [stem for stem in stems if served[stem] >= least]) < len(stems):
+        rule = "PDOP limit" if _pdop_limit(run) else "requirement"
         notes.append(
-            "Designs that break the PDOP limit somewhere are passed over."
+            f"Designs that break the {rule} somewhere are passed over."
             if best == 1
             else f"Designs with an availability under {100 * least:g}% are passed over."
             if least == _NEARLY_ALWAYS
@@ -56,35 +60,54 @@ def _pool(run: RunData) -> tuple[list[str], list[str]]:
     return serving, notes
 
 
+def _is_broken(run: RunData, stem: str) -> bool:
+    """Whether a design is known to fail its requirement somewhere, with every satellite working."""
+    for region, settings in run.designs[stem].settings.by_region.items():
+        figures, receiver = of_region(run.figures[stem], region), settings.receiver
+        limits = required_extremes(receiver).items()
+        if any(f.sign * (figures.get(f.name, math.nan) - limit) > 0 for f, limit in limits):
+            return True
+        if not (receiver.service.has_outages or figures.get("availability", 1) == 1):
+            return True
+    return False
+
+
 def _availability(run: RunData, stem: str) -> float:
-    """A design's availability, which is under 1 if it is known to break the PDOP limit."""
-    figures, limit = run.figures[stem], run.designs[stem].settings.receiver.pdop_limit
-    availability = figures.get("availability", math.nan)
+    """A design's availability, which is under 1 if it is known to break its requirement."""
+    availability = run.figures[stem].get("availability", math.nan)
     availability = 0.0 if math.isnan(availability) else availability
-    return (
-        min(availability, math.nextafter(1, 0))
-        if figures.get("pdop.max", 0) > limit
-        else availability
-    )
+    return min(availability, math.nextafter(1, 0)) if _is_broken(run, stem) else availability
+
+
+def _pdop_limit(run: RunData) -> float | None:
+    """The PDOP limit, unless the run has a requirement, outages or several regions."""
+    settings = next(iter(run.designs.values())).settings
+    is_plain = not settings.regions and settings.receiver.service.is_pdop_alone
+    return settings.receiver.pdop_limit if is_plain else None
+
+
+def _has_own_availability(run: RunData) -> bool:
+    """Whether a search with a requirement was told what availability is wanted."""
+    texts = (*run.inputs["objectives"], *run.inputs["constraints"])
+    return _pdop_limit(run) is None and any(name in text for text in texts for name in SERVICE)
 
 
 def _caution(run: RunData) -> str:
     stems = [stem for stem, design in run.designs.items() if design.model == SIMULATION]
-    if not stems or (best := max(_availability(run, stem) for stem in stems)) == 1:
+    if not stems or not all(_is_broken(run, stem) for stem in stems) or _has_own_availability(run):
         return ""
-    limit, share = (
-        run.designs[stems[0]].settings.receiver.pdop_limit,
-        FigureLabel.of("availability"),
-    )
+    best, limit = max(_availability(run, stem) for stem in stems), _pdop_limit(run)
     if not run.inputs["objectives"]:  # one design, which no search chose
-        return f"This design breaks the PDOP limit of {limit:g} at some places and times."
-    reached = f"the best availability is {share.with_unit(best)}"
+        rule = f"the PDOP limit of {limit:g}" if limit else "its requirement"
+        return f"This design breaks {rule} at some places and times."
+    reached = f"the best availability is {FigureLabel.of('availability').with_unit(best)}"
     if best < _NEXT_TO_NONE:
         return (
             f"Every design gives next to no service: {reached}. "
             "Allow more satellites, or use a lower mask."
         )
-    return f"No design on the front keeps PDOP within {limit:g} everywhere: {reached}."
+    kept = f"keeps PDOP within {limit:g}" if limit else "meets the requirement"
+    return f"No design on the front {kept} everywhere: {reached}."
 
 
 def _axes(run: RunData, stems: list[str]) -> tuple[FigureLabel, FigureLabel]:

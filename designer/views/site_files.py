@@ -57,11 +57,36 @@ def save_sites(results: SiteResults, path: str | PathLike[str], overwrite: bool 
     For a simulation at a single site, the CSV is its time series, and the GeoJSON has that too.
     """
     is_csv = check_sites_path(path, overwrite).suffix.lower() in _CSV
-    columns = site_columns(results.sample) | results.site_figures
+    columns = results.site_labels() | site_columns(results.sample) | results.site_figures
     rows = rows_of({name: plain_values(values) for name, values in columns.items()})
     rows = [row | {"model": results.model} for row in rows]
     if has_series(results):
         timed = _timed(results)
         rows = rows_of(timed) if is_csv else [rows[0] | {"series": timed}]
     text = csv_text(rows) if is_csv else _geojson(results, rows)
+    return write_whole(path, text.encode(), overwrite)
+
+
+def check_sky_path(path: str | PathLike[str], overwrite: bool = False) -> Path:
+    """Refuse, before any work, a file that `save_sky` could not write."""
+    if Path(path).suffix.lower() not in _CSV:
+        raise DesignerError(f"{path}: a view of the sky is CSV. End it in .csv.")
+    return check_target(path, overwrite)
+
+
+def check_paths(sites: Path | None, sky: Path | None, overwrite: bool) -> None:
+    """Check the files of `--out` and `--sky`, as far as those are given."""
+    checks = ((sites, check_sites_path), (sky, check_sky_path))
+    paths = [check(path, overwrite).resolve() for path, check in checks if path]
+    if len(set(paths)) < len(paths):
+        raise DesignerError(f"--out and --sky both name {sky}. Give each a file of its own.")
+
+
+def save_sky(
+    evaluation: EvaluationData, path: str | PathLike[str], overwrite: bool = False
+) -> Path:
+    """Write a row for each satellite in view at each epoch, with the rise and set of its pass."""
+    check_sky_path(path, overwrite)
+    columns = timed_columns(evaluation.sky_view().sightings(), evaluation.settings.start)
+    text = csv_text(rows_of(columns)) if columns["time_s"] else ",".join(columns) + "\n"
     return write_whole(path, text.encode(), overwrite)

@@ -3,7 +3,7 @@
 import textwrap
 
 from designer.study.settings import Settings
-from designer.views.conditions import conditions_sentence, span_words
+from designer.views.conditions import conditions_sentence, requirement_words, span_words
 from designer.views.labels import FigureLabel
 from designer_core.wording import one_line
 from objectives.models.names import DENSITY, SIMULATION
@@ -50,4 +50,13 @@ def model_words(model: str, settings: Settings) -> str:
 
 def caption(settings: Settings, model: str) -> str:
     """The region, the receiver and the model, which is given in words."""
-    return conditions_sentence(settings, model, short(settings.area.name))
+    return conditions_sentence(settings, model, short)
+
+
+def requirement_sentences(settings: Settings) -> list[str]:
+    """What counts as available in each region in which PDOP alone does not decide that."""
+    return [
+        f"Available{f' in {short(name)}' * bool(name)} means {requirement_words(own)}."
+        for name, own in settings.by_region.items()
+        if not own.receiver.service.is_pdop_alone
+    ]

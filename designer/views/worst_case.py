@@ -7,7 +7,8 @@ from typing import Any
 from designer.results.run import RunData
 from designer.views.maps.angles import degrees
 from designer_core.wording import listed
-from objectives.metrics.geometry import DOP_CAP
+from objectives.metrics.geometry import DOP_CAP, METRES_CAP, SKY_METRICS
+from objectives.metrics.keys import MOST_LOST, loss_prefix
 from objectives.models.names import SIMULATION
 
 Table = Mapping[str, Mapping[str, Any]]
@@ -20,7 +21,8 @@ def _duration(seconds: float) -> str:
 
 def _place(entry: Mapping[str, Any]) -> str:
     latitude, longitude = (round(entry[key], 2) for key in ("latitude_deg", "longitude_deg"))
-    return f"{degrees(latitude, 'NS')} {degrees(longitude, 'EW')}"
+    region = f" in {entry['region']}" if "region" in entry else ""
+    return f"{degrees(latitude, 'NS')} {degrees(longitude, 'EW')}{region}"
 
 
 def place_and_time(entry: Mapping[str, Any]) -> str:
@@ -52,14 +54,27 @@ def _visible(entry: Mapping[str, Any], title: str) -> str:
     return f"{found} At least {bound:.0f} are proved{f', and {note}' if note else ''}."
 
 
+def _metres(entry: Mapping[str, Any], title: str) -> str:
+    value = (
+        f"{entry['value']:.3f} m"
+        if entry["value"] < METRES_CAP
+        else f"{METRES_CAP:,g} m or more, or none"
+    )
+    return f"{title}: {value}, at {place_and_time(entry)}. It is found, and not proved."
+
+
 def worst_case_sentences(worst_case: Table) -> list[str]:
-    """A line for each entry of a `worst_case` table."""
-    kinds = {
-        "pdop": (_pdop, "Worst PDOP"),
-        "visible": (_visible, "Fewest satellites in view"),
-        "fail1.pdop": (_pdop, "Worst PDOP after any one loss"),
-        "fail1.visible": (_visible, "Fewest in view after any one loss"),
+    """A line for each entry of a `worst_case` table, other than those of single regions."""
+    kinds = {"pdop": (_pdop, "Worst PDOP"), "visible": (_visible, "Fewest satellites in view")}
+    kinds |= {
+        name: (_metres, f"Worst {spec.label}")
+        for name, spec in SKY_METRICS.items()
+        if spec.on_request
     }
+    for lost in range(1, MOST_LOST + 1):
+        after = "after any one loss" if lost == 1 else f"after any {lost} losses"
+        kinds[f"{loss_prefix(lost)}pdop"] = _pdop, f"Worst PDOP {after}"
+        kinds[f"{loss_prefix(lost)}visible"] = _visible, f"Fewest in view {after}"
     return [
         write(worst_case[key], title) for key, (write, title) in kinds.items() if key in worst_case
     ]
@@ -79,7 +94,7 @@ def outage_sentences(outages: Table) -> list[str]:
 
 
 def check_sentences(run: RunData) -> list[str]:
-    """How the PDOP limit and each constraint were checked, over the designs of a front."""
+    """How the requirement and each constraint were checked, over the designs of a front."""
     words = {
         "proved": "is proved for",
         "refined": "is checked by refinement, and not proved, for",
@@ -97,7 +112,15 @@ def check_sentences(run: RunData) -> list[str]:
             f"{words[way]} {'every design' if len(stems) == len(run.checks) else listed(stems, 4)}"
             for way, stems in ways.items()
         ]
-        subject = "The PDOP limit" if name == "pdop_limit" else f"The constraint on {name}"
+        region, _, last = name.rpartition(".")
+        subject = f"The constraint on {name}"
+        if last in ("pdop_limit", "requirement"):
+            subject = "The PDOP limit" if last == "pdop_limit" else "The requirement"
+            subject += f" in {region}" * bool(region)
+            own = next(iter(run.designs.values())).settings.by_region.get(region)
+            subject += ", with every satellite working," * bool(
+                own and own.receiver.service.has_outages
+            )
         sentences.append(f"{subject} {'; it '.join(parts)}.")
     return sentences
 

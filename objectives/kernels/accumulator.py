@@ -7,17 +7,22 @@ import numpy as np
 
 from designer_core.numerics.arrays import WIDTH, Array, Floats, Integers
 from designer_core.numerics.compilation import helper, kernel
-from designer_core.numerics.simd import Lanes, bits, like, load, lowest_bit, store, where
+from designer_core.numerics.simd import Lanes, bits, fabs, like, load, lowest_bit, store, where
 
 TOTAL, WEIGHT, LOWEST, HIGHEST, ABOVE = range(5)
 PRESENT_S, LONGEST_S, UNSERVED, EPOCHS = range(4)
 BINS = 1024
 AVAILABLE = 1000
-"""The channel that is 1 where there is service, and else 0. Its outages are followed too."""
+"""The channel whose size is the probability of service, and whose outages are followed too.
+
+It is positive where there is service while every satellite works. Any other sky is an outage.
+"""
+SKIPPED = -1
+"""Stands in `wanted` for a channel that another kernel fills."""
 
 
 class Accumulator(NamedTuple):
-    """What a simulation adds to. A case is a whole design, or that design less one satellite."""
+    """What a simulation adds to. A case is a whole design, or that design after a loss."""
 
     wanted: Integers
     """The channels to follow. A channel is the number by which a kernel knows a metric."""
@@ -84,17 +89,20 @@ def add_histogram(
 
 @helper
 def add_outages(values: Array, epochs: Array, outages: Array, metric: int) -> None:
-    """Follow each site's spells of unavailability. An epoch of no duration ends a spell."""
+    """Follow each site's spells of unavailability. An epoch of no duration ends a spell.
+
+    It leaves the probability of service in `values`, without the sign.
+    """
     present, longest = load(outages, (PRESENT_S,)), load(outages, (LONGEST_S,))
     unserved, total = load(outages, (UNSERVED,)), load(outages, (EPOCHS,))
     for epoch in range(epochs.shape[1]):
-        out, duration_s = load(values, (epoch, metric)) < 0.5, epochs[1, epoch]
-        present = where(out & (like(present, duration_s) > 0.0), present + duration_s, 0.0)
+        value, duration_s = load(values, (epoch, metric)), epochs[1, epoch]
+        lasts = (value <= 0.0) & (like(present, duration_s) > 0.0)
+        present = where(lasts, present + duration_s, 0.0)
         longest = max(longest, present)
-        unserved, total = (
-            where(out, unserved + epochs[0, epoch], unserved),
-            total + epochs[0, epoch],
-        )
+        unserved += (1.0 - fabs(value)) * epochs[0, epoch]
+        total += epochs[0, epoch]
+        store(values, (epoch, metric), fabs(value))
     store(outages, (PRESENT_S,), present)
     store(outages, (LONGEST_S,), longest)
     store(outages, (UNSERVED,), unserved)
@@ -114,11 +122,14 @@ def add_epochs(
     by_site = accumulator.by_site
     area = load(areas, (0,))
     for metric in range(len(accumulator.wanted)):
+        channel = accumulator.wanted[metric]
+        if channel == SKIPPED:
+            continue
+        if channel == AVAILABLE:
+            add_outages(values, epochs, accumulator.outages[design, case, block], metric)
         moments = accumulator.moments[design, case, block if by_site else 0, metric]
         add_moments(values, epochs[0], like(area, 1.0) if by_site else area, moments, metric)
-        if accumulator.wanted[metric] == AVAILABLE:
-            add_outages(values, epochs, accumulator.outages[design, case, block], metric)
-        elif accumulator.histograms.shape[3]:
+        if channel != AVAILABLE and accumulator.histograms.shape[3]:
             bins = accumulator.histograms[design, case, metric]
             above = add_histogram(
                 values, epochs[0], areas, accumulator.brackets[metric], bins, metric
@@ -128,6 +139,9 @@ def add_epochs(
 
 @kernel
 def add_values(accumulator: Accumulator, values: Floats, epochs: Floats, areas: Floats) -> None:
-    """Add `values[block, epoch, metric, lane]` that were computed outside the kernels."""
-    for block in range(len(values)):
-        add_epochs(accumulator, (0, 0, block), values[block], epochs, areas[block])
+    """Add `values[design, case, block, epoch, metric, lane]`, which no kernel has accumulated."""
+    for design in range(values.shape[0]):
+        for case in range(values.shape[1]):
+            for block in range(values.shape[2]):
+                own = values[design, case, block]
+                add_epochs(accumulator, (design, case, block), own, epochs, areas[block])

@@ -4,7 +4,7 @@ A normal matrix is kept as rows of weighted sums over the satellites in view, of
 sight (e, n, u). First come ee, en, eu, nn, nu and uu. Each clock then has e, n, u, the sum of its
 weights, and its number of satellites. With equal weights the last two are the same row.
 
-`weights` is a `RangeErrorModel`'s table, or None for equal weights. numba compiles the two cases
+`variances` is a `RangeErrorModel`'s table, or None for equal weights. numba compiles the two cases
 apart, so equal weights pay nothing for the table. Each function works in its arrays' precision.
 """
 
@@ -16,6 +16,7 @@ from designer_core.numerics.simd import (
     bits,
     like,
     load,
+    store,
     where,
 )
 from objectives.kernels.solution import SkySolution
@@ -27,18 +28,18 @@ _FLOAT32_CONDITION = 500.0  # past this weight × variance, float32 could cost a
 _COUNT_SLACK = 1e-4  # a density's counts that should sum to 4 may fall short by their rounding
 
 
-def row_count(clocks: int, weights: Array | None) -> int:
+def row_count(clocks: int, variances: Array | None) -> int:
     """The number of rows of a normal matrix."""
-    return SHARED_ROWS + clocks * (4 if weights is None else 5)
+    return SHARED_ROWS + clocks * (4 if variances is None else 5)
 
 
 _row_count = helper(row_count)
 
 
 @helper
-def clock_rows(weights: Array | None) -> int:
+def clock_rows(variances: Array | None) -> int:
     """The number of rows that each clock has."""
-    return _row_count(1, weights) - SHARED_ROWS
+    return _row_count(1, variances) - SHARED_ROWS
 
 
 @helper
@@ -49,24 +50,41 @@ def no_sums(model: Lanes) -> tuple[Lanes, ...]:
 
 
 @helper
-def with_sight(
-    s: tuple[Lanes, ...], count: Lanes, e: Lanes, n: Lanes, u: Lanes, weights: Array | None
+def with_weight(
+    s: tuple[Lanes, ...], weight: Lanes, count: Lanes, e: Lanes, n: Lanes, u: Lanes
 ) -> tuple[Lanes, ...]:
     """One clock's sums with a line of sight added, which stands for `count` satellites."""
-    weight = count if weights is None else count * interpolated(weights, u)
     return with_products(s, (weight * e, weight * n, weight * u, weight), count, e, n, u)
 
 
 @helper
+def with_sight(
+    s: tuple[Lanes, ...],
+    count: Lanes,
+    sight: tuple[Lanes, Lanes, Lanes],
+    variances: Array | None,
+    signal_variance: float,
+) -> tuple[Lanes, ...]:
+    """The same, with the weight that follows from the elevation and from the signal in space."""
+    e, n, u = sight
+    weight = count if variances is None else count / (interpolated(variances, u) + signal_variance)
+    return with_weight(s, weight, count, e, n, u)
+
+
+@helper
 def with_satellite(
-    s: tuple[Lanes, ...], seen: Lanes, e: Lanes, n: Lanes, u: Lanes, weights: Array | None
+    s: tuple[Lanes, ...],
+    seen: Lanes,
+    sight: tuple[Lanes, Lanes, Lanes],
+    variances: Array | None,
+    signal_variance: float,
 ) -> tuple[Lanes, ...]:
     """One clock's sums with one satellite added, at the sites where it is `seen`."""
-    e, n, u = where(seen, e, 0.0), where(seen, n, 0.0), where(seen, u, 0.0)
+    e, n, u = where(seen, sight[0], 0.0), where(seen, sight[1], 0.0), where(seen, sight[2], 0.0)
     count = where(seen, like(e, 1.0), 0.0)
-    if weights is None:  # a weight of 0 or 1 needs no multiplication
+    if variances is None:  # a weight of 0 or 1 needs no multiplication
         return with_products(s, (e, n, u, count), count, e, n, u)
-    return with_sight(s, count, e, n, u, weights)
+    return with_sight(s, count, (e, n, u), variances, signal_variance)
 
 
 @helper
@@ -83,10 +101,10 @@ def with_products(
 
 @helper
 def add_to_rows(
-    rows: Array, first: int, clock: int, s: tuple[Lanes, ...], sign: float, weights: Array | None
+    rows: Array, first: int, clock: int, s: tuple[Lanes, ...], sign: float, variances: Array | None
 ) -> None:
     """Add one clock's sums to the sites from `first` on, or with a `sign` of −1 take them away."""
-    own = rows[_row_count(clock, weights) :]
+    own = rows[_row_count(clock, variances) :]
     add_into(rows, (0, first), s[0] * sign)
     add_into(rows, (1, first), s[1] * sign)
     add_into(rows, (2, first), s[2] * sign)
@@ -97,12 +115,19 @@ def add_to_rows(
     add_into(own, (1, first), s[7] * sign)
     add_into(own, (2, first), s[8] * sign)
     add_into(own, (3, first), s[9] * sign)
-    if weights is not None:
+    if variances is not None:
         add_into(own, (4, first), s[10] * sign)
 
 
 @helper
-def invert(rows: Array, weights: Array | None) -> tuple[SkySolution, Lanes, int]:
+def clear(rows: Array) -> None:
+    """Empty a normal matrix."""
+    for row in range(len(rows)):
+        store(rows, (row,), 0.0)
+
+
+@helper
+def invert(rows: Array, variances: Array | None) -> tuple[SkySolution, Lanes, int]:
     """A normal matrix's solution, where it has a fix, and a bit for each site too hard for float32.
 
     Each clock is eliminated first, which leaves the 3×3 Schur complement S. That is inverted
@@ -113,7 +138,7 @@ def invert(rows: Array, weights: Array | None) -> tuple[SkySolution, Lanes, int]
     zero = like(ee, 0.0)
     count, total_weight, needed = zero, zero, zero + (3 - _COUNT_SLACK)
     me, mn, mu, share = zero, zero, zero, zero  # the first clock in view: mean sight, 1/weight
-    step = clock_rows(weights)
+    step = clock_rows(variances)
     for row in range(len(rows) - step, SHARED_ROWS - 1, -step):
         e, n, u = load(rows, (row,)), load(rows, (row + 1,)), load(rows, (row + 2,))
         weight, own_count = load(rows, (row + 3,)), load(rows, (row + step - 1,))
@@ -144,3 +169,41 @@ def invert(rows: Array, weights: Array | None) -> tuple[SkySolution, Lanes, int]
     fix = enough & (min(min(d1, d2), d3) > 0.0) & (position < _SINGULAR)
     hard: int = bits(enough) & ~bits(fix & (total_weight * position < _FLOAT32_CONDITION))
     return SkySolution(count, east, north, d3, position, time, t3), fix, hard
+
+
+@helper
+def clock_mean(rows: Array, clock: int, variances: Array | None) -> tuple[Lanes, ...]:
+    """A clock's weighted mean line of sight, and the inverse of its weight. All are 0 if unseen."""
+    row = _row_count(clock, variances)
+    weight = load(rows, (row + 3,))
+    inverse = where(weight > 0.0, 1.0 / weight, 0.0)
+    e, n, u = load(rows, (row,)), load(rows, (row + 1,)), load(rows, (row + 2,))
+    return e * inverse, n * inverse, u * inverse, inverse
+
+
+@helper
+def position_covariance(rows: Array, variances: Array | None) -> tuple[Lanes, ...]:
+    """The upper triangle of the covariance of east, north and up, for a sky that has a fix."""
+    ee, en, eu = load(rows, (0,)), load(rows, (1,)), load(rows, (2,))
+    nn, nu, uu = load(rows, (3,)), load(rows, (4,)), load(rows, (5,))
+    for clock in range((len(rows) - SHARED_ROWS) // clock_rows(variances)):
+        row = _row_count(clock, variances)
+        e, n, u = load(rows, (row,)), load(rows, (row + 1,)), load(rows, (row + 2,))
+        me, mn, mu, _ = clock_mean(rows, clock, variances)
+        ee, en, eu = ee - me * e, en - me * n, eu - me * u
+        nn, nu, uu = nn - mn * n, nu - mn * u, uu - mu * u
+    scale = 1.0 / (ee * (nn * uu - nu * nu) + en * (eu * nu - en * uu) + eu * (en * nu - eu * nn))
+    return (
+        (nn * uu - nu * nu) * scale, (eu * nu - en * uu) * scale, (en * nu - eu * nn) * scale,
+        (ee * uu - eu * eu) * scale, (en * eu - ee * nu) * scale, (ee * nn - en * en) * scale,
+    )  # fmt: skip
+
+
+@helper
+def times(q: tuple[Lanes, ...], e: Lanes, n: Lanes, u: Lanes) -> tuple[Lanes, Lanes, Lanes]:
+    """A symmetric matrix, given by its upper triangle, times a vector."""
+    return (
+        q[0] * e + q[1] * n + q[2] * u,
+        q[1] * e + q[3] * n + q[4] * u,
+        q[2] * e + q[4] * n + q[5] * u,
+    )

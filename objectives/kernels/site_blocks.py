@@ -1,6 +1,7 @@
 """Sites and a mask, laid out for the kernels in blocks of 16 neighbours."""
 
 import math
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -9,9 +10,7 @@ from designer_core.astro.constants import FLATTENING, RADIUS_KM
 from designer_core.astro.sites import Sites, in_meridian
 from designer_core.numerics.arrays import WIDTH, Array, Floats, Integers, aligned
 from objectives.kernels.neighbours import sort_into_blocks
-from objectives.kernels.normal_matrix import row_count
 from objectives.kernels.visibility import SiteFrames
-from objectives.range_errors import EQUAL_WEIGHTS, RangeErrorModel
 from objectives.receiver import Receiver
 
 # Covers the 0.19° between a site's normal and its radius twice over, and float32's rounding.
@@ -36,7 +35,7 @@ def neighbour_order(ups: Floats) -> Integers:
     return order
 
 
-def _cones(ups: Floats, mask_deg: float, lowest_km: float) -> Floats:
+def _reach_tests(ups: Floats, mask_deg: float, lowest_km: float) -> Floats:
     """For each block, a test that passes every place that any of its sites could see.
 
     A place at radius r is seen up to acos(R·cos m / r) − m from a site at radius R, so
@@ -52,6 +51,15 @@ def _cones(ups: Floats, mask_deg: float, lowest_km: float) -> Floats:
     return np.column_stack([centres, level, np.sin(angle), np.full(len(ups), grazing**2)])
 
 
+def frames_of_blocks(
+    sites: Sites, members: Integers, lowest_deg: float, sines: Floats
+) -> SiteFrames:
+    """The frames in float64 of the sites in `members[block, lane]`, under a mask's `sines`."""
+    axes = np.ascontiguousarray(site_axes(sites).take(members, axis=1).swapaxes(0, 1))
+    ups = axes[:, 5:8].swapaxes(1, 2)
+    return SiteFrames(axes, _reach_tests(ups, lowest_deg, sites.height_m.min() / 1000), sines, None)
+
+
 def _as(values: Floats, dtype: type) -> Array:
     copy = aligned(values.shape, dtype)
     copy[:] = values
@@ -59,9 +67,8 @@ def _as(values: Floats, dtype: type) -> Array:
 
 
 def _in_precision(frames: SiteFrames, dtype: type) -> SiteFrames:
-    weights = None if frames.weights is None else _as(frames.weights, dtype)
-    axes, cones, sines = (_as(part, dtype) for part in (frames.axes, frames.cones, frames.sines))
-    return SiteFrames(axes, cones, sines, weights)
+    axes, reach, sines = (_as(part, dtype) for part in (frames.axes, frames.reach, frames.sines))
+    return SiteFrames(axes, reach, sines, None)
 
 
 class SiteLayout:
@@ -88,13 +95,9 @@ class SiteLayout:
 class SiteBlocks(SiteLayout):
     """The receivers of a region. A last, short block is filled with repeats of no weight."""
 
-    def __init__(
-        self, sites: Sites, receiver: Receiver, range_errors: RangeErrorModel = EQUAL_WEIGHTS
-    ) -> None:
+    def __init__(self, sites: Sites, receiver: Receiver) -> None:
         self.receiver = receiver
-        meridian, rows = in_meridian(sites), site_axes(sites)
-        up = rows[5:8].T.copy()
-        order = neighbour_order(up)
+        meridian, order = in_meridian(sites), neighbour_order(sites.ups())
         lanes = np.empty_like(order)
         lanes[order] = np.arange(len(order))
         super().__init__(sites, lanes, np.float32)
@@ -102,9 +105,7 @@ class SiteBlocks(SiteLayout):
         self.members = members = np.concatenate([order, repeats]).reshape(-1, WIDTH)
         """The site in each lane of each block."""
 
-        axes = rows.take(members, axis=1).swapaxes(0, 1)
-        cones = _cones(up[members], receiver.mask.lowest_deg, sites.height_m.min() / 1000)
-        frames = SiteFrames(axes, cones, receiver.mask.sines(), range_errors.weight_table())
+        frames = frames_of_blocks(sites, members, receiver.mask.lowest_deg, receiver.mask.sines())
         self.frames = _in_precision(frames, np.float32)
         self.exact_frames = _in_precision(frames, np.float64)
         circles = sites.latitude_deg  # sites on one see a shell alike
@@ -120,14 +121,16 @@ class SiteBlocks(SiteLayout):
         self.frames = _in_precision(self.frames, np.float32)
         self.exact_frames = _in_precision(self.exact_frames, np.float64)
 
-    def frames_of(self, blocks: slice) -> tuple[SiteFrames, SiteFrames]:
-        """The frames of some of the blocks, in float32 and in float64."""
+    @cached_property
+    def _variances(self) -> tuple[Array, Array]:
+        table = self.receiver.ranging.user_variances
+        return table.astype(np.float32), table
+
+    def frames_of(self, blocks: slice, weighted: bool = False) -> tuple[SiteFrames, SiteFrames]:
+        """The frames of some blocks in float32 and in float64, if need be with range errors."""
+        tables = self._variances if weighted else (None, None)
         low, high = (
-            SiteFrames(own.axes[blocks], own.cones[blocks], own.sines, own.weights)
-            for own in (self.frames, self.exact_frames)
+            SiteFrames(own.axes[blocks], own.reach[blocks], own.sines, table)
+            for own, table in zip((self.frames, self.exact_frames), tables, strict=True)
         )
         return low, high
-
-    def rows(self, clocks: int) -> int:
-        """The number of rows of a normal matrix with so many clocks."""
-        return row_count(clocks, self.frames.weights)

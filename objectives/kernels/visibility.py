@@ -1,4 +1,4 @@
-"""Lines of sight from a block of 16 sites, and the test of each against the mask."""
+"""Lines of sight from a block of 16 sites, and the test of each against the mask and a cone."""
 
 from typing import NamedTuple
 
@@ -14,6 +14,7 @@ from designer_core.numerics.simd import (
     load_part,
     look_up,
     sqrt,
+    where,
 )
 from designer_core.numerics.trigonometry import azimuth_turns
 
@@ -23,12 +24,12 @@ class SiteFrames(NamedTuple):
 
     axes: Array
     """[block, row, site]: east x, y; north x, y, z; up x, y, z; the site along north and up."""
-    cones: Array
+    reach: Array
     """[block, 6]: what `within_reach` needs."""
     sines: Array
     """The sine of the mask: one value, or a table over azimuth that ends as it starts."""
-    weights: Array | None
-    """A `RangeErrorModel`'s table of weights, or None for equal weights."""
+    variances: Array | None
+    """A `RangeErrorModel`'s table of the user's variances, or None for equal weights."""
 
 
 @helper
@@ -58,10 +59,10 @@ def within_reach(
     frames: SiteFrames, block: int, places: Array, first: int, end: int, margin: Lanes
 ) -> int:
     """A bit for each of the next 16 places before `end` that some site of the block may see."""
-    cone = frames.cones[block]
+    test = frames.reach[block]
     x, y, z = load(places, (0, first)), load(places, (1, first)), load(places, (2, first))
-    beyond = sqrt(max(x * x + y * y + z * z - cone[5], 0.0))
-    near: int = bits(x * cone[0] + y * cone[1] + z * cone[2] + margin >= cone[3] - cone[4] * beyond)
+    beyond = sqrt(max(x * x + y * y + z * z - test[5], 0.0))
+    near: int = bits(x * test[0] + y * test[1] + z * test[2] + margin >= test[3] - test[4] * beyond)
     return near & ((1 << min(end - first, WIDTH)) - 1)
 
 
@@ -89,3 +90,14 @@ def mask_sine(sines: Array, east: Lanes, north: Lanes) -> Lanes:
     if len(sines) == 1:
         return like(east, sines[0])
     return interpolated(sines, azimuth_turns(east, north))
+
+
+@helper
+def cone_sine(frame: tuple[Lanes, ...], north: Lanes, radius_squared: float, cone: float) -> Lanes:
+    """The sine of the lowest elevation from which a satellite's cone reaches a site.
+
+    By the law of sines, r·sin(off-nadir angle) = R·cos(geocentric elevation), where r and R are the
+    radii of the satellite and the site. `cone` is 1/sin² of the greatest off-nadir angle.
+    """
+    squared = frame[8] * frame[8] + frame[9] * frame[9] - radius_squared / cone
+    return where(squared > 0.0, (sqrt(max(squared, 0.0)) - north * frame[8]) / frame[9], -1.0)

@@ -10,3 +10,5 @@ class BuiltinMetric(MetricSpec):
 
     log_offset: ClassVar[float] = 0.0
     """What a search adds before it takes the logarithm, for a metric that can be 0 or less."""
+    gives_way: ClassVar[bool] = False
+    """A plugin of the same name replaces it, since the first release left that name free."""

@@ -1,4 +1,4 @@
-"""The metrics of the satellite geometry at one site and epoch, and those of the service.
+"""The metrics of the sky at one site and epoch, and those of the service.
 
 To add a geometry metric, add its class here. Its `formula` is compiled into both models' kernels.
 """
@@ -11,10 +11,11 @@ from objectives.metrics.builtin_spec import BuiltinMetric
 from plugins.metric_spec import SHARE
 
 DOP_CAP = 100.0
+METRES_CAP = 1000.0
 
 
-class GeometryMetric(BuiltinMetric):
-    """A metric that follows from the least-squares solution of one sky."""
+class SkyMetric(BuiltinMetric):
+    """A metric that has a value at each site and epoch."""
 
     better: ClassVar[Literal["lower", "higher"] | None] = "lower"
     per_site, decimals = True, 3
@@ -25,6 +26,13 @@ class GeometryMetric(BuiltinMetric):
     """
     whole: ClassVar[bool] = False
     """Its values in a simulation are whole numbers."""
+
+
+class GeometryMetric(SkyMetric):
+    """A metric that follows from the least-squares solution of one sky."""
+
+    weighted: ClassVar[bool] = False
+    """Its solution weights each range by the receiver's range errors, and not all alike."""
 
     @staticmethod
     def formula(sky: SkySolution) -> float:
@@ -134,30 +142,87 @@ class NorthEastRatio(GeometryMetric):
         return math.sqrt(sky.north / sky.east)
 
 
+class HorizontalAccuracy(GeometryMetric):
+    """Horizontal error at about 95%: twice the distance root mean square."""
+
+    name, label, unit = "horizontal_m", "horizontal error", "m"
+    weighted, on_request, gives_way, without_fix = True, True, True, METRES_CAP
+
+    @staticmethod
+    def formula(sky: SkySolution) -> float:
+        return 2.0 * math.sqrt(sky.east + sky.north)
+
+
+class VerticalAccuracy(GeometryMetric):
+    """Vertical error at 95%."""
+
+    name, label, unit = "vertical_m", "vertical error", "m"
+    weighted, on_request, gives_way, without_fix = True, True, True, METRES_CAP
+
+    @staticmethod
+    def formula(sky: SkySolution) -> float:
+        return 1.96 * math.sqrt(sky.up)
+
+
+class ProtectionMetric(SkyMetric):
+    """A result of ARAIM. The classes are in the order in which its kernel gives them."""
+
+    unit, decimals, on_request, gives_way, without_fix = "m", 2, True, True, METRES_CAP
+
+
+class VerticalProtectionLevel(ProtectionMetric):
+    """Vertical protection level of ARAIM."""
+
+    name, label = "vpl_m", "VPL"
+
+
+class HorizontalProtectionLevel(ProtectionMetric):
+    """Horizontal protection level of ARAIM."""
+
+    name, label = "hpl_m", "HPL"
+
+
+class EffectiveMonitorThreshold(ProtectionMetric):
+    """Effective monitor threshold of ARAIM."""
+
+    name, label, log_offset = "emt_m", "EMT", 0.1
+
+
+class VerticalSigma(ProtectionMetric):
+    """Standard deviation of the height that ARAIM gives, by the URE."""
+
+    name, label = "vertical_sigma_m", "vertical σ"
+
+
 class ServiceMetric(BuiltinMetric):
-    """A statistic of whether each site has a PDOP within the limit at each epoch."""
+    """A statistic of whether each site meets the requirement at each epoch."""
 
 
 class Availability(ServiceMetric):
-    """Share of sites and epochs with PDOP within the limit."""
+    """Share of sites and epochs that meet the requirement."""
 
     name, label, better, unit, decimals = "availability", "availability", "higher", SHARE, 3
 
 
 class LongestOutage(ServiceMetric):
-    """Longest time that a site spends over the PDOP limit."""
+    """Longest time that a site fails the requirement."""
 
     name, label, better, unit, decimals = "longest_outage_s", "longest outage", "lower", "s", 0
     log_offset = 300.0
 
 
 class WorstSiteAvailability(ServiceMetric):
-    """Least share of the time for which any one site has PDOP within the limit."""
+    """Least share of the time for which any one site meets the requirement."""
 
     name, label = "worst_site_availability", "worst site's availability"
     better, unit, decimals = "higher", SHARE, 3
 
 
-METRICS = {spec.name: spec for spec in GeometryMetric.__subclasses__()}
-"""The geometry metrics, in the order in which the kernels number them."""
+GEOMETRY = {spec.name: spec for spec in GeometryMetric.__subclasses__()}
+PROTECTION = {spec.name: spec for spec in ProtectionMetric.__subclasses__()}
+SKY_METRICS: dict[str, type[SkyMetric]] = {**GEOMETRY, **PROTECTION}
+"""Every built-in metric of one sky, in the order in which the kernels number them."""
+METRICS = {name: spec for name, spec in GEOMETRY.items() if not spec.on_request}
+"""The metrics that every model gives without being asked."""
+ACCURACY = {name: spec for name, spec in GEOMETRY.items() if spec.weighted}
 SERVICE = {spec.name: spec for spec in ServiceMetric.__subclasses__()}

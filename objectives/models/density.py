@@ -1,23 +1,28 @@
 """The `density` and `paper` models: metrics from where satellites spend their time."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from designer_core.errors import DesignerError
 from designer_core.numerics.arrays import WIDTH, Array, Floats, Integers, aligned, padded
 from designer_core.numerics.threads import SERIAL, Threads, slices
-from objectives.constellation import Constellation, Group
+from objectives.constellation import UNNAMED_SYSTEM, Constellation, Group
+from objectives.kernels.normal_matrix import row_count
 from objectives.kernels.site_blocks import SiteBlocks
-from objectives.metrics.geometry import METRICS
+from objectives.kernels.transmitters import cone_of
+from objectives.metrics.geometry import GEOMETRY, METRICS
 from objectives.models import density_kernel as kernels
 from objectives.models.result import ModelResult, over_area
+from objectives.models.statistics import CHANNELS, numbers_of
+from objectives.transmitter import Transmitter
 from plugins.calls import density_of
 from plugins.density import Density
 
 _PARALLELS_A_TASK = 48
 _PAIRS_A_TASK, _BLOCKS_A_TASK = 2**16, (8, 256)  # of blocks and points
-_SKYLINE_CUTS = 8  # a skyline's steep sides cross a step anywhere, so steps are cut shorter
+_SKYLINE_CUTS = 8  # a skyline's sides or a cone's edge cross a step anywhere, so steps are cut up
 
 
 def _cut_up(density: Density) -> Density:
@@ -32,29 +37,46 @@ def _cut_up(density: Density) -> Density:
     return Density(points.reshape(-1, 3), weights, steps, density.rings)
 
 
+class GroupDensity(NamedTuple):
+    """A group as the density model takes it."""
+
+    clock: int
+    density: Density
+    transmitter: Transmitter = Transmitter(UNNAMED_SYSTEM)
+
+
 class PackedDensities:
-    """The densities of some designs, each a list of (clock, density), laid out for the kernels."""
+    """The densities of some designs, laid out for the kernels. `weighted` adds the range errors."""
 
     def __init__(
         self,
-        designs: Sequence[Sequence[tuple[int, Density]]],
+        designs: Sequence[Sequence[GroupDensity]],
         clocks: int,
         site_blocks: SiteBlocks,
         threads: Threads = SERIAL,
+        weighted: bool = False,
     ) -> None:
-        self.site_blocks, self.rows = site_blocks, site_blocks.rows(clocks)
-        flat = site_blocks.receiver.mask.is_flat
+        self.site_blocks, self.weighted = site_blocks, weighted
+        self._frames = site_blocks.frames_of(slice(None), weighted)[1]
+        self.rows = row_count(clocks, self._frames.variances)
+        flat, ranging = site_blocks.receiver.mask.is_flat, site_blocks.receiver.ranging
         sizes = np.zeros((2, len(designs) * clocks + 1), np.int64)
-        parts = []
+        parts, signals = [], []
         for index, design in enumerate(designs):
-            for clock, density in sorted(design, key=lambda pair: pair[0]):
-                parts.append(density if flat else _cut_up(density))
+            for clock, density, transmitter in sorted(design, key=lambda group: group.clock):
+                cone = cone_of(transmitter)
+                parts.append(density if flat and not cone else _cut_up(density))
+                signals.append(
+                    (cone, ranging.signal_sigma_m(transmitter.system) ** 2 if weighted else 0)
+                )
                 sizes[:, index * clocks + clock + 1] += len(parts[-1].weights), len(density.rings)
         places = np.arange(len(designs))[:, None] * clocks + np.arange(clocks + 1)
         self.point_bounds, self.ring_bounds = (np.cumsum(row)[places] for row in sizes)
-        self.rings = np.concatenate([np.empty((0, 4)), *(part.rings for part in parts)])
+        rings = np.concatenate([np.empty((0, 4)), *(part.rings for part in parts)])
+        of_parts = np.array(signals, float).reshape(-1, 2)
+        self.rings = np.hstack([rings, of_parts.repeat([len(p.rings) for p in parts], axis=0)])
 
-        self.points = points = aligned((9, padded(sizes[0].sum())), np.float64)
+        self.points = points = aligned((kernels.ROWS, padded(sizes[0].sum())), np.float64)
         first = 0
         for part in parts:
             own = points[:, first : first + len(part.weights)]
@@ -62,6 +84,7 @@ class PackedDensities:
             if part.steps_km is not None:
                 own[kernels.STEP_X : kernels.STEP_Z + 1] = np.transpose(part.steps_km)
             first += len(part.weights)
+        points[kernels.CONE :, :first] = of_parts.T.repeat([len(p.weights) for p in parts], axis=1)
         steps = points[kernels.STEP_X : kernels.STEP_Z + 1]
         points[kernels.STEP_DOT_POINT] = np.einsum("xk,xk->k", steps, points[:3])
         points[kernels.STEP_LENGTH] = np.sqrt(np.einsum("xk,xk->k", steps, steps))
@@ -75,14 +98,14 @@ class PackedDensities:
 
     def _ring_sums(self, parallels: Floats) -> Floats:
         """As [design, parallel, row]."""
-        frames = self.site_blocks.exact_frames
+        frames = self._frames
         sums = np.zeros((len(self.ring_bounds), len(parallels), self.rows))
         kernels.add_rings(parallels, frames, frames.sines.min(), self.rings, self.ring_bounds, sums)
         return sums
 
     def sums(self, blocks: slice = slice(None), exact: bool = False) -> Floats:
         """Normal matrices as [design, block, row, lane]."""
-        frames = self.site_blocks.frames_of(blocks)[exact]
+        frames = self.site_blocks.frames_of(blocks, self.weighted)[exact]
         shape = len(self.point_bounds), len(frames.axes), self.rows, WIDTH
         sums = aligned(shape, np.float64, zeroed=not len(self.rings))
         if len(self.rings):
@@ -90,22 +113,26 @@ class PackedDensities:
         kernels.add_points(frames, self.points if exact else self._single, self.point_bounds, sums)
         return sums
 
-
-def solve(sums: Floats, wanted: Integers, site_blocks: SiteBlocks) -> tuple[Array, bool]:
-    """Metrics as [design, block, metric, lane], and whether some site needs float64 sums."""
-    values = np.empty((*sums.shape[:2], len(wanted), WIDTH))
-    return values, bool(
-        kernels.solve_all(
-            sums, site_blocks.exact_frames.weights, wanted, site_blocks.receiver.pdop_limit, values
-        )
-    )
+    def solve(self, sums: Floats, wanted: Integers) -> tuple[Array, bool]:
+        """Metrics as [design, block, metric, lane], and whether some site needs float64 sums."""
+        values = np.empty((*sums.shape[:2], len(wanted), WIDTH))
+        limit = float(self.site_blocks.receiver.pdop_limit)
+        return values, bool(kernels.solve_all(sums, self._frames.variances, wanted, limit, values))
 
 
-def _metrics(packed: PackedDensities, blocks: slice) -> Array:
-    wanted = np.arange(len(METRICS))
-    values, hard = solve(packed.sums(blocks), wanted, packed.site_blocks)
+def by_weighting(metrics: Iterable[str]) -> dict[bool, list[str]]:
+    """Some geometry metrics, under whether their solution is weighted."""
+    groups: dict[bool, list[str]] = {}
+    for metric in metrics:
+        groups.setdefault(GEOMETRY[metric].weighted, []).append(metric)
+    return groups
+
+
+def _metrics(shared: tuple[PackedDensities, Integers], blocks: slice) -> Array:
+    packed, wanted = shared
+    values, hard = packed.solve(packed.sums(blocks), wanted)
     if hard:
-        values, _ = solve(packed.sums(blocks, exact=True), wanted, packed.site_blocks)
+        values, _ = packed.solve(packed.sums(blocks, exact=True), wanted)
     return np.asarray(values[0])
 
 
@@ -119,26 +146,29 @@ def _paper_density(group: Group) -> Density:
 
 
 def density_result(
-    constellation: Constellation, site_blocks: SiteBlocks, threads: Threads, paper: bool = False
+    constellation: Constellation,
+    site_blocks: SiteBlocks,
+    threads: Threads,
+    paper: bool = False,
+    also: Iterable[str] = (),
 ) -> ModelResult:
-    """Every geometry metric of the exact densities, or of the papers' own."""
+    """The usual geometry metrics and those in `also`, of the exact or the papers' densities."""
     parts = [
-        (clock, _paper_density(group) if paper else density_of(group.orbit))
-        for clock, group in zip(constellation.clock_of, constellation.groups, strict=True)
-        if group.orbit.satellites
+        GroupDensity(clock, _paper_density(g) if paper else density_of(g.orbit), g.transmitter)
+        for clock, g in zip(constellation.clock_of, constellation.groups, strict=True)
+        if g.orbit.satellites
     ]
-    packed = PackedDensities([parts], constellation.clocks, site_blocks, threads)
-    size = int(np.clip(_PAIRS_A_TASK // packed.points.shape[1], *_BLOCKS_A_TASK))
-    tasks = slices(site_blocks.blocks, size)
-    values = np.empty((len(METRICS), len(site_blocks.sites)))
-    for task, found in threads.spread(_metrics, packed, tasks):
-        kernels.put_by_site(found, site_blocks.members[tasks[task]], values)
-    summary = over_area(values, site_blocks.sites.weight)
-    figures = {
-        f"{metric}.{statistic}": float(numbers[k])
-        for k, metric in enumerate(METRICS)
-        for statistic, numbers in summary.items()
-    }
-    return ModelResult(
-        figures, site_blocks.sites, {f"{m}.mean": values[k] for k, m in enumerate(METRICS)}
-    )
+    figures: dict[str, float] = {}
+    by_site: dict[str, Floats] = {}
+    for weighted, metrics in by_weighting(dict.fromkeys([*METRICS, *also])).items():
+        packed = PackedDensities([parts], constellation.clocks, site_blocks, threads, weighted)
+        size = int(np.clip(_PAIRS_A_TASK // packed.points.shape[1], *_BLOCKS_A_TASK))
+        tasks, wanted = slices(site_blocks.blocks, size), numbers_of(CHANNELS[m] for m in metrics)
+        values = np.empty((len(metrics), len(site_blocks.sites)))
+        for task, found in threads.spread(_metrics, (packed, wanted), tasks):
+            kernels.put_by_site(found, site_blocks.members[tasks[task]], values)
+        summary = over_area(values, site_blocks.sites.weight)
+        for k, metric in enumerate(metrics):
+            figures |= {f"{metric}.{name}": float(numbers[k]) for name, numbers in summary.items()}
+            by_site[f"{metric}.mean"] = values[k]
+    return ModelResult(figures, site_blocks.sites, by_site)

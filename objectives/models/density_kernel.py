@@ -17,6 +17,7 @@ from objectives.kernels.normal_matrix import (
 )
 from objectives.kernels.visibility import (
     SiteFrames,
+    cone_sine,
     frame_of,
     line_of_sight,
     mask_sine,
@@ -25,7 +26,9 @@ from objectives.kernels.visibility import (
 from objectives.models.metric_kernel import solve
 
 # Rows of the points' array. A step is the stretch of track that a point stands for.
-X, Y, Z, WEIGHT, STEP_X, STEP_Y, STEP_Z, STEP_DOT_POINT, STEP_LENGTH = range(9)
+# The last two are columns of a `TransmitterTable`, and each ring ends with them too.
+ROWS = 11
+X, Y, Z, WEIGHT, STEP_X, STEP_Y, STEP_Z, STEP_DOT_POINT, STEP_LENGTH, CONE, SIGNAL = range(ROWS)
 
 _BATCH = 256  # points summed in float32 before their sums move to float64
 _GAUSS = np.array(np.polynomial.legendre.leggauss(WIDTH))
@@ -43,7 +46,7 @@ def add_points(frames: SiteFrames, points: Array, bounds: Integers, sums: Floats
                 end = bounds[design, clock + 1]
                 for start in range(bounds[design, clock], end, _BATCH):
                     total = _sum_points(frames, block, points, start, min(start + _BATCH, end))
-                    add_to_rows(sums[design, block], 0, clock, total, 1.0, frames.weights)
+                    add_to_rows(sums[design, block], 0, clock, total, 1.0, frames.variances)
 
 
 @helper
@@ -59,8 +62,11 @@ def _sum_points(
         while near:
             k = first + lowest_bit(near)
             near &= near - 1
-            e, n, u, inverse = line_of_sight(f, points[X, k], points[Y, k], points[Z, k])
+            x, y, z = points[X, k], points[Y, k], points[Z, k]
+            e, n, u, inverse = line_of_sight(f, x, y, z)
             sine = mask_sine(frames.sines, e, n)
+            if points[CONE, k]:
+                sine = max(cone_sine(f, n, x * x + y * y + z * z, points[CONE, k]), sine)
             # Height over the mask changes almost linearly along a step, which gives its share.
             dx, dy, dz = points[STEP_X, k], points[STEP_Y, k], points[STEP_Z, k]
             receding = (
@@ -68,7 +74,8 @@ def _sum_points(
             ) * inverse
             rising = (f[5] * dx + f[6] * dy + f[7] * dz - u * receding) * inverse
             share = min(max(0.5 + (u - sine) / (fabs(rising) + 1e-12), 0.0), 1.0)
-            total = with_sight(total, share * points[WEIGHT, k], e, n, u, frames.weights)
+            count = share * points[WEIGHT, k]
+            total = with_sight(total, count, (e, n, u), frames.variances, points[SIGNAL, k])
     return total
 
 
@@ -101,6 +108,13 @@ def _half_arc(site: Floats, sine: float, across: float, height: float) -> float:
 
 
 @helper
+def _footprint(site: Floats, radius: float, cone: float) -> float:
+    """The greatest angle at the Earth's centre between a site and a satellite that reaches it."""
+    sine, ratio = 1.0 / math.sqrt(cone) if cone else 1.0, radius / math.hypot(site[2], site[3])
+    return math.asin(ratio * sine) - math.asin(sine) if ratio * sine < 1.0 else math.pi
+
+
+@helper
 def _with_ring(
     total: tuple[Lanes, ...],
     site: Floats,
@@ -108,9 +122,12 @@ def _with_ring(
     lowest: float,
     ring: tuple[float, ...],
 ) -> tuple[Lanes, ...]:
-    latitude, radius, weight = ring
+    latitude, radius, weight, footprint, signal = ring
     across, height = radius * math.cos(latitude), radius * math.sin(latitude)
     half = _half_arc(site, lowest, across, height)
+    if footprint < math.pi:
+        reached = math.hypot(site[2], site[3]) * radius * math.cos(footprint) - site[3] * height
+        half = min(half, math.acos(min(max(reached / (site[2] * across), -1.0), 1.0)))
     flat = len(frames.sines) == 1
     panels = 1 if flat else _TERRAIN_PANELS
     rule = _GAUSS if flat else _MIDPOINTS
@@ -126,20 +143,22 @@ def _with_ring(
         inverse = 1.0 / sqrt(e * e + n * n + u * u)
         e, n, u = e * inverse, n * inverse, u * inverse
         seen = weights if flat else where(u >= mask_sine(frames.sines, e, n), weights, 0.0)
-        total = with_sight(total, seen, e, n, u, frames.weights)
+        total = with_sight(total, seen, (e, n, u), frames.variances, signal)
     return total
 
 
 @helper
 def _sum_rings(site: Floats, frames: SiteFrames, lowest: float, rings: Floats) -> tuple[Lanes, ...]:
     total = no_sums(load(_GAUSS, (0,)))
-    radius, south, north = 0.0, 0.0, 0.0
+    radius, cone, south, north, footprint = 0.0, 0.0, 0.0, 0.0, math.pi
     for ring in rings:
         if ring[2] * ring[2] <= site[2] * site[2] + site[3] * site[3]:
             continue
-        if ring[2] != radius:
-            radius = ring[2]
+        if ring[2] != radius or ring[4] != cone:
+            radius, cone = ring[2], ring[4]
             south, north = _horizon(site, lowest, radius, -1.0), _horizon(site, lowest, radius, 1.0)
+            footprint, centre = _footprint(site, radius, cone), math.atan2(site[3], site[2])
+            south, north = max(south, centre - footprint), min(north, centre + footprint)
         low, high = math.radians(ring[0]), math.radians(ring[1])
         high = max(high, low + 1e-9)
         # Beyond a latitude that is seen across the pole, rings are seen whole: cut there too.
@@ -149,7 +168,8 @@ def _sum_rings(site: Floats, frames: SiteFrames, lowest: float, rings: Floats) -
             stop = min(end, start + (north - south) / _RINGS_ACROSS_SKY)
             if start < cut < stop:
                 stop = cut
-            part = 0.5 * (start + stop), radius, ring[3] * (stop - start) / (high - low)
+            weight = ring[3] * (stop - start) / (high - low)
+            part = 0.5 * (start + stop), radius, weight, footprint, ring[5]
             total = _with_ring(total, site, frames, lowest, part)
             start = stop
     return total
@@ -160,7 +180,7 @@ def add_rings(
     sites: Floats, frames: SiteFrames, lowest: float, rings: Floats, bounds: Integers, sums: Floats
 ) -> None:
     """Add rings to `sums[design, site, row]`, for sites given as cos and sin of latitude, x, z."""
-    own_rows = clock_rows(frames.weights)
+    own_rows = clock_rows(frames.variances)
     for design in range(len(bounds)):
         for clock in range(bounds.shape[1] - 1):
             own = rings[bounds[design, clock] : bounds[design, clock + 1]]
@@ -174,13 +194,13 @@ def add_rings(
 
 @kernel
 def solve_all(
-    sums: Floats, weights: Array | None, wanted: Integers, pdop_limit: float, out: Floats
+    sums: Floats, variances: Array | None, wanted: Integers, pdop_limit: float, out: Floats
 ) -> int:
     """Fill `out[design, block]` with metrics. Not 0 if float32 sums were too coarse for a site."""
     hard = 0
     for design in range(len(sums)):
         for block in range(sums.shape[1]):
-            hard |= solve(sums[design, block], weights, wanted, pdop_limit, out[design, block])
+            hard |= solve(sums[design, block], variances, wanted, pdop_limit, out[design, block])
     return hard
 
 

@@ -9,7 +9,7 @@ from designer_core.numerics.compilation import helper
 from designer_core.numerics.simd import Lanes, like, store, where
 from objectives.kernels.normal_matrix import invert
 from objectives.kernels.solution import SkySolution
-from objectives.metrics.geometry import METRICS, GeometryMetric
+from objectives.metrics.geometry import GEOMETRY, GeometryMetric
 
 
 def _branch(number: int, spec: type[GeometryMetric]) -> str:
@@ -28,8 +28,8 @@ def _compiled_metrics() -> Callable[[int, SkySolution, Lanes, Lanes], Lanes]:
     numba cannot call through a table of functions and still inline them, so the chain of branches
     is written out here.
     """
-    branches = "".join(_branch(number, spec) for number, spec in enumerate(METRICS.values()))
-    names: dict[str, Any] = {name: helper(spec.formula) for name, spec in METRICS.items()}
+    branches = "".join(_branch(number, spec) for number, spec in enumerate(GEOMETRY.values()))
+    names: dict[str, Any] = {name: helper(spec.formula) for name, spec in GEOMETRY.items()}
     names |= {"where": where, "nan": math.nan, "__name__": __name__}
     exec(f"def metric(channel, sky, fix, otherwise):\n{branches}    return otherwise\n", names)
     compiled: Callable[[int, SkySolution, Lanes, Lanes], Lanes] = helper(names["metric"])
@@ -41,10 +41,10 @@ _metric = _compiled_metrics()
 
 @helper
 def solve(
-    rows: Array, weights: Array | None, wanted: Integers, pdop_limit: float, out: Array
+    rows: Array, variances: Array | None, wanted: Integers, pdop_limit: float, out: Array
 ) -> int:
     """Write the `wanted` channels of a normal matrix, and flag the sites too hard for float32."""
-    sky, fix, hard = invert(rows, weights)
+    sky, fix, hard = invert(rows, variances)
     available = where(fix & (sky.position <= pdop_limit * pdop_limit), like(sky.up, 1.0), 0.0)
     for k in range(len(wanted)):
         store(out, (k,), _metric(wanted[k], sky, fix, available))

@@ -24,9 +24,10 @@ from objectives.kernels.site_blocks import SiteBlocks, SiteLayout
 from objectives.metrics.geometry import METRICS, SERVICE
 from objectives.metrics.keys import MetricKey
 from objectives.models import statistics
-from objectives.models.losses import Loss
+from objectives.models.losses import Loss, by_size_of_loss, loss_cases
 from objectives.models.result import ModelResult
 from objectives.models.simulation import Simulation
+from objectives.transmitter import Transmitter, within_cones
 from plugins.calls import PluginError, cause_of
 from plugins.objective import Groups, Objective, asked_by
 from plugins.orbit_type import InvalidOutput
@@ -56,9 +57,13 @@ def _frozen(values: Floats) -> Floats:
     return view
 
 
-def _elevations_deg(positions_km: Floats, sites: Sites) -> Floats:
-    """As [time, site, satellite]. An absent satellite is at −90°."""
+def _elevations_deg(
+    positions_km: Floats, sites: Sites, transmitters: Sequence[Transmitter]
+) -> Floats:
+    """As [time, site, satellite]. A satellite that is absent, or whose cone misses, is at −90°."""
     sines = elevation_sines(sites.xyz_km(), sites.ups(), positions_km)
+    if any(transmitter.max_off_nadir_deg for transmitter in transmitters):
+        sines[~within_cones(sites, positions_km, transmitters)] = -1
     return elevations_deg(np.fmax(sines, -1, out=sines), out=sines)
 
 
@@ -68,11 +73,11 @@ class MeasureInputs:
 
     design: Groups
     site_blocks: SiteBlocks | None = None
-    systems: Sequence[str] = ()
+    transmitters: Sequence[Transmitter] = ()
     results: Mapping[str, Floats] = field(default_factory=dict)
     times_s: Floats = field(default_factory=lambda: np.empty(0))
     locate: Callable[[], Floats] | None = None
-    """Gives [time, satellite, axis], in the order of `systems`."""
+    """Gives [time, satellite, axis], in the order of `transmitters`."""
 
     @classmethod
     def of(
@@ -84,9 +89,8 @@ class MeasureInputs:
         span: Span | None,
     ) -> "MeasureInputs":
         """The inputs for a design that a model has been run on. A density has no span."""
-        systems = whole.systems
         if span is None:
-            return cls(design, site_blocks, systems, result.by_site)
+            return cls(design, site_blocks, whole.transmitters, result.by_site)
 
         def locate() -> Floats:
             if len(span) * whole.satellites > MOST_POSITIONS:
@@ -96,25 +100,30 @@ class MeasureInputs:
                 )
             return whole.positions_km(span.times_s())
 
-        return cls(design, site_blocks, systems, result.by_site, span.times_s(), locate)
+        return cls(design, site_blocks, whole.transmitters, result.by_site, span.times_s(), locate)
+
+    @property
+    def systems(self) -> list[str]:
+        """Each satellite's system."""
+        return [transmitter.system for transmitter in self.transmitters]
 
     @cached_property
     def _positions(self) -> Floats:
         assert self.locate is not None
         return _frozen(np.ascontiguousarray(self.locate(), float))
 
-    def without(self, lost: int, with_results: bool) -> "MeasureInputs":
-        """The inputs after the loss of one satellite. The design still holds all its groups."""
+    def without(self, lost: Sequence[int], with_results: bool) -> "MeasureInputs":
+        """The inputs after the loss of some satellites. The design still holds all its groups."""
         assert self.site_blocks is not None
-        systems = [*self.systems[:lost], *self.systems[lost + 1 :]]
-        positions_km, results = np.delete(self._positions, lost, axis=1), {}
+        kept = [each for k, each in enumerate(self.transmitters) if k not in lost]
+        positions_km, results = np.delete(self._positions, list(lost), axis=1), {}
         if with_results:
             step_s = abs(float(self.times_s[min(1, len(self.times_s) - 1)] - self.times_s[0]))
             clocks = self.site_blocks.receiver.clocks
-            left = TabulatedSatellites(positions_km, systems, clocks, step_s or 1.0)
+            left = TabulatedSatellites(positions_km, kept, clocks, step_s or 1.0)
             span = left.span if step_s else Span(hours=0)
             results = Simulation(left, self.site_blocks, span, SERIAL).result(EVERY_METRIC).by_site
-        return replace(self, systems=systems, results=results, locate=lambda: positions_km)
+        return replace(self, transmitters=kept, results=results, locate=lambda: positions_km)
 
     def given(self, name: str, part: slice) -> Any:
         """One argument, for a part of the sites."""
@@ -134,7 +143,7 @@ class MeasureInputs:
                 return _frozen(self.times_s)
             case "positions_km":
                 return self._positions
-        return _elevations_deg(self._positions, self.given("sites", part))
+        return _elevations_deg(self._positions, self.given("sites", part), self.transmitters)
 
 
 def measure_values(measure: Objective, inputs: MeasureInputs, part: slice) -> Floats:
@@ -181,7 +190,7 @@ def measured(measure: Objective, inputs: MeasureInputs, with_p95: bool = False) 
         )
     assert inputs.site_blocks is not None
     sites, epochs = len(inputs.site_blocks.sites), len(inputs.times_s)
-    part_size = min(max(_SIGHTS_AT_ONCE // max(epochs * len(inputs.systems), 1), 1), sites)
+    part_size = min(max(_SIGHTS_AT_ONCE // max(epochs * len(inputs.transmitters), 1), 1), sites)
     layout = _layout(inputs.site_blocks, part_size)
     kept: dict[int, Floats] = {}
 
@@ -197,7 +206,7 @@ def measured(measure: Objective, inputs: MeasureInputs, with_p95: bool = False) 
             )
             add_values(
                 parts[-1],
-                values,
+                values[None, None],
                 np.ones((2, values.shape[1])),
                 layout.areas[first : first + blocks],
             )
@@ -212,17 +221,21 @@ def measured(measure: Objective, inputs: MeasureInputs, with_p95: bool = False) 
 def measured_after_loss(
     measure: Objective, inputs: MeasureInputs, figures: Iterable[MetricKey]
 ) -> dict[MetricKey, Loss]:
-    """The worst single loss for each of the measure's `fail1.` figures among `figures`."""
-    own = [figure for figure in figures if figure.after_loss and figure.metric == measure.name]
-    if not own or not inputs.systems:
-        return {}
-    with_p95, with_results = any(f.statistic == "p95" for f in own), "results" in asked_by(measure)
-    cases = [
-        measured(measure, inputs.without(lost, with_results), with_p95).figures
-        for lost in range(len(inputs.systems))
-    ]
-    names = {figure: replace(figure, after_loss=False).name for figure in own}
-    return {f: Loss.worst(f, np.array([case[name] for case in cases])) for f, name in names.items()}
+    """The worst loss for each of the measure's figures after a loss, among `figures`."""
+    wanted = [figure for figure in figures if figure.after_loss and figure.metric == measure.name]
+    with_results, losses = "results" in asked_by(measure), {}
+    for lost, own in by_size_of_loss(wanted).items():
+        if not len(cases := loss_cases(len(inputs.transmitters), lost)):
+            continue
+        with_p95 = any(figure.statistic == "p95" for figure in own)
+        found = [
+            measured(measure, inputs.without(case, with_results), with_p95).figures
+            for case in cases.tolist()
+        ]
+        for figure in own:
+            values = np.array([case[figure.intact.name] for case in found])
+            losses[figure] = Loss.worst(figure, cases, values)
+    return losses
 
 
 def measured_figures(

@@ -1,9 +1,9 @@
 """The `simulation` model: metrics of the satellites where they are, epoch by epoch."""
 
 import math
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-from functools import partial
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property, partial
 from operator import call
 from typing import Any
 
@@ -19,23 +19,18 @@ from objectives.kernels.accumulator import (
     Accumulator,
 )
 from objectives.kernels.site_blocks import SiteBlocks
+from objectives.kernels.transmitters import TransmitterTable, transmitter_table
 from objectives.metrics.keys import MetricKey
-from objectives.models import statistics
-from objectives.models.density import solve
+from objectives.models import passes, statistics
 from objectives.models.result import ModelResult
-from objectives.models.simulation_kernel import (
-    CHUNK,
-    EpochBatch,
-    fill_sums,
-    new_workspace,
-    simulate,
-)
-from objectives.models.statistics import CHANNELS, Channel, numbers_of
+from objectives.models.simulation_kernel import CHUNK, NO_LOSSES, EpochBatch
+from objectives.models.statistics import Channel, numbers_of
 
 _POSITIONS_AT_ONCE = 2**17
 _MOST_EPOCHS_AT_ONCE = 2048
 _WORK_A_TASK, _WORK_A_CALL = 2**19, 2**17  # blocks × epochs × satellites: 2 ms, and 0.5 ms
 _MOST_TASKS = 256
+_COST_OF_SERVICE = 32
 _PILOT_EPOCHS = 12
 _PILOT_TAILS = (0.09, 0.02)
 
@@ -48,6 +43,8 @@ class Simulation:
     site_blocks: SiteBlocks
     span: Span
     threads: Threads
+    losses: Integers = field(default_factory=lambda: NO_LOSSES, kw_only=True)
+    """The cases to add to the whole constellation's, as in an `EpochBatch`."""
 
     @property
     def epochs_at_once(self) -> int:
@@ -55,25 +52,18 @@ class Simulation:
         fitting = _POSITIONS_AT_ONCE // padded(self.satellites.satellites)
         return min(max(fitting, CHUNK), _MOST_EPOCHS_AT_ONCE)
 
+    @cached_property
+    def transmitters(self) -> TransmitterTable:
+        """The satellites as the receiver sees them."""
+        return transmitter_table(self.satellites.transmitters, self.site_blocks.receiver)
+
     def adder(self, times_s: Floats) -> Callable[[slice, Accumulator], None]:
         """A function that adds some epochs to the accumulator of a run of blocks."""
-        site_blocks, satellites = self.site_blocks, self.satellites
-        exact = satellites.kernel_positions(times_s)
+        exact, bounds = self.satellites.kernel_positions(times_s), self.satellites.bounds[None]
         # An outage is counted in steps, which is exact at any length.
-        ones, no_base = np.ones((2, len(exact)), np.float32), np.empty((0, 0, 0, 0), np.float32)
-        scene = EpochBatch(exact.astype(np.float32), exact, satellites.bounds[None], ones, no_base)
-
-        def add(blocks: slice, accumulator: Accumulator) -> None:
-            workspace = new_workspace(site_blocks.rows(satellites.clocks), len(accumulator.wanted))
-            simulate(
-                *site_blocks.frames_of(blocks),
-                site_blocks.areas[blocks],
-                scene,
-                accumulator,
-                workspace,
-            )
-
-        return add
+        ones, table = np.ones((2, len(exact)), np.float32), self.transmitters
+        scene = EpochBatch(exact.astype(np.float32), exact, bounds, ones, table, self.losses)
+        return lambda blocks, sums: passes.accumulate(self.site_blocks, blocks, scene, sums)
 
     def _fill(
         self, job: tuple[Callable[[int], Accumulator], Floats | None, list[slice]]
@@ -91,12 +81,20 @@ class Simulation:
             add = self.threads.map(call, calls + [partial(add, *part) for part in parts])[0]
         return [accumulator for _, accumulator in parts]
 
+    def is_slow(self, wanted: Integers) -> bool:
+        """Whether some channels take satellites one at a time, which costs far more than a DOP."""
+        return passes.Pass.SERVICE in passes.passes_of(wanted, self.site_blocks.receiver)
+
     def accumulate(
-        self, make: Callable[[int], Accumulator], times_s: Floats | None = None
+        self, wanted: Integers, make: Callable[[int], Accumulator], times_s: Floats | None = None
     ) -> Accumulator:
         """Fill accumulators over the span or some times. `make` gives one for so many blocks."""
         blocks, epochs = self.site_blocks.blocks, len(self.span if times_s is None else times_s)
-        work = blocks * max(self.satellites.satellites, WIDTH)
+        work = (
+            blocks
+            * max(self.satellites.satellites, WIDTH)
+            * (_COST_OF_SERVICE if self.is_slow(wanted) else 1)
+        )
         most = min(work * epochs // _WORK_A_TASK, work * self.epochs_at_once // _WORK_A_CALL)
         count = min(max(most, 1), _MOST_TASKS)
         tasks = slices(blocks, math.ceil(blocks / 2 ** (count.bit_length() - 1)))
@@ -113,6 +111,7 @@ class Simulation:
         """An accumulator of some channels that keeps each site apart."""
         limit = self.site_blocks.receiver.pdop_limit
         return self.accumulate(
+            wanted,
             lambda blocks: statistics.new_accumulator(
                 wanted, limit, (1, 1, blocks), brackets, by_site=True
             ),
@@ -138,25 +137,16 @@ class Simulation:
         return brackets
 
     def series(self, figure: MetricKey) -> Floats:
-        """A figure's metric as [site, epoch], in float32's precision, for a few sites."""
-        site_blocks, satellites = self.site_blocks, self.satellites
-        rows, pieces = site_blocks.rows(satellites.clocks), []
+        """A figure's channel as [site, epoch], for a few sites."""
+        site_blocks, bounds, pieces = self.site_blocks, self.satellites.bounds, []
+        wanted = numbers_of([statistics.channel_of(figure)])
         for epochs in slices(len(self.span), self.epochs_at_once):
-            positions = satellites.kernel_positions(self.span.times_s(epochs)).astype(np.float32)
-            sums = np.zeros((site_blocks.blocks, len(positions), rows, WIDTH), np.float32)
-            fill_sums(
-                site_blocks.frames,
-                positions,
-                satellites.bounds,
-                np.empty(len(positions), np.int64),
-                sums,
+            positions = self.satellites.kernel_positions(self.span.times_s(epochs))[None]
+            satellites = positions, bounds, self.transmitters
+            values = passes.sky_values(
+                site_blocks.exact_frames, site_blocks.receiver, satellites, wanted
             )
-            values, _ = solve(
-                np.array(sums.swapaxes(0, 1), float, order="C"),
-                numbers_of([statistics.channel_of(figure)]),
-                site_blocks,
-            )
-            pieces.append(site_blocks.by_site(values)[:, 0].T)
+            pieces.append(site_blocks.by_site(values.swapaxes(0, 1))[:, 0].T)
         return np.concatenate(pieces, axis=1)
 
     def summary(self, channels: Sequence[Channel], with_p95: bool) -> ModelResult:
@@ -164,9 +154,11 @@ class Simulation:
         brackets = self._pilot(numbers_of(channels)) if with_p95 else None
         return statistics.summarise(self._by_site, channels, self.site_blocks, brackets)
 
-    def result(self, figures: Sequence[MetricKey] | None = None) -> ModelResult:
-        """Every figure and each site's own, or at least those in `figures`."""
-        if figures is None:
-            return self.summary(list(CHANNELS.values()), with_p95=True)
+    def result(self, figures: Sequence[MetricKey]) -> ModelResult:
+        """At least some figures of the kernels, for the region and for each site."""
         with_p95 = any(figure.statistic == "p95" for figure in figures)
         return self.summary(statistics.channels_of(figures), with_p95)
+
+    def full_result(self, also: Iterable[str] = ()) -> ModelResult:
+        """Every statistic of the usual metrics, and of any others in `also`."""
+        return self.summary(statistics.usual_channels(also), with_p95=True)

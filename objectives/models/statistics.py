@@ -25,7 +25,13 @@ from objectives.kernels.accumulator import (
     Accumulator,
 )
 from objectives.kernels.site_blocks import SiteLayout
-from objectives.metrics.geometry import METRICS, Availability, LongestOutage, WorstSiteAvailability
+from objectives.metrics.geometry import (
+    METRICS,
+    SKY_METRICS,
+    Availability,
+    LongestOutage,
+    WorstSiteAvailability,
+)
 from objectives.metrics.keys import MetricKey
 from objectives.models.result import ModelResult
 
@@ -50,7 +56,7 @@ class Channel(NamedTuple):
 _EXACT_COUNT = (0.5, 0.0)  # a bin under 1 wide gives a whole number exactly
 CHANNELS = {
     name: Channel(name, k, tolerance=_EXACT_COUNT) if spec.whole else Channel(name, k)
-    for k, (name, spec) in enumerate(METRICS.items())
+    for k, (name, spec) in enumerate(SKY_METRICS.items())
 } | {Availability.name: Channel(Availability.name, AVAILABLE)}
 """The channels of the simulation and density kernels."""
 
@@ -60,12 +66,17 @@ Fill = Callable[[Integers, Floats | None], Accumulator]
 
 def channel_of(figure: MetricKey) -> Channel:
     """The channel behind a figure that the kernels compute."""
-    return CHANNELS[figure.metric if figure.metric in METRICS else Availability.name]
+    return CHANNELS[figure.metric if figure.of_sky else Availability.name]
 
 
 def channels_of(figures: Iterable[MetricKey]) -> list[Channel]:
     """The channels behind some figures that the kernels compute, in the order of their numbers."""
     return sorted(set(map(channel_of, figures)), key=lambda channel: channel.number)
+
+
+def usual_channels(also: Iterable[str] = ()) -> list[Channel]:
+    """The channels that a simulation gives without being asked, and those of the metrics `also`."""
+    return channels_of(map(MetricKey, (*METRICS, *also, Availability.name)))
 
 
 def numbers_of(channels: Iterable[Channel]) -> Integers:

@@ -2,7 +2,8 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -10,7 +11,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from designer_core.astro.sites import Sites
+from designer_core.errors import DesignerError
 from designer_core.numerics.arrays import GOLDEN, Array, Floats
+from objectives.regions.thinning import Clusters, rounded_up
 
 DEFAULT_SITES = 2000
 # Rows are shifted by this share of a cell, lest the rim of a GEO's view follow a column.
@@ -46,6 +49,8 @@ class Region(ABC):
     """The file that it came from."""
     text: str | None = field(default=None, kw_only=True, repr=False)
     """That file's text. For a shapefile it is GeoJSON."""
+    cities: Sites | None = field(default=None, kw_only=True, repr=False)
+    """If the means count people and not area, the cities inside, weighted by their people."""
     _cache: dict[Hashable, Any] = field(default_factory=dict, init=False, repr=False)
 
     @property
@@ -54,7 +59,11 @@ class Region(ABC):
         """What tells it from other regions of its kind."""
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, type(self)) and self._key == other._key
+        return (
+            isinstance(other, type(self))
+            and self._key == other._key
+            and (self.cities is None) == (other.cities is None)
+        )
 
     def __hash__(self) -> int:
         return hash(self._key)
@@ -71,7 +80,38 @@ class Region(ABC):
 
         By default there are enough for means within 0.3%. The result is shared: do not write to it.
         """
-        return self._kept((count, edge), lambda: self._sample(count, edge))
+        return self._kept((count, edge), lambda: self._weighted_sample(count, edge))
+
+    def _weighted_sample(self, count: int | None, edge: int | None) -> Sites:
+        """With cities, the area's own sites have no weight, and so count in extremes alone."""
+        by_area, cities = self._sample(count, edge), self.cities
+        if cities is None:
+            return by_area
+        most = count or DEFAULT_SITES
+        spread = most // 4 if count and (edge is None or edge > 1) else 0
+        if len(cities) > most - spread:
+            size = rounded_up(most)
+            cities = self._kept(("cities", size), partial(Clusters, cities, size)).centres(
+                most - spread
+            )
+        if count:  # a search's sample has little room
+            outline = by_area[by_area.weight == 0]
+            by_area = self._sample(spread, 0) + outline if spread else outline
+        return cities + replace(by_area, weight=np.zeros(len(by_area)))
+
+    def weighted_by(self, cities: Sites) -> "Region":
+        """The same region, with its means weighted by those of some cities that lie inside."""
+
+        def make() -> Region:
+            inside = cities[self.contains(cities.latitude_deg, cities.longitude_deg)]
+            if not len(inside):
+                raise DesignerError(
+                    f"the region {self.name} has no city in the list, so it cannot be weighted by "
+                    'population. Use weight = "area", or a CSV file of sites with their weights.'
+                )
+            return replace(self, cities=replace(inside, weight=inside.weight / inside.weight.sum()))
+
+        return self._kept("weighted", make)
 
     @abstractmethod
     def _sample(self, count: int | None, edge: int | None) -> Sites: ...

@@ -29,7 +29,8 @@ GAP = 0.01
 """A closed bound on the PDOP is within this share of the worst value found."""
 MOST_CELLS = 60_000_000
 """The default work limit, for up to 100 satellites. With more, each cell counts for more."""
-_SATELLITES_A_CELL, _WORK_OF_A_LOSS = 100, 6
+_SATELLITES_A_CELL = 100
+_WORK_OF_A_LOSS = (1, 6, 24, 80)  # by the number of satellites lost
 _WORK_OF_A_POSITION = 5  # in cells, for a satellite that does not follow Kepler's laws
 _FIRST_TILT_RAD, _FIRST_HALF_S, _MOST_FIRST_INTERVALS = 0.12, 1000.0, 2048
 _SHORTEST_HALF_S = 1e-3
@@ -49,8 +50,8 @@ class Extreme(NamedTuple):
     longitude_deg: float = 0.0
     height_m: float = 0.0
     time_s: float = 0.0
-    lost: int | None = None
-    """The satellite that is missing there, for a value after the worst single loss."""
+    lost: tuple[int, ...] = ()
+    """The satellites that are missing there, for a value after the worst loss."""
 
 
 NO_PDOP, NO_COUNT = Extreme(0.0), Extreme(math.inf)
@@ -66,8 +67,8 @@ class ProofGoal:
     """Find the least number visible exactly."""
     pdop_limits: tuple[float, ...] = ()
     visible_limits: tuple[float, ...] = ()
-    after_loss: bool = False
-    """Each place and time loses the one satellite that harms it most."""
+    after_loss: int = 0
+    """Each place and time loses so many satellites: those whose loss harms it most."""
     gap: float = GAP
     """The share by which the bound on the worst PDOP may exceed the value."""
     visible_gap: float = 0.0
@@ -156,10 +157,14 @@ def _split(
 
 
 def _extreme(
-    tree: CellTree, batch: _WaitingCells, out: Floats, column: int, k: int, lose: bool
+    tree: CellTree, batch: _WaitingCells, out: Floats, column: int, k: int, lose: int
 ) -> Extreme:
     latitude, longitude, height, _ = tree.rows[batch.cells[k], LATITUDE:OWN].tolist()
-    lost = int(out[kernel.LOST, k]) if lose else None
+    digits = [
+        int(out[kernel.LOST, k]) // kernel.LOST_BASE**d % kernel.LOST_BASE for d in range(lose)
+    ]
+    # Where fewer than that are in view, any other satellites make up the number.
+    lost = tuple(sorted(list(dict.fromkeys([*digits, *range(lose)]))[:lose]))
     return Extreme(
         float(out[column, k]), latitude, longitude, height, float(batch.times_s[k]), lost
     )
@@ -242,7 +247,7 @@ def _in_region(coverage: Coverage, repeat: Repeat, found: Extreme) -> Extreme | 
     inside = np.flatnonzero(
         coverage.region.contains(np.full(len(turns), found.latitude_deg), longitudes)
     )
-    if not len(inside) or (found.lost is not None and inside[0]):  # another satellite is lost then
+    if not len(inside) or (found.lost and inside[0]):  # other satellites are lost then
         return None
     time_s = found.time_s + int(inside[0]) * repeat.period_s
     return found._replace(longitude_deg=float(longitudes[inside[0]]), time_s=time_s)
@@ -290,7 +295,9 @@ def _settle(
     if known.visible_bound >= goal.visible_to_prove(known.visible.value):
         goal = replace(goal, least_visible=False, visible_limits=())
     if elements is not None and len(elements) and end_s:
-        clocks = np.repeat(np.arange(satellites.clocks), np.diff(satellites.bounds))
+        # Satellites may take one another's places only if they have the same clock and cone.
+        cones = np.unique(coverage.cone_sines, return_inverse=True)[1] * satellites.clocks
+        clocks = cones + np.repeat(np.arange(satellites.clocks), np.diff(satellites.bounds))
         repeat = ground_repeat(elements, clocks, end_s)
         pattern = None if coverage.region.is_discrete else pattern_repeat(elements, clocks, end_s)
         end_s = repeat.period_s if repeat else end_s
@@ -319,7 +326,7 @@ def branch_and_bound(
     The bounds are proved unless `coverage.motion.unknown` names a group.
     """
     work = max(coverage.satellites.satellites / _SATELLITES_A_CELL, 1)
-    most_cells = max(int(most_cells / work / (_WORK_OF_A_LOSS if goal.after_loss else 1)), 1)
+    most_cells = max(int(most_cells / work / _WORK_OF_A_LOSS[goal.after_loss]), 1)
 
     def tick(done: int) -> None:
         progress(min(done, most_cells), most_cells)

@@ -14,7 +14,9 @@ from designer_core.numerics.arrays import WIDTH, Floats, Integers, aligned, padd
 from designer_core.numerics.threads import Threads, slices
 from objectives.constellation import Constellation, ReducedConstellation
 from objectives.kernels.normal_matrix import row_count
-from objectives.kernels.site_blocks import site_axes
+from objectives.kernels.site_blocks import frames_of_blocks
+from objectives.kernels.transmitters import CONE, TransmitterTable, transmitter_table
+from objectives.models.passes import sky_values
 from objectives.models.statistics import Channel, numbers_of
 from objectives.receiver import Mask, Receiver
 from objectives.regions import Box, Region
@@ -23,7 +25,7 @@ from objectives.worst_case import kernel
 from objectives.worst_case.cells import REACH_KM, BoxCells, CellTree, SiteCells
 from objectives.worst_case.motion import MotionBounds, motion_bounds
 
-_POSITIONS_AT_ONCE, _CELLS_AT_ONCE = 2**16, 2**13
+_POSITIONS_AT_ONCE, _CELLS_AT_ONCE, _SKIES_AT_ONCE = 2**16, 2**13, 2**12
 _MOST_CELLS_KEPT = 200_000
 # A reported place has its hidden satellites at least this far under the mask, in the sine of the
 # elevation, so that no rounding in another program brings one back.
@@ -92,12 +94,28 @@ class Coverage:
         """The end of the span, or of an orbit file if that comes sooner."""
         return max(min(self.span.hours * 3600, self.motion.end_s), 0.0)
 
-    def _workspace(self) -> kernel.CellWorkspace:
+    @cached_property
+    def transmitters(self) -> TransmitterTable:
+        """The satellites as the receiver sees them."""
+        return transmitter_table(self.satellites.transmitters, self.receiver)
+
+    @cached_property
+    def cone_sines(self) -> Floats:
+        """The sine of each satellite's half-angle, which is 1 for a satellite without a cone."""
+        return np.asarray(np.maximum(self.transmitters.rows[:, CONE], 1) ** -0.5)
+
+    def _workspace(self, lost: int) -> kernel.CellWorkspace:
+        satellites = self.satellites.satellites
+        candidates = satellites + 1 if lost else 0
         return kernel.CellWorkspace(
             aligned((REACH_KM + 1, WIDTH), np.float64),
-            np.zeros((2, self.satellites.satellites)),
+            np.zeros((2, satellites)),
             aligned((2, row_count(self.satellites.clocks, None), WIDTH), np.float64),
             aligned((kernel.SUMMARY_ROWS, WIDTH), np.float64),
+            self.cone_sines,
+            np.empty(candidates, np.int64),
+            aligned((candidates, 5, WIDTH), np.float64, zeroed=False),
+            np.empty(lost, np.int64),
         )
 
     def bound(
@@ -106,7 +124,7 @@ class Coverage:
         cells: Integers,
         times_s: Floats,
         halves_s: Floats,
-        wanted: tuple[float, float, float, float, bool],
+        wanted: tuple[float, float, float, float, int],
     ) -> Floats:
         """The kernel's results as [column, cell]. Cells of one time interval must be neighbours."""
         changes = (times_s[1:] != times_s[:-1]) | (halves_s[1:] != halves_s[:-1])
@@ -125,9 +143,8 @@ class Coverage:
             times = (times_s[own[:-1], None] + halves[:, None] * ends).ravel()
             positions = self.satellites.kernel_positions(times)
             intervals = own, halves, positions.reshape(len(halves), len(ends), *positions.shape[1:])
-            kernel.bound_cells(
-                tree.rows, cells, intervals, satellites, skyline, wanted, self._workspace(), out
-            )
+            goals, work = (*wanted[:4], int(wanted[4])), self._workspace(wanted[4])
+            kernel.bound_cells(tree.rows, cells, intervals, satellites, skyline, goals, work, out)
 
         self.threads.map(run, list(zip(starts, [*starts[1:], len(firsts) - 1], strict=True)))
         return out
@@ -137,23 +154,19 @@ class Coverage:
 
         `times_s` is [block, epoch], or has one row that all the blocks share.
         """
-        rows = np.zeros((len(sites) // WIDTH, REACH_KM + 1, WIDTH))
-        rows[:, :10] = site_axes(sites).reshape(10, -1, WIDTH).swapaxes(0, 1)
-        skyline, wanted = (
-            _skyline(self.receiver.mask),
-            (numbers_of(channels), float(self.receiver.pdop_limit)),
+        mask, wanted = self.receiver.mask, numbers_of(channels)
+        members = np.arange(len(sites)).reshape(-1, WIDTH)
+        frames = frames_of_blocks(
+            sites, members, mask.lowest_deg, _skyline(mask).sines - _CLEARLY_HIDDEN
         )
-        skyline = skyline._replace(sines=skyline.sines - _CLEARLY_HIDDEN)
 
         def run(epochs: slice) -> Floats:
             times = times_s[:, epochs]
             positions = self.satellites.kernel_positions(times.ravel())
             positions = positions.reshape(*times.shape, *positions.shape[1:])
-            out = np.empty((len(rows), times.shape[1], len(channels), WIDTH))
-            kernel.metrics_at(
-                rows, positions, self.satellites.bounds, skyline, wanted, self._workspace(), out
-            )
-            return out
+            satellites = positions, self.satellites.bounds, self.transmitters
+            return sky_values(frames, self.receiver, satellites, wanted)
 
-        most = max(_POSITIONS_AT_ONCE // (len(times_s) * padded(self.satellites.satellites)), 1)
+        most = _POSITIONS_AT_ONCE // (len(times_s) * padded(self.satellites.satellites))
+        most = max(min(most, _SKIES_AT_ONCE // len(members)), 1)
         return np.concatenate(self.threads.map(run, slices(times_s.shape[1], most)), axis=1)

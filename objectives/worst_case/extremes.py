@@ -2,12 +2,10 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
 
 from objectives.constellation import ReducedConstellation
 from objectives.kernels.site_blocks import SiteBlocks
 from objectives.metrics.geometry import (
-    METRICS,
     SERVICE,
     Availability,
     LongestOutage,
@@ -17,6 +15,7 @@ from objectives.metrics.keys import MetricKey
 from objectives.models.losses import Loss
 from objectives.models.result import ModelResult
 from objectives.models.simulation import Simulation
+from objectives.receiver import Receiver
 from objectives.worst_case.branch_and_bound import (
     MOST_CELLS,
     NO_COUNT,
@@ -70,8 +69,23 @@ def _worse(figure: MetricKey, *extremes: Extreme) -> Extreme:
     return max(extremes, key=lambda extreme: sign * extreme.value)
 
 
+def required_extremes(receiver: Receiver) -> dict[MetricKey, float]:
+    """The extremes that tell whether a requirement is ever broken, each with its tightest limit."""
+    limits: dict[MetricKey, float] = {}
+    for metric, limit in receiver.requirements:
+        key = LEAST_VISIBLE if metric == LEAST_VISIBLE.metric else MetricKey(metric, "max")
+        limits[key] = key.sign * min(key.sign * limit, key.sign * limits.get(key, limit))
+    return limits
+
+
+def figures_to_sample(receiver: Receiver, figures: Sequence[MetricKey]) -> list[MetricKey]:
+    """What a simulation must give, so that the worst case of some figures can be found from it."""
+    needs_outages = any(figure.metric in SERVICE for figure in figures)
+    return [WORST_PDOP, *figures, *(required_extremes(receiver) if needs_outages else ())]
+
+
 def _of_geometry(figures: Iterable[MetricKey]) -> list[MetricKey]:
-    return [f for f in dict.fromkeys(figures) if f.metric in METRICS and f.is_extreme]
+    return [f for f in dict.fromkeys(figures) if f.of_sky and f.is_extreme]
 
 
 def _local_extremes(
@@ -88,11 +102,16 @@ def _with_proof(
     found: Mapping[MetricKey, Extreme],
     bounds: ProvedBounds,
 ) -> dict[MetricKey, Extreme]:
-    """The extremes, refined again from the places that branch and bound has found."""
+    """The extremes, refined again from the worst places that are known."""
     known = {WORST_PDOP: bounds.pdop, LEAST_VISIBLE: bounds.visible}
-    new = {f: e for f, e in known.items() if e not in (NO_PDOP, NO_COUNT, found.get(f))}
+    known = {f: e for f, e in known.items() if e not in (NO_PDOP, NO_COUNT)}
+    new = {f: e for f, e in known.items() if e != found.get(f)}
     # Where PDOP is worst or fewest satellites are visible, the other metrics are often worst too.
-    starts = {figure: list(new.values()) for figure in found if figure != LEAST_VISIBLE}
+    starts = {
+        figure: list((new if figure == WORST_PDOP else known).values())
+        for figure in found
+        if figure != LEAST_VISIBLE
+    }
     half_s = _POLISH * min(coverage.span.step_s, coverage.end_s)
     again = refine(coverage, starts, _POLISH * spacing_deg(coverage, sampled.sites), half_s)
     return {
@@ -110,11 +129,15 @@ def _with_outages(
     """Add the figures of the service to `found`, if they are wanted and there is an outage."""
     availability, wanted = sampled.figures.get(Availability.name), {f.metric for f in figures}
     only_the_share = wanted & set(SERVICE) == {Availability.name} and availability != 1
-    is_out = found[WORST_PDOP].value > coverage.receiver.pdop_limit
-    if not (is_out and wanted & set(SERVICE)) or only_the_share:
+    if not wanted & set(SERVICE) or only_the_share:
         return None
-    outages = measure_outages(coverage, sampled, found[WORST_PDOP])
-    if availability == 1:
+    limits = required_extremes(coverage.receiver).items()
+    broken = next((found[f] for f, limit in limits if f.sign * (found[f].value - limit) > 0), None)
+    # With an outage probability, some place is the least served even if no sky ever fails.
+    if not broken and (coverage.region.is_discrete or not coverage.receiver.service.has_outages):
+        return None
+    outages = measure_outages(coverage, sampled, broken)
+    if availability == 1 and outages.worst_site.value < 1:
         availability = 1 - outages.share
         found[MetricKey(Availability.name)] = outages.worst_site._replace(value=availability)
     # The region's mean is from the sample, whose epochs may have hit a brief outage by chance.
@@ -130,7 +153,7 @@ def _no_better_than_sampled(
     """A refined extreme can differ from its sample by float32's rounding, and keeps the worse."""
     return {
         figure: _worse(figure, extreme, extreme._replace(value=sampled.figures[figure.name]))
-        if figure.metric in METRICS and figure != WORST_PDOP and figure.name in sampled.figures
+        if figure.of_sky and figure != WORST_PDOP and figure.name in sampled.figures
         else extreme
         for figure, extreme in found.items()
     }
@@ -145,16 +168,17 @@ def worst_case(
 ) -> WorstCase:
     """Refine the extremes among some figures of the kernels, and settle a goal.
 
-    `sampled` is a simulation of the same coverage, with those figures and with the PDOP.
+    `sampled` is a simulation of the same coverage, with the `figures_to_sample`.
     """
-    found = _local_extremes(coverage, sampled, [WORST_PDOP, *figures])
+    found = _local_extremes(coverage, sampled, figures_to_sample(coverage.receiver, figures))
     bounds = ProvedBounds(found[WORST_PDOP], found.get(LEAST_VISIBLE, NO_COUNT))
     if not bounds.settles(goal):
         bounds = branch_and_bound(coverage, goal, bounds, limit.most_cells, limit.progress)
-        found = _with_proof(coverage, sampled, found, bounds)
+    found = _with_proof(coverage, sampled, found, bounds)
     bounds = replace(bounds, pdop=found[WORST_PDOP])
-    found = {f: e for f, e in found.items() if f in figures or f == WORST_PDOP}
     outages = _with_outages(coverage, sampled, found, figures)
+    kept = figures_to_sample(coverage.receiver, figures)
+    found = {f: e for f, e in found.items() if f in kept or f.metric in SERVICE}
     return WorstCase(
         _no_better_than_sampled(found, sampled), bounds, coverage.motion.unknown, outages
     )
@@ -167,80 +191,39 @@ def worst_case_after_loss(
     goal: ProofGoal,
     limit: WorkLimit,
 ) -> WorstCase:
-    """The same for some `fail1.` figures, given the loss that is worst for each on the sample.
+    """The same for some figures after a loss, given the loss that is worst for each on the sample.
 
-    Branch and bound tries every loss. Refinement tries those that it and the sample pick.
+    All lose `goal.after_loss` satellites. Branch and bound tries every such loss. Refinement tries
+    those that it and the sample pick.
     """
-    goal, bounds = replace(goal, after_loss=True), ProvedBounds()
+    bounds = ProvedBounds()
     if not bounds.settles(goal):
         bounds = branch_and_bound(coverage, goal, bounds, limit.most_cells, limit.progress)
-    intact = {
-        replace(f, after_loss=False): loss
-        for f, loss in losses.items()
-        if f.in_kernel and f.is_extreme
-    }
-    cases: dict[int, list[MetricKey]] = {}
+    intact = {f.intact: loss for f, loss in losses.items() if f.in_kernel and f.is_extreme}
+    cases: dict[tuple[int, ...], list[MetricKey]] = {}
     for figure, loss in intact.items():
-        cases.setdefault(loss.satellite, []).append(figure)
-    cases |= {e.lost: list(intact) for e in (bounds.pdop, bounds.visible) if e.lost is not None}
+        cases.setdefault(loss.satellites, []).append(figure)
+    cases |= {e.lost: list(intact) for e in (bounds.pdop, bounds.visible) if e.lost}
     extremes: dict[MetricKey, Extreme] = {}
     for lost, figures in cases.items():
         left = replace(coverage, satellites=ReducedConstellation(coverage.satellites, lost))
         simulation = Simulation(left.satellites, site_blocks, left.span, left.threads)
-        sampled = simulation.result([WORST_PDOP, *figures])
+        sampled = simulation.result(needed := figures_to_sample(left.receiver, figures))
         own = ProvedBounds(
             bounds.pdop if bounds.pdop.lost == lost else NO_PDOP,
             bounds.visible if bounds.visible.lost == lost else NO_COUNT,
         )
-        found = _with_proof(
-            left, sampled, _local_extremes(left, sampled, [WORST_PDOP, *figures]), own
-        )
+        found = _with_proof(left, sampled, _local_extremes(left, sampled, needed), own)
         _with_outages(left, sampled, found, figures)
         for figure, extreme in _no_better_than_sampled(found, sampled).items():
             if figure in figures:
-                key, extreme = replace(figure, after_loss=True), extreme._replace(lost=lost)
+                key, extreme = (
+                    replace(figure, after_loss=goal.after_loss),
+                    extreme._replace(lost=lost),
+                )
                 extremes[key] = _worse(figure, extreme, extremes.get(key, extreme))
     # A figure's sampled value stands if it is worse than all that were refined, as a mean can be.
     for key, loss in losses.items():
         if key in extremes and key.metric == Availability.name and loss.value < extremes[key].value:
             del extremes[key]
     return WorstCase(extremes, bounds, coverage.motion.unknown)
-
-
-def _place(extreme: Extreme) -> dict[str, float]:
-    return {
-        "latitude_deg": extreme.latitude_deg,
-        "longitude_deg": extreme.longitude_deg,
-        "time_s": extreme.time_s,
-    }
-
-
-def worst_case_table(worst: WorstCase) -> dict[str, dict[str, Any]]:
-    """The `worst_case` block of the JSON. A bound that is null or loose has a `note` on why."""
-    bounds, table = worst.bounds, {}
-    for name, extreme, bound, goal in (
-        ("pdop", bounds.pdop, bounds.pdop_bound, ProofGoal(worst_pdop=True)),
-        ("visible", bounds.visible, bounds.visible_bound, ProofGoal(least_visible=True)),
-    ):
-        if extreme == NO_COUNT:
-            continue
-        entry: dict[str, Any] = {"value": extreme.value, "bound": bound, **_place(extreme)}
-        if worst.unproved:
-            entry["bound"] = None
-            entry["note"] = (
-                f"{worst.unproved} computes its own positions, so its speed has no known bound"
-            )
-        elif bounds.ran_out and not bounds.settles(goal):
-            entry["note"] = f"the work limit ran out after {bounds.cells:,} cells"
-        elif not bounds.settles(goal):
-            entry["note"] = "no tighter bound was sought or reached"
-        table[name] = entry
-    return table
-
-
-def outage_table(outages: Outages) -> dict[str, dict[str, Any]]:
-    """The `outages` block of the JSON. Each time is the middle of an outage."""
-    return {
-        "worst_site": {"availability": outages.worst_site.value, **_place(outages.worst_site)},
-        "longest": {"duration_s": outages.longest.value, **_place(outages.longest)},
-    }

@@ -2,8 +2,8 @@
 
 If each line of sight turns by at most δₖ, the design matrix changes by at most √(Σ δₖ²) in the
 Frobenius norm, and 1/PDOP falls by no more than that. A satellite that might pass under the mask
-somewhere in the cell is dropped, which can only raise the PDOP. The 16 lanes hold 16 cells of one
-time interval, and all arithmetic is in float64.
+somewhere in the cell, or whose cone might miss it, is dropped, which can only raise the PDOP. The
+16 lanes hold 16 cells of one time interval, and all arithmetic is in float64.
 """
 
 import math
@@ -26,16 +26,17 @@ from designer_core.numerics.simd import (
 )
 from designer_core.numerics.trigonometry import azimuth_turns
 from objectives.kernels.normal_matrix import (
-    SHARED_ROWS,
     add_to_rows,
-    clock_rows,
+    clear,
+    clock_mean,
     invert,
     no_sums,
+    position_covariance,
+    times,
     with_satellite,
 )
 from objectives.kernels.visibility import interpolated, line_of_sight
 from objectives.metrics.geometry import DOP_CAP
-from objectives.models.metric_kernel import solve
 from objectives.worst_case.cells import REACH_KM, TILT, TWIST
 
 # The columns of a cell's result. PDOP and VISIBLE are the values at its centre, if they are needed.
@@ -44,6 +45,8 @@ _ROUNDING_RAD = 1e-8  # exceeds the error of a position, a symmetry or an azimut
 # The rows of a sky's summary. Each pair of uncertainties is from the place and from the time.
 _PDOP, _COUNT, _LOST, _TURNS, _TURN_PAIR, _DROPPED_PAIR = 0, 1, 2, 3, 4, 6
 SUMMARY_ROWS = 8
+LOST_BASE = 2048
+"""LOST holds the numbers of the lost satellites as the digits of a number in this base."""
 
 
 class Skyline(NamedTuple):
@@ -66,6 +69,14 @@ class CellWorkspace(NamedTuple):
     """[2, row, lane]: a normal matrix, and the same after a loss."""
     summary: Floats
     """[SUMMARY_ROWS, lane]."""
+    cone_sines: Floats
+    """[satellite]: the sine of its cone's half-angle, or 1 if it has no cone."""
+    candidates: Integers
+    """The satellites that a loss may take."""
+    sights: Floats
+    """[candidate, row, lane]: its line of sight, whether it is surely visible, and its clock."""
+    chosen: Integers
+    """The places, among the candidates, of those that are lost."""
 
 
 @helper
@@ -88,13 +99,31 @@ def _highest_mask(skyline: Skyline, turns: Lanes, spread: Lanes) -> Lanes:
 
 
 @helper
+def _within_cone(
+    cells: Floats, size: float, sight: tuple[Lanes, ...], radius: float, travel_km: float
+) -> tuple[Lanes, Lanes]:
+    """The sine of the off-nadir angle at the cells' centres, and a bound on it over the cells.
+
+    The angle changes by at most the turn of the line of sight and that of the nadir. Nor can it
+    exceed the angle of the Earth's limb.
+    """
+    (n, u, turn), north, up = sight, load(cells, (8,)), load(cells, (9,))
+    squared, along = north * north + up * up, n * north + u * up
+    sine, moved = sqrt(max(squared - along * along, 0.0)) * (1 / radius), travel_km / radius
+    limb = (sqrt(squared) + load(cells, (REACH_KM,)) * size) * (1 / max(radius - travel_km, 1.0))
+    return sine, min(limb, sine + turn + (moved + 0.571 * moved**3))
+
+
+@helper
 def _sight(
-    cells: Floats, size: float, skyline: Skyline, x: float, y: float, z: float, travel_km: float
+    work: CellWorkspace, size: float, skyline: Skyline, places: Floats, k: int
 ) -> tuple[Lanes, ...]:
     """A line of sight, where it surely clears the mask, and by how much it may turn and rise.
 
     `size` is 1 for the whole cells and 0 for their centres.
     """
+    cells, travel_km = work.cells, work.travel_km[int(size == 0), k]
+    x, y, z = places[0, k], places[1, k], places[2, k]
     axes = (
         load(cells, (0,)), load(cells, (1,)), load(cells, (2,)), load(cells, (3,)),
         load(cells, (4,)), load(cells, (5,)), load(cells, (6,)), load(cells, (7,)),
@@ -118,7 +147,15 @@ def _sight(
         )
         tilt = tilt + twist
     sure = where((fall < 1.0) & (lowest >= mask), like(u, 1.0), 0.0)
-    dropped = where((u >= mask_at_centre) & (sure < 0.5), like(u, 1.0), 0.0)
+    seen = u >= mask_at_centre
+    if work.cone_sines[k] < 1.0:
+        radius = math.sqrt(x * x + y * y + z * z)
+        at_centre, most = _within_cone(cells, size, (n, u, turn), radius, travel_km)
+        sure, seen = (
+            where(most <= work.cone_sines[k], sure, 0.0),
+            seen & (at_centre <= work.cone_sines[k]),
+        )
+    dropped = where(seen & (sure < 0.5), like(u, 1.0), 0.0)
     return e, n, u, sure, dropped, turn, by_place, by_time, tilt
 
 
@@ -129,35 +166,23 @@ def _above_some_horizon(cells: Floats, places: Floats, k: int) -> int:
     return found
 
 
-@helper
-def _clear(sums: Floats) -> None:
-    for row in range(len(sums)):
-        store(sums, (row,), 0.0)
-
-
 @routine
 def _sum_sky(
     work: CellWorkspace, size: float, skyline: Skyline, places: Floats, bounds: Integers
 ) -> None:
     """Fill the normal matrix of the satellites that are surely visible, and their uncertainties."""
-    travel_km, zero = work.travel_km[int(size == 0)], like(load(work.cells, (0,)), 0.0)
-    turns, turn_by_place, turn_by_time, dropped_by_place, dropped_by_time = (
-        zero,
-        zero,
-        zero,
-        zero,
-        zero,
-    )
-    _clear(work.sums[0])
+    zero = like(load(work.cells, (0,)), 0.0)
+    turns = turn_by_place = turn_by_time = dropped_by_place = dropped_by_time = zero
+    clear(work.sums[0])
     for clock in range(len(bounds) - 1):
         total = no_sums(zero)
         for k in range(bounds[clock], bounds[clock + 1]):
             if not _above_some_horizon(work.cells, places, k):
                 continue
             e, n, u, sure, dropped, turn, by_place, by_time, tilt = _sight(
-                work.cells, size, skyline, places[0, k], places[1, k], places[2, k], travel_km[k]
+                work, size, skyline, places, k
             )
-            total = with_satellite(total, sure > 0.5, e, n, u, None)
+            total = with_satellite(total, sure > 0.5, (e, n, u), None, 0.0)
             by_time = min(by_time, 1e3)  # it is NaN for a satellite that may be absent
             turns += where(sure > 0.5, turn * turn, 0.0)
             turn_by_place, turn_by_time = (
@@ -180,43 +205,70 @@ def _pdop_and_count(sums: Floats) -> tuple[Lanes, Lanes]:
     return where(fix, sqrt(sky.position), math.inf), sky.visible
 
 
-@routine
-def _summarise(
-    work: CellWorkspace, size: float, skyline: Skyline, places: Floats, bounds: Integers, lose: bool
-) -> None:
-    """Put the PDOP and the count of the sure satellites in the summary, if need be after a loss."""
-    _sum_sky(work, size, skyline, places, bounds)
-    pdop, count = _pdop_and_count(work.sums[0])
-    lost, travel_km = like(pdop, 0.0), work.travel_km[int(size == 0)]
-    for clock in range(len(bounds) - 1 if lose else 0):
+@helper
+def _list_candidates(
+    work: CellWorkspace, size: float, skyline: Skyline, places: Floats, bounds: Integers
+) -> int:
+    """List the satellites that some cell surely sees, and return their number."""
+    count = 0
+    for clock in range(len(bounds) - 1):
         for k in range(bounds[clock], bounds[clock + 1]):
             if not _above_some_horizon(work.cells, places, k):
                 continue
-            sight = _sight(
-                work.cells, size, skyline, places[0, k], places[1, k], places[2, k], travel_km[k]
-            )
-            sure = sight[3] > 0.5
-            if not bits(sure):
-                continue
-            for row in range(work.sums.shape[1]):
-                store(work.sums, (1, row), load(work.sums, (0, row)))
-            own = with_satellite(no_sums(pdop), sure, sight[0], sight[1], sight[2], None)
-            add_to_rows(work.sums[1], 0, clock, own, -1.0, None)
-            without = _pdop_and_count(work.sums[1])[0]
-            lost, pdop = where(sure & (without >= pdop), like(pdop, k), lost), max(without, pdop)
-    store(work.summary, (_PDOP,), pdop)
-    store(work.summary, (_COUNT,), max(count - 1.0, 0.0) if lose else count)
-    store(work.summary, (_LOST,), lost)
+            sight = _sight(work, size, skyline, places, k)
+            for row in range(4):
+                store(work.sights, (count, row), sight[row])
+            work.candidates[count], work.sights[count, 4, 0] = k, clock
+            count += bits(sight[3] > 0.5) != 0
+    return count
 
 
 @helper
-def _times(q: tuple[Lanes, ...], e: Lanes, n: Lanes, u: Lanes) -> tuple[Lanes, Lanes, Lanes]:
-    """A symmetric matrix, given by its upper triangle, times a vector."""
-    return (
-        q[0] * e + q[1] * n + q[2] * u,
-        q[1] * e + q[3] * n + q[4] * u,
-        q[2] * e + q[4] * n + q[5] * u,
-    )
+def _next_combination(chosen: Integers, count: int) -> bool:
+    """Step to the next rising choice of numbers under `count`. It is false after the last."""
+    for place in range(len(chosen) - 1, -1, -1):
+        if chosen[place] < count - len(chosen) + place:
+            chosen[place] += 1
+            for later in range(place + 1, len(chosen)):
+                chosen[later] = chosen[later - 1] + 1
+            return True
+    return False
+
+
+@routine
+def _summarise(
+    work: CellWorkspace, size: float, skyline: Skyline, places: Floats, bounds: Integers, lose: int
+) -> None:
+    """Put the PDOP and the count of the sure satellites in the summary, after the worst loss."""
+    _sum_sky(work, size, skyline, places, bounds)
+    pdop, count = _pdop_and_count(work.sums[0])
+    candidates = _list_candidates(work, size, skyline, places, bounds) if lose else 0
+    lost, chosen, more = like(pdop, 0.0), work.chosen[: min(lose, candidates)], candidates > 0
+    for place in range(len(chosen)):
+        chosen[place] = place
+    while more:
+        for row in range(work.sums.shape[1]):
+            store(work.sums, (1, row), load(work.sums, (0, row)))
+        taken, digits = like(pdop, 0.0), 0.0
+        for candidate in chosen:
+            rows = work.sights[candidate]
+            sight, sure = (load(rows, (0,)), load(rows, (1,)), load(rows, (2,))), load(rows, (3,))
+            own = with_satellite(no_sums(pdop), sure > 0.5, sight, None, 0.0)
+            add_to_rows(work.sums[1], 0, int(rows[4, 0]), own, -1.0, None)
+            taken, digits = taken + sure, digits * LOST_BASE + work.candidates[candidate]
+        # The loss that is reported must also leave the fewest in view.
+        takes_most = taken >= min(count, float(lose))
+        if bits(takes_most):
+            without = _pdop_and_count(work.sums[1])[0]
+            is_worst = takes_most & (without >= pdop * (1 - 1e-9))
+            lost, pdop = (
+                where(is_worst, like(pdop, digits), lost),
+                where(takes_most, max(without, pdop), pdop),
+            )
+        more = _next_combination(chosen, candidates)
+    store(work.summary, (_PDOP,), pdop)
+    store(work.summary, (_COUNT,), max(count - lose, 0.0))
+    store(work.summary, (_LOST,), lost)
 
 
 @routine
@@ -229,42 +281,16 @@ def _first_order_bound(
     by Δₖ and E = Σ sₖ·Δₖᵀ, then (I + E)⁻¹·S is still unbiased, so its norm bounds the PDOP. With
     ε ≥ ‖E‖ and g ≥ |Σ Δₖᵀ·Q·sₖ|, that norm is at most √(P² + 2g + ε²P²) + P·ε²/(1 − ε).
     """
-    sums = work.sums[0]
-    ee, en, eu = load(sums, (0,)), load(sums, (1,)), load(sums, (2,))
-    nn, nu, uu = load(sums, (3,)), load(sums, (4,)), load(sums, (5,))
-    for row in range(SHARED_ROWS, len(sums), clock_rows(None)):
-        e, n, u = load(sums, (row,)), load(sums, (row + 1,)), load(sums, (row + 2,))
-        share = 1.0 / max(load(sums, (row + 3,)), 1.0)
-        ee, en, eu = ee - e * e * share, en - e * n * share, eu - e * u * share
-        nn, nu, uu = nn - n * n * share, nu - n * u * share, uu - u * u * share
-    scale = 1.0 / (ee * (nn * uu - nu * nu) + en * (eu * nu - en * uu) + eu * (en * nu - eu * nn))
-    q = (
-        (nn * uu - nu * nu) * scale, (eu * nu - en * uu) * scale, (en * nu - eu * nn) * scale,
-        (ee * uu - eu * eu) * scale, (en * eu - ee * nu) * scale, (ee * nn - en * en) * scale,
-    )  # fmt: skip
-    epsilon = gradient = like(ee, 0.0)
+    q = position_covariance(work.sums[0], None)
+    epsilon = gradient = like(q[0], 0.0)
     for clock in range(len(bounds) - 1):
-        row = SHARED_ROWS + clock * clock_rows(None)
-        share = 1.0 / max(load(sums, (row + 3,)), 1.0)
-        mean = (
-            load(sums, (row,)) * share,
-            load(sums, (row + 1,)) * share,
-            load(sums, (row + 2,)) * share,
-        )
+        mean = clock_mean(work.sums[0], clock, None)
         for k in range(bounds[clock], bounds[clock + 1]):
             if not _above_some_horizon(work.cells, places, k):
                 continue
-            e, n, u, sure, _, turn, _, _, _ = _sight(
-                work.cells,
-                1.0,
-                skyline,
-                places[0, k],
-                places[1, k],
-                places[2, k],
-                work.travel_km[0, k],
-            )
-            se, sn, su = _times(q, e - mean[0], n - mean[1], u - mean[2])
-            ae, an, au = _times(q, se, sn, su)
+            e, n, u, sure, _, turn, _, _, _ = _sight(work, 1.0, skyline, places, k)
+            se, sn, su = times(q, e - mean[0], n - mean[1], u - mean[2])
+            ae, an, au = times(q, se, sn, su)
             # A change of δ in a unit vector has a part of at most δ²/2 along that vector.
             along, turn = ae * e + an * n + au * u, where(sure > 0.5, turn, 0.0)
             across = sqrt(max(ae * ae + an * an + au * au - along * along, 0.0))
@@ -312,7 +338,7 @@ def bound_cells(
     intervals: tuple[Integers, Floats, Floats],
     satellites: tuple[Integers, Floats],
     skyline: Skyline,
-    wanted: tuple[float, float, float, float, bool],
+    wanted: tuple[float, float, float, float, int],
     work: CellWorkspace,
     out: Floats,
 ) -> None:
@@ -321,7 +347,7 @@ def bound_cells(
     `intervals` holds where each interval's cells start, its half-length, and the positions at its
     centre and perhaps at its ends. `satellites` holds the clocks' bounds, and each satellite's
     greatest speed and acceleration. `wanted` holds the PDOP and the count that settle a cell, those
-    past which its centre is of interest, and whether one satellite is lost.
+    past which its centre is of interest, and the number of satellites lost.
     """
     (firsts, halves_s, positions), (bounds, limits) = intervals, satellites
     pdop_goal, count_goal, worst_pdop, least_count, lose = wanted
@@ -361,26 +387,3 @@ def bound_cells(
                 )
                 out[PDOP, cell] = min(work.summary[_PDOP, site], DOP_CAP) if of_interest else 0.0
                 out[VISIBLE, cell] = work.summary[_COUNT, site] if of_interest else math.inf
-
-
-@kernel
-def metrics_at(
-    rows: Floats,
-    positions: Floats,
-    bounds: Integers,
-    skyline: Skyline,
-    wanted: tuple[Integers, float],
-    work: CellWorkspace,
-    out: Floats,
-) -> None:
-    """Fill `out[block, epoch, channel, lane]` for the sites in `rows[block, term, lane]`.
-
-    `positions` is [block, epoch, axis, satellite], or has one block that all share. `wanted` holds
-    the channels and the PDOP limit.
-    """
-    for block in range(len(out)):
-        for term in range(len(work.cells)):
-            store(work.cells, (term,), load(rows, (block, term)))
-        for epoch in range(out.shape[1]):
-            _sum_sky(work, 0.0, skyline, positions[min(block, len(positions) - 1), epoch], bounds)
-            solve(work.sums[0], None, wanted[0], wanted[1], out[block, epoch])

@@ -64,7 +64,7 @@ def two_body_limits(elements: Floats) -> Floats:
 def motion_bounds(satellites: Constellation | ReducedConstellation) -> MotionBounds:
     """The bounds for a constellation whose groups all have positions."""
     if isinstance(satellites, ReducedConstellation):
-        whole, lost = motion_bounds(satellites.whole), satellites.lost
+        whole, lost = motion_bounds(satellites.whole), list(satellites.lost)
         elements = None if whole.elements is None else np.delete(whole.elements, lost, axis=0)
         return replace(whole, limits=np.delete(whole.limits, lost, axis=1), elements=elements)
     limits, changes_s, end_s = [np.empty((2, 0))], [np.empty(0)], math.inf

@@ -35,6 +35,7 @@ _EPOCHS, _CELLS_A_LEVEL, _SMALLEST_KM, _GAIN = 256, 100_000, 0.05, 1.02
 _SCAN_STEP_S, _MOST_SCAN_EPOCHS, _MOST_OWN_EPOCHS = 10.0, 10_000, 1_000_000
 _BISECTIONS, _WINDOW_EPOCHS, _ROUNDS, _PATTERN_EPOCHS = 16, 64, 20, 1000
 _SATELLITES_FOR_FULL_WORK = 300
+_SHARE_FOR_REQUIREMENTS = 0.3  # of the epochs, since each costs far more than a PDOP
 _AVAILABLE = [CHANNELS[Availability.name]]
 
 
@@ -58,7 +59,8 @@ class _Scan(NamedTuple):
 
 
 def _work_share(coverage: Coverage) -> float:
-    return min(_SATELLITES_FOR_FULL_WORK / max(coverage.satellites.satellites, 1), 1)
+    share = min(_SATELLITES_FOR_FULL_WORK / max(coverage.satellites.satellites, 1), 1)
+    return share * (1 if coverage.receiver.service.is_pdop_alone else _SHARE_FOR_REQUIREMENTS)
 
 
 def _least_served(coverage: Coverage) -> tuple[Sites, float]:
@@ -73,7 +75,7 @@ def _least_served(coverage: Coverage) -> tuple[Sites, float]:
     cells, epochs = np.tile(first, len(times_s)), np.arange(len(times_s)).repeat(len(first))
     best, unserved, most = [], 0.0, 0
     while len(cells):
-        wanted = limit, 0.0, limit, 0.0, False
+        wanted = limit, 0.0, limit, 0.0, 0
         out = coverage.bound(tree, cells, times_s[epochs], np.zeros(len(cells)), wanted)
         # Cells are numbered by their first appearance, since the tree's numbers depend on its past.
         distinct, firsts, own = np.unique(cells, return_index=True, return_inverse=True)
@@ -110,12 +112,13 @@ def _scan(coverage: Coverage, sites: Sites, also_s: Sequence[float]) -> list[_Sc
     # With the span's own epochs among these, the scan misses no outage that the sample has.
     own_s = coverage.span.times_s(slice(_MOST_OWN_EPOCHS))
     times_s = np.unique(np.concatenate([np.linspace(0, end_s, steps + 1), own_s, also_s]))
-    out = np.concatenate(
+    served = np.concatenate(
         [
-            coverage.metrics(block, times_s[None, some], _AVAILABLE)[0, :, 0, :count] < 0.5
+            coverage.metrics(block, times_s[None, some], _AVAILABLE)[0, :, 0, :count]
             for some in slices(len(times_s), _MOST_SCAN_EPOCHS)
         ]
     )
+    out, unserved = served <= 0, 1 - np.abs(served)
     edges_s = np.concatenate([[0], (times_s[1:] + times_s[:-1]) / 2, [end_s]])
     last, length = np.transpose([_longest_runs(site) for site in out.T])
     inner = np.concatenate([last - np.maximum(length, 1) + 1, last])
@@ -124,17 +127,13 @@ def _scan(coverage: Coverage, sites: Sites, also_s: Sequence[float]) -> list[_Sc
     for _ in range(_BISECTIONS):
         middle_s = (inner_s + outer_s) / 2
         values = coverage.metrics(block, middle_s[None], _AVAILABLE)[0, :, 0]
-        is_out = values[np.arange(2 * count), lanes] < 0.5
+        is_out = values[np.arange(2 * count), lanes] <= 0
         inner_s, outer_s = np.where(is_out, middle_s, inner_s), np.where(is_out, outer_s, middle_s)
     start_s, stop_s = inner_s.reshape(2, count)
     longest_s = np.where(length > 0, stop_s - start_s, 0.0)
     rough_s = edges_s[last + 1] - edges_s[last + 1 - length]
-    shares = (
-        (np.array([np.diff(edges_s) @ site for site in out.T]) - rough_s + longest_s) / end_s
-        if end_s
-        else out[0] * 1.0
-    )
-    shares = np.where(length > 0, shares.clip(LEAST_SHARE, 1), 0.0)
+    shares = (np.diff(edges_s) @ unserved - rough_s + longest_s) / end_s if end_s else unserved[0]
+    shares = shares.clip(np.where(length > 0, LEAST_SHARE, 0.0), 1)
     return [
         _Scan(
             *(
@@ -156,7 +155,7 @@ def _lengthened(coverage: Coverage, outages: Sequence[Extreme], radius_deg: floa
         window_s = middle_s[:, None] + half_s[:, None] * steps
         within = (window_s >= 0) & (window_s <= coverage.end_s)
         values = coverage.metrics(sites, window_s.clip(0, coverage.end_s), _AVAILABLE)[:, :, 0]
-        last, length = _longest_runs(((values < 0.5) & within[:, :, None]).swapaxes(0, 1))
+        last, length = _longest_runs(((values <= 0) & within[:, :, None]).swapaxes(0, 1))
         lane = length.argmax(axis=1)
         last, length = last[each, lane], length[each, lane]
         centres, radii_deg = sites[each * WIDTH + lane], radii_deg * np.where(lane, 1, 0.5)
@@ -171,31 +170,37 @@ def _less_served(coverage: Coverage, starts: Sequence[Extreme], radius_deg: floa
     times_s = scattered(count)[None] * (coverage.end_s / count)
 
     def unserved(sites: Sites, _: Floats) -> Floats:
-        return np.asarray(1 - coverage.metrics(sites, times_s, _AVAILABLE).mean(axis=1))
+        return np.asarray(1 - np.abs(coverage.metrics(sites, times_s, _AVAILABLE)).mean(axis=1))
 
     return pattern_search(unserved, starts, coverage, radius_deg, half_s=0.0)
 
 
-def measure_outages(coverage: Coverage, sampled: ModelResult, known: Extreme) -> Outages:
-    """Measure outages about a place and time that is `known` to be out, and the worst samples."""
+def measure_outages(coverage: Coverage, sampled: ModelResult, known: Extreme | None) -> Outages:
+    """Measure outages about the worst samples, and about any place and time `known` to be out."""
     served, lengths_s = sampled.by_site[Availability.name], sampled.by_site[LongestOutage.name]
     worst = np.unique(np.concatenate([worst_sites(-served, 4), worst_sites(lengths_s, 8)]))
-    found, share = _least_served(coverage)
-    sites = sites_of([known]) + found + sampled.sites[worst[served[worst] < 1]]
-    scans = _scan(coverage, sites, [known.time_s])
+    first = known or extreme_at(sampled.sites, int(served.argmin()), 0.0, 0.0)
+    sites, share = sites_of([first]), 0.0
+    if is_bounded := bool(known and not coverage.receiver.service.require):
+        found, share = _least_served(coverage)
+        sites += found
+    sites += sampled.sites[worst[served[worst] < 1]]
+    scans = _scan(coverage, sites, [first.time_s])
     if coverage.region.is_discrete:  # a site that is only briefly out has its own weight
         same = (sampled.sites.ups() == sites.ups()[0]).all(axis=1)
         weight = sampled.sites.weight[same].sum() / sampled.sites.weight.sum()
         share = max(share * (len(sampled.sites) > 1), weight * (1 - scans[0].availability.value))
     elif coverage.end_s:
         longest = sorted((scan.longest for scan in scans[1:]), reverse=True)[:3]
-        starts = [scans[0].longest, *(outage for outage in longest if outage.value)]
+        starts = [scans[0].longest] * bool(known) + [outage for outage in longest if outage.value]
         radius_deg = spacing_deg(coverage, sampled.sites) / 2
-        moved = _lengthened(coverage, starts, radius_deg)
+        moved = _lengthened(coverage, starts, radius_deg) if starts else []
         moved += _less_served(coverage, sorted(scan.availability for scan in scans)[:2], radius_deg)
         scans += _scan(coverage, sites_of(moved), [outage.time_s for outage in moved])
-    worst_site = min(
-        min(scan.availability for scan in scans), known._replace(value=1 - LEAST_SHARE)
-    )
-    longest_outage = max(max(scan.longest for scan in scans), known._replace(value=0.0))
+    worst_site = min(scan.availability for scan in scans)
+    if known:
+        worst_site = min(worst_site, known._replace(value=1 - LEAST_SHARE))
+    if not is_bounded and not coverage.region.is_discrete:  # it lies between the sample's sites
+        share = (1 - worst_site.value) / len(sampled.sites)
+    longest_outage = max(max(scan.longest for scan in scans), first._replace(value=0.0))
     return Outages(worst_site, longest_outage, max(share, LEAST_SHARE))

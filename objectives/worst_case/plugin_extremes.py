@@ -58,7 +58,7 @@ def _refined(
         return MeasureInputs(
             inputs.design,
             site_blocks,
-            satellites.systems,
+            satellites.transmitters,
             results,
             times_s,
             lambda: satellites.positions_km(times_s),
@@ -114,16 +114,16 @@ def refine_measure(
 def refine_measure_after_loss(
     coverage: Coverage, measure: Objective, inputs: MeasureInputs, losses: Mapping[MetricKey, Loss]
 ) -> dict[MetricKey, Extreme]:
-    """The measure's `fail1.` extremes, each refined after the loss that is worst on the sample."""
+    """The measure's extremes after a loss, each refined for the sample's worst loss."""
     found = {}
     for figure, loss in losses.items():
         if figure.metric == measure.name and figure.is_extreme:
             left = replace(
-                coverage, satellites=ReducedConstellation(coverage.satellites, loss.satellite)
+                coverage, satellites=ReducedConstellation(coverage.satellites, loss.satellites)
             )
             sampled = measured(
-                measure, inputs.without(loss.satellite, "results" in asked_by(measure))
+                measure, inputs.without(loss.satellites, "results" in asked_by(measure))
             )
-            extreme = _refined(left, measure, inputs, sampled, replace(figure, after_loss=False))
-            found[figure] = extreme._replace(lost=loss.satellite)
+            extreme = _refined(left, measure, inputs, sampled, figure.intact)
+            found[figure] = extreme._replace(lost=loss.satellites)
     return found

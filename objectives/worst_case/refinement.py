@@ -7,6 +7,7 @@ import numpy as np
 from designer_core.astro.sites import Sites
 from designer_core.numerics.arrays import GOLDEN, WIDTH, Floats, Integers
 from designer_core.numerics.threads import slices
+from objectives.metrics.geometry import ProtectionMetric
 from objectives.metrics.keys import MetricKey
 from objectives.models.result import ModelResult
 from objectives.models.statistics import channel_of, channels_of
@@ -137,6 +138,19 @@ def refine(
     half_s: float,
 ) -> dict[MetricKey, Extreme]:
     """Each geometry figure's extreme near its starts. One that has no value there is left out."""
+    # Protection levels cost far more than DOPs, so they are not computed about a DOP's starts.
+    slow = {f: own for f, own in starts.items() if issubclass(f.spec, ProtectionMetric)}
+    parts = {f: own for f, own in starts.items() if f not in slow}, slow
+    found = (_refine_together(coverage, part, radius_deg, half_s) for part in parts)
+    return {figure: extreme for part in found for figure, extreme in part.items()}
+
+
+def _refine_together(
+    coverage: Coverage,
+    starts: Mapping[MetricKey, Sequence[Extreme]],
+    radius_deg: float,
+    half_s: float,
+) -> dict[MetricKey, Extreme]:
     figures = [figure for figure, own in starts.items() for _ in own]
     if not figures:
         return {}

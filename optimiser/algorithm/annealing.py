@@ -14,7 +14,7 @@ from optimiser.algorithm.perturbation import DRAWS_PER_TRIAL
 from optimiser.algorithm.proposals import Proposals
 from optimiser.algorithm.subproblems import Subproblem
 from optimiser.evaluation.batch import Batch
-from optimiser.evaluation.simulation import Evaluator
+from optimiser.evaluation.regional import Evaluator
 from optimiser.space.design_space import Candidate
 from optimiser.space.moves import Moves
 from optimiser.space.problem import Problem

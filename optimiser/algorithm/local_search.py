@@ -16,11 +16,9 @@ from designer_core.numerics.arrays import Floats
 from objectives.metrics.constraints import Constraint
 from optimiser.algorithm.annealing import CoolingSchedule, anneal
 from optimiser.algorithm.subproblems import Subproblem
-from optimiser.evaluation.density import DensityEvaluator
 from optimiser.evaluation.python_lock import lock_released
-from optimiser.evaluation.samples import Sample
-from optimiser.evaluation.simulation import Evaluator, SimulationEvaluator
-from optimiser.evaluation.verification import ConstraintVerifier, verified_figures
+from optimiser.evaluation.regional import Evaluator, Samples, Verifier, samples_of
+from optimiser.evaluation.verification import verified_figures
 from optimiser.space.design_space import Candidate, identity
 from optimiser.space.problem import MEAN_PDOP, Problem, log_scale
 
@@ -76,25 +74,27 @@ class LocalSearch:
 
     def __init__(self, problem: Problem, stop: Event) -> None:
         self.problem, self.stop = problem, stop
-        self._kind = DensityEvaluator if problem.by_density else SimulationEvaluator
-        self.reference_evaluator = self._kind(
-            problem, Sample.of(problem, *_REFERENCE_SAMPLE, shift=0.37)
+        by_density = problem.by_density
+        self.reference_evaluator = Evaluator(
+            problem, samples_of(problem, *_REFERENCE_SAMPLE, 0.37), by_density
         )
         self._probes = [
-            self._kind(problem, Sample.of(problem, *_COARSE_SAMPLE, k / _PROBES))
+            Evaluator(problem, samples_of(problem, *_COARSE_SAMPLE, k / _PROBES), by_density)
             for k in range(_PROBES)
         ]
-        plain = replace(problem, objectives=(MEAN_PDOP,), constraints=())
-        alone = self._kind(plain, self._probes[0].sample).values([()])[0]
-        self._weight_edge = bool(alone[plain.column(MEAN_PDOP)] > _SAFE_BASE_PDOP)
-        self.verifier = ConstraintVerifier(problem) if verified_figures(problem) else None
+        self._weight_edge = set()
+        for name, own in problem.by_region.items():
+            plain = replace(own, objectives=(MEAN_PDOP,), constraints=())
+            alone = Evaluator(plain, {"": self._probes[0].samples[name]}, by_density).values([()])
+            if alone[0, plain.column(MEAN_PDOP)] > _SAFE_BASE_PDOP:
+                self._weight_edge.add(name)
+        self.verifier = Verifier(problem) if verified_figures(problem) else None
 
-    def _evaluator(self, sample: Sample) -> Evaluator:
+    def _evaluator(self, samples: Samples) -> Evaluator:
         # The mask margin is twice the verifier's, so that a design which is feasible here is likely
         # to pass verification.
-        return self._kind(
-            self.problem, sample, 2 * self.verifier.margin_deg if self.verifier else 0.0
-        )
+        margin_deg = 2 * self.verifier.margin_deg if self.verifier else 0.0
+        return Evaluator(self.problem, samples, self.problem.by_density, margin_deg)
 
     def _diverse_starts(
         self, subproblem: Subproblem, starts: Sequence[Candidate], evaluator: Evaluator
@@ -160,7 +160,7 @@ class LocalSearch:
 
         def new_evaluator(blocks: int, epochs: int) -> Evaluator:
             return self._evaluator(
-                Sample.of(
+                samples_of(
                     problem,
                     blocks,
                     round(epoch_factor * epochs),
@@ -250,16 +250,16 @@ class LocalSearch:
                 and abs(ends[0] - ends[1]) > _EXTREME_TOLERANCE
             ):
                 to_repair.add(subproblem.objective)
-            beyond_repair = violations[1].sum() > 0.1 or not found.satellites
+            beyond_repair = violations[1].sum() > 0.1 or found.failed
             if not to_repair & {*verifier.figures} or beyond_repair or self.stop.is_set():
                 break
-            sample = evaluator.sample
+            samples = evaluator.samples
             for figure in verifier.figures:
                 if figure in to_repair and verifier.can_locate_worst_cases(figure):
-                    sample = verifier.add_worst_cases(
-                        sample, figure, found, sampled[problem.column(figure)]
+                    samples = verifier.add_worst_cases(
+                        samples, figure, found, sampled[problem.column(figure)]
                     )
-            evaluator = self._evaluator(sample)
+            evaluator = self._evaluator(samples)
             sampled = evaluator.values([candidate])[0]
             bounds = tuple(
                 self._tightened(c, values, sampled) if c.figure in to_repair else c

@@ -10,6 +10,7 @@ from designer_core.numerics.arrays import Array, Floats, Integers
 from objectives.metrics import orbit_limits
 from objectives.metrics.design import OF_DESIGN, DesignBatch
 from objectives.models.plugin_metrics import MeasureInputs
+from objectives.transmitter import Transmitter
 from optimiser.space.design_space import Candidate
 from optimiser.space.group_space import GroupInstance
 from optimiser.space.problem import Problem
@@ -114,14 +115,16 @@ class Batch(DesignBatch):
         base = tuple(group.orbit for group in self.problem.base)
         return Groups(tuple(instance.orbit for instance in self.instances[index]), base)
 
-    def systems(self, index: int) -> list[str]:
-        """Return the system of each base satellite, and then of each satellite of a candidate."""
-        members = [
-            instance.group_space.system
-            for instance in self.instances[index]
-            for _ in range(instance.count)
+    def transmitters(self, index: int) -> list[Transmitter]:
+        """Return the signal of each of a candidate's own satellites."""
+        return [
+            t for instance in self.instances[index] for t in [instance.transmitter] * instance.count
         ]
-        return self.problem.base_constellation.systems + members
+
+    def for_region(self, problem: Problem) -> "Batch":
+        """Return the same candidates for one of the problems in `by_region`."""
+        counts = self._counts if problem.clocks > 1 else self._counts.sum(axis=1, keepdims=True)
+        return Batch(problem, self.instances, counts, self.orbits)
 
     def values(self) -> Floats:
         """Return the figures as [candidate, figure], with NaN where a figure needs a model."""

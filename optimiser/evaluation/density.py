@@ -7,10 +7,10 @@ import numpy as np
 from designer_core.astro.constants import SIDEREAL_DAY_S
 from designer_core.numerics.arrays import Floats
 from objectives.kernels.site_blocks import SiteBlocks
-from objectives.metrics.geometry import METRICS
+from objectives.metrics.geometry import ACCURACY, METRICS
 from objectives.metrics.keys import MetricKey
 from objectives.models import statistics
-from objectives.models.density import PackedDensities, solve
+from objectives.models.density import GroupDensity, PackedDensities
 from objectives.models.plugin_metrics import MeasureInputs, kernel_figures
 from objectives.models.result import area_mean, over_area
 from optimiser.evaluation.batch import Batch
@@ -45,13 +45,28 @@ class DensityEvaluator:
     def __init__(self, problem: Problem, sample: Sample, margin_deg: float = 0.0) -> None:
         self.problem, self.sample = problem, sample
         self._measures = problem.regional_measures if problem.by_density else []
-        self._wanted = statistics.numbers_of(
-            statistics.channels_of(kernel_figures(problem.figures, self._measures))
-        )
+        figures = kernel_figures(problem.figures, self._measures)
         self.site_blocks = SiteBlocks(sample.sites, problem.receiver.with_margin(margin_deg))
-        self._base = PackedDensities(
-            [problem.base_densities], problem.clocks, self.site_blocks
-        ).sums()
+        self._channels: dict[bool, list[statistics.Channel]] = {}
+        for channel in statistics.channels_of(figures):
+            self._channels.setdefault(channel.name in ACCURACY, []).append(channel)
+        self._bases = {w: self._packed([problem.base_densities], w).sums() for w in self._channels}
+
+    def _packed(self, designs: Sequence[Sequence[GroupDensity]], weighted: bool) -> PackedDensities:
+        return PackedDensities(designs, self.problem.clocks, self.site_blocks, weighted=weighted)
+
+    def _by_site(self, designs: Sequence[Sequence[GroupDensity]]) -> dict[str, Floats]:
+        """Return each channel's values as [design, site]."""
+        found: dict[str, Floats] = {}
+        for weighted, channels in self._channels.items():
+            packed = self._packed(designs, weighted)
+            with lock_released():
+                sums = packed.sums() + self._bases[weighted]
+            values = self.site_blocks.by_site(
+                packed.solve(sums, statistics.numbers_of(channels))[0]
+            )
+            found |= {channel.name: values[:, k] for k, channel in enumerate(channels)}
+        return found
 
     def values(self, candidates: Sequence[Candidate]) -> Floats:
         """Return the problem's figures, or their approximations, as [candidate, figure]."""
@@ -64,31 +79,26 @@ class DensityEvaluator:
         for index, instances in enumerate(batch.instances):
             try:
                 designs.append(
-                    [(problem.clock_of[p.group_space.system], p.density) for p in instances]
+                    [
+                        GroupDensity(
+                            problem.clock_of[p.group_space.system], p.density, p.transmitter
+                        )
+                        for p in instances
+                    ]
                 )
             except PluginError as error:
                 problem.space.plugin_failures.record(error)
                 designs.append([])
                 failed.append(index)
-        packed = PackedDensities(designs, problem.clocks, site_blocks)
-        with lock_released():
-            sums = packed.sums() + self._base
-        by_site, values = (
-            site_blocks.by_site(solve(sums, self._wanted, site_blocks)[0]),
-            batch.values(),
-        )
-        for figure in problem.figures:
+        by_site, values = self._by_site(designs), batch.values()
+        for column, figure in enumerate(problem.figures):
             if figure.in_kernel:
-                site_values = by_site[
-                    :, int(np.searchsorted(self._wanted, statistics.channel_of(figure).number))
-                ]
-                values[:, problem.column(figure)] = _approximate(
-                    figure, site_values, site_blocks.sites.weight
-                )
+                site_values = by_site[statistics.channel_of(figure).name]
+                values[:, column] = _approximate(figure, site_values, site_blocks.sites.weight)
         for index in range(len(batch.instances) if self._measures else 0):
-            channels = zip(METRICS, by_site[index], strict=False)
-            results = {f"{metric}.mean": site_values for metric, site_values in channels}
-            inputs = MeasureInputs(batch.design(index), site_blocks, batch.systems(index), results)
+            results = {f"{m}.mean": by_site[m][index] for m in METRICS if m in by_site}
+            transmitters = problem.base_constellation.transmitters + batch.transmitters(index)
+            inputs = MeasureInputs(batch.design(index), site_blocks, transmitters, results)
             problem.measure_into(values[index], self._measures, inputs)
         values[failed] = np.nan
         return values

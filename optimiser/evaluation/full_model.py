@@ -19,6 +19,7 @@ from objectives.models.plugin_metrics import (
 )
 from objectives.models.result import ModelResult
 from objectives.models.simulation import Simulation
+from objectives.worst_case.extremes import figures_to_sample
 from optimiser.space.problem import MEAN_PDOP, Problem
 from plugins.calls import PluginError
 from plugins.objective import Objective
@@ -51,10 +52,12 @@ class FullModelEvaluator:
         constellation = Constellation([*problem.base, *groups], problem.receiver.clocks)
         simulation = Simulation(constellation, site_blocks, self.span, self.threads)
         wanted = kernel_figures([MEAN_PDOP, *self.figures], self.measures)
+        intact = [figure for figure in wanted if not figure.after_loss]
         if problem.by_density:
-            result = density_result(constellation, site_blocks, self.threads)
+            also = [figure.metric for figure in intact if figure.of_sky]
+            result = density_result(constellation, site_blocks, self.threads, also=also)
         else:
-            result = simulation.result([figure for figure in wanted if not figure.after_loss])
+            result = simulation.result(figures_to_sample(site_blocks.receiver, intact))
         after_loss = [figure for figure in wanted if figure.after_loss]
         losses = worst_losses(constellation, simulation, after_loss) if after_loss else {}
         span = None if problem.by_density else self.span

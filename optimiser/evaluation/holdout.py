@@ -1,7 +1,7 @@
 """Evaluate a design on the holdout sample, which the search never uses."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -12,8 +12,15 @@ from objectives.kernels.site_blocks import SiteBlocks
 from objectives.metrics.constraints import Constraint
 from objectives.metrics.design import OF_DESIGN, design_figures
 from objectives.metrics.keys import MetricKey, parse_key
+from objectives.metrics.regional import GAIN, prefixed, worst_figures
 from objectives.models.result import ModelResult, area_mean, improvement_percent
-from objectives.worst_case.extremes import WORST_PDOP, outage_table, worst_case_table
+from objectives.worst_case.extremes import LEAST_VISIBLE, WORST_PDOP, required_extremes
+from objectives.worst_case.tables import (
+    outage_table,
+    outages_of_regions,
+    worst_case_table,
+    worst_of_regions,
+)
 from optimiser.evaluation.full_model import FullModelEvaluator
 from optimiser.evaluation.proof import (
     BROKEN,
@@ -21,7 +28,7 @@ from optimiser.evaluation.proof import (
     REFINED,
     SAMPLED,
     RefinedResult,
-    proof_goal,
+    proof_goals,
     refined_result,
 )
 from optimiser.space.design_space import Candidate, groups_of
@@ -37,7 +44,6 @@ ALWAYS = (
     MetricKey("worst_site_availability"),
     MetricKey("visible", "mean"),
 )
-GAIN = "pdop_gain_percent"
 _STEPS_IN_AN_OUTAGE = 5
 _SHORTEST_STEP_S = 29
 
@@ -70,12 +76,13 @@ def final_span(
     return Span((covered_s + 2 * step) / 3600, step).within(covered_s)
 
 
-class HoldoutEvaluator:
-    """Computes the figures that `evaluate` gives for a saved design, and proves its constraints."""
+class _RegionHoldout:
+    """Scores designs for a problem that has one region."""
 
     def __init__(self, problem: Problem, threads: Threads) -> None:
         self.problem = problem
-        always = [f for f in ALWAYS if not (problem.by_density and f.needs_positions)]
+        usual = [*ALWAYS, *problem.areas[0].shown]
+        always = [f for f in usual if not (problem.by_density and f.needs_positions)]
         asked = [f for f in dict.fromkeys([*always, *problem.figures]) if f.metric not in OF_DESIGN]
         shown = [parse_key(m.name) for m in problem.measures]
         self._figures = [*asked, *(f for f in shown if f.metric not in {a.metric for a in asked})]
@@ -87,15 +94,20 @@ class HoldoutEvaluator:
         """A proved bound on the base's PDOP, which holds with any satellites added."""
         self.base: ModelResult | None = None
         if problem.base_constellation.satellites:
-            self.base, refined = self._result([])
+            self.base, _, refined = self._result([])
             if refined and not refined.intact.unproved:
                 self._base_bound = refined.intact.bounds.pdop_bound
 
-    def _result(self, groups: Sequence[Group]) -> tuple[ModelResult, RefinedResult | None]:
+    def _result(
+        self, groups: Sequence[Group]
+    ) -> tuple[ModelResult, dict[str, float], RefinedResult | None]:
+        """Return the figures to report, all the figures that were found, and their proofs."""
         problem, sampled, refined = self.problem, self._model.of(groups), None
         if problem.most_cells is not None and not problem.by_density:
-            goals = [proof_goal(problem, after_loss, close=True) for after_loss in (False, True)]
-            if self._base_bound > (limit := problem.receiver.pdop_limit):
+            goals = proof_goals(problem, close=True)
+            if self._base_bound > (
+                limit := required_extremes(problem.receiver).get(WORST_PDOP, math.inf)
+            ):
                 goals[0] = replace(goals[0], pdop_limits=(*goals[0].pdop_limits, limit))
             refined = refined_result(self._model, sampled, goals, problem.most_cells)
             bounds = refined.intact.bounds
@@ -103,24 +115,81 @@ class HoldoutEvaluator:
             refined = replace(refined, intact=replace(refined.intact, bounds=bounds))
         figures = refined.figures if refined else sampled.result.figures
         found = {f.name: figures.get(f.name, math.nan) for f in self._figures}
-        return replace(sampled.result, figures=found), refined
+        return replace(sampled.result, figures=found), figures, refined
 
     def _checks(self, figures: dict[str, float], refined: RefinedResult | None) -> dict[str, str]:
-        """Return how the PDOP limit and each constrained figure of the region were checked."""
-        limit, ways = self.problem.receiver.pdop_limit, [PROVED, REFINED, SAMPLED]
-        kept = (
-            SAMPLED
-            if not refined
-            else PROVED
-            if refined.intact.proves(WORST_PDOP, limit)
-            else REFINED
-        )
-        checks = {"pdop_limit": BROKEN if figures[WORST_PDOP.name] > limit else kept}
+        """Return how the requirement and each constrained figure of the region were checked."""
+        receiver = self.problem.receiver
+        limits = required_extremes(receiver).items()
+        kept = REFINED if refined else SAMPLED
+        if any(f.sign * (figures.get(f.name, math.nan) - limit) > 0 for f, limit in limits):
+            kept = BROKEN
+        elif refined and all(
+            f in (WORST_PDOP, LEAST_VISIBLE) and refined.intact.proves(f, limit)
+            for f, limit in limits
+        ):
+            kept = PROVED
+        checks = {"requirement" if receiver.service.require else "pdop_limit": kept}
         for constraint in self.problem.constraints:
             if not (figure := constraint.figure).of_design:
-                way = refined.check_of(constraint, limit) if refined else SAMPLED
-                checks[figure.name] = max(way, checks.get(figure.name, way), key=ways.index)
+                way = refined.check_of(constraint, receiver) if refined else SAMPLED
+                checks[figure.name] = _weakest([way, checks.get(figure.name, way)])
         return checks
+
+    def score(self, groups: Sequence[Group]) -> dict[str, Any]:
+        """Return the region's part of a score."""
+        result, every_figure, refined = self._result(groups)
+        figures = dict(result.figures)
+        if self.base:
+            gains = improvement_percent("pdop", self.base, result)
+            figures[GAIN] = float(area_mean(gains, result.sites.weight))
+        outages = refined.intact.outages if refined else None
+        return {
+            "figures": figures,
+            "checks": self._checks(every_figure, refined),
+            "worst_case": worst_case_table(refined.intact) if refined else {},
+            "outages": outage_table(outages) if outages else {},
+        }
+
+
+def _weakest(ways: Iterable[str]) -> str:
+    return max(ways, key=[PROVED, REFINED, SAMPLED, BROKEN].index)
+
+
+class HoldoutEvaluator:
+    """Computes the figures that `evaluate` gives for a saved design, and proves its constraints."""
+
+    def __init__(self, problem: Problem, threads: Threads) -> None:
+        self.problem = problem
+        self._by_region = {n: _RegionHoldout(own, threads) for n, own in problem.by_region.items()}
+
+    @property
+    def base_figures(self) -> dict[str, float]:
+        """The figures of the base alone, if there is one."""
+        found = {name: own.base.figures for name, own in self._by_region.items() if own.base}
+        return found.get("") or (worst_figures(found) | prefixed(found) if found else {})
+
+    def _joined(self, scores: dict[str, Any]) -> dict[str, Any]:
+        """Return the scores of several regions as one, in which each region's name is a prefix."""
+        figures, checks, worst_cases, outages = (
+            {name: score[key] for name, score in scores.items()}
+            for key in ("figures", "checks", "worst_case", "outages")
+        )
+        ways = {
+            f"{name}.{key}": way
+            for name, own in checks.items()
+            for key, way in own.items()
+            if key in ("requirement", "pdop_limit")
+        }
+        for figure in (c.figure for c in self.problem.constraints if not c.figure.of_design):
+            own = (checks[name][figure.local.name] for name in checks if figure.applies_to(name))
+            ways[figure.name] = _weakest(own)
+        return {
+            "figures": worst_figures(figures) | prefixed(figures),
+            "checks": ways,
+            "worst_case": worst_of_regions(worst_cases) | prefixed(worst_cases),
+            "outages": outages_of_regions(outages) | prefixed(outages),
+        }
 
     def score(self, candidate: Candidate) -> dict[str, Any] | None:
         """Return a design's `figures`, `checks`, `worst_case` and `outages`, or None on a failure.
@@ -129,20 +198,14 @@ class HoldoutEvaluator:
         """
         groups = groups_of(candidate)
         try:
-            (result, refined), of_design = self._result(groups), design_figures(groups)
+            scores = {name: own.score(groups) for name, own in self._by_region.items()}
+            of_design = design_figures(groups)
         except PluginError as error:
             self.problem.space.plugin_failures.record(error)
             return None
-        if any(f.from_plugin and math.isnan(result.figures[f.name]) for f in self.problem.figures):
+        score = scores.get("") or self._joined(scores)
+        if any(math.isnan(score["figures"][f.name]) for f in self.problem.figures if f.from_plugin):
             return None
-        figures = {"satellites": of_design["satellites"], **result.figures}
-        if self.base:
-            gains = improvement_percent("pdop", self.base, result)
-            figures[GAIN] = float(area_mean(gains, result.sites.weight))
-        outages = refined.intact.outages if refined else None
-        return {
-            "figures": figures | of_design,
-            "checks": self._checks(figures, refined),
-            "worst_case": worst_case_table(refined.intact) if refined else {},
-            "outages": outage_table(outages) if outages else {},
+        return score | {
+            "figures": {"satellites": of_design["satellites"]} | score["figures"] | of_design
         }

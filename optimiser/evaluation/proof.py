@@ -6,7 +6,9 @@ from dataclasses import dataclass, replace
 
 from objectives.metrics.constraints import Constraint
 from objectives.metrics.geometry import SERVICE
-from objectives.metrics.keys import MetricKey
+from objectives.metrics.keys import MOST_LOST, MetricKey
+from objectives.models.losses import by_size_of_loss
+from objectives.receiver import Receiver
 from objectives.worst_case.branch_and_bound import Extreme, ProofGoal
 from objectives.worst_case.coverage import Coverage
 from objectives.worst_case.extremes import (
@@ -14,6 +16,7 @@ from objectives.worst_case.extremes import (
     WORST_PDOP,
     WorkLimit,
     WorstCase,
+    required_extremes,
     worst_case,
     worst_case_after_loss,
 )
@@ -26,32 +29,45 @@ PROVED, REFINED, SAMPLED, BROKEN = "proved", "refined", "sampled", "broken"
 """How a constraint or the PDOP limit was checked, from the strongest way to the weakest."""
 
 
-def provable_form(constraint: Constraint, pdop_limit: float) -> Constraint | None:
-    """An equivalent bound on the worst PDOP or the least count, if the constraint has one.
-
-    To allow no outage at all is to keep the PDOP within its limit.
-    """
+def implied_bounds(constraint: Constraint, receiver: Receiver) -> list[Constraint]:
+    """Bounds on extremes that together are equivalent to a constraint that allows no outage."""
     figure = constraint.figure
-    if constraint.sign != figure.sign:
-        return None
-    if replace(figure, after_loss=False) in (WORST_PDOP, LEAST_VISIBLE):
-        return constraint
-    if figure.metric in SERVICE and constraint.limit == (1 if figure.is_share else 0):
-        return Constraint(replace(WORST_PDOP, after_loss=figure.after_loss), 1, pdop_limit)
-    return None
+    allows_none = constraint.sign == figure.sign and constraint.limit == float(figure.is_share)
+    if figure.metric not in SERVICE or not allows_none:
+        return []
+    if figure.is_share and receiver.service.has_outages:
+        return []
+    return [
+        Constraint(
+            replace(key, after_loss=figure.after_loss, region=figure.region), key.sign, limit
+        )
+        for key, limit in required_extremes(receiver).items()
+    ]
 
 
-def proof_goal(problem: Problem, after_loss: bool, close: bool) -> ProofGoal:
-    """What a problem needs proved. With `close`, a constrained extreme's value is found too."""
-    pdop, visible = (replace(f, after_loss=after_loss) for f in (WORST_PDOP, LEAST_VISIBLE))
-    forms = [provable_form(c, problem.receiver.pdop_limit) for c in problem.constraints]
-    wanted = problem.figures if close else problem.objectives
-    return ProofGoal(
-        worst_pdop=pdop in wanted,
-        least_visible=visible in wanted,
-        pdop_limits=tuple(c.limit for c in forms if c and c.figure == pdop),
-        visible_limits=tuple(math.ceil(c.limit) for c in forms if c and c.figure == visible),
-    )
+def provable_forms(constraint: Constraint, receiver: Receiver) -> list[Constraint]:
+    """Equivalent bounds on the worst PDOP or the least count, if the constraint has such."""
+    forms = implied_bounds(constraint, receiver) or [constraint]
+    provable = (WORST_PDOP, LEAST_VISIBLE)
+    are_all = all(c.figure.intact in provable and c.sign == c.figure.sign for c in forms)
+    return forms if are_all else []
+
+
+def proof_goals(problem: Problem, close: bool) -> list[ProofGoal]:
+    """What a problem needs proved, by the number of satellites lost.
+
+    With `close`, a constrained extreme's value is found too.
+    """
+    forms = [form for c in problem.constraints for form in provable_forms(c, problem.receiver)]
+    wanted, goals = problem.figures if close else problem.objectives, []
+    for lost in range(MOST_LOST + 1):
+        pdop, visible = (replace(f, after_loss=lost) for f in (WORST_PDOP, LEAST_VISIBLE))
+        pdop_limits = tuple(c.limit for c in forms if c.figure == pdop)
+        visible_limits = tuple(math.ceil(c.limit) for c in forms if c.figure == visible)
+        goals.append(
+            ProofGoal(pdop in wanted, visible in wanted, pdop_limits, visible_limits, lost)
+        )
+    return goals
 
 
 @dataclass(frozen=True)
@@ -61,20 +77,21 @@ class RefinedResult:
     figures: dict[str, float]
     extremes: dict[MetricKey, Extreme]
     intact: WorstCase
-    after_loss: WorstCase | None
+    after_loss: dict[int, WorstCase]
+    """By the number of satellites lost."""
 
-    def check_of(self, constraint: Constraint, pdop_limit: float) -> str:
+    def check_of(self, constraint: Constraint, receiver: Receiver) -> str:
         """How a constraint that the figures meet was checked."""
-        form = provable_form(constraint, pdop_limit)
-        worst = self.after_loss if constraint.figure.after_loss else self.intact
-        if form and worst and worst.proves(form.figure, form.limit):
-            return PROVED
-        service = constraint.figure.metric in SERVICE and constraint.sign == constraint.figure.sign
-        if service and worst and worst.proves(WORST_PDOP, pdop_limit):
-            return PROVED
+        figure, forms = constraint.figure, provable_forms(constraint, receiver)
+        worst = self.after_loss.get(figure.after_loss) if figure.after_loss else self.intact
+        # Where no outage can occur, every constraint that limits outages is met.
+        strictest = replace(constraint, bound=float(figure.is_share), strict=False)
+        for enough in (forms, provable_forms(strictest, receiver) * (figure.metric in SERVICE)):
+            if enough and worst and all(worst.proves(c.figure, c.limit) for c in enough):
+                return PROVED
         # An availability is a mean, which is only as good as its sample.
         is_refined = constraint.figure.is_extreme and constraint.figure.metric != "availability"
-        return REFINED if form or is_refined else SAMPLED
+        return REFINED if implied_bounds(constraint, receiver) or is_refined else SAMPLED
 
 
 def refined_result(
@@ -83,7 +100,7 @@ def refined_result(
     goals: Sequence[ProofGoal],
     most_cells: int,
 ) -> RefinedResult:
-    """Refine a model's extremes. `goals` are for the whole design, and for it after a loss."""
+    """Refine a model's extremes. `goals` are by the number of satellites lost."""
     problem, limit = model.problem, WorkLimit(most_cells)
     coverage = Coverage(
         sampled.constellation,
@@ -96,12 +113,14 @@ def refined_result(
     intact = worst_case(
         coverage, sampled.result, [f for f in figures if f.in_kernel], goals[0], limit
     )
-    extremes, after_loss = dict(intact.extremes), None
-    if any(figure.in_kernel and figure.is_extreme for figure in sampled.losses):
-        after_loss = worst_case_after_loss(
-            coverage, model.site_blocks, sampled.losses, goals[1], limit
-        )
-        extremes |= after_loss.extremes
+    extremes, after_loss = dict(intact.extremes), {}
+    for lost, own in by_size_of_loss(sampled.losses).items():
+        if any(figure.in_kernel and figure.is_extreme for figure in own):
+            losses = {figure: sampled.losses[figure] for figure in own}
+            after_loss[lost] = worst_case_after_loss(
+                coverage, model.site_blocks, losses, goals[lost], limit
+            )
+            extremes |= after_loss[lost].extremes
     found = dict(sampled.result.figures)
     for measure in model.measures:
         try:

@@ -1,18 +1,21 @@
 """Simulate a batch of candidates on one sample."""
 
+import math
 from collections.abc import Sequence
 from itertools import pairwise
 
 import numpy as np
 
 from designer_core.astro.propagator import TwoBody
-from designer_core.numerics.arrays import WIDTH, Array, Floats, aligned, padded
+from designer_core.numerics.arrays import Array, Floats, padded
 from objectives.kernels.site_blocks import SiteBlocks
-from objectives.models import statistics
+from objectives.kernels.transmitters import NO_TABLE, transmitter_table
+from objectives.models import passes, statistics
+from objectives.models.losses import by_size_of_loss, loss_cases
+from objectives.models.passes import Pass
 from objectives.models.plugin_metrics import MeasureInputs, kernel_figures
-from objectives.models.simulation_kernel import EpochBatch, fill_sums, new_workspace, simulate
+from objectives.models.simulation_kernel import NO_LOSSES, EpochBatch
 from optimiser.evaluation.batch import Batch
-from optimiser.evaluation.density import DensityEvaluator
 from optimiser.evaluation.python_lock import lock_released
 from optimiser.evaluation.samples import Sample
 from optimiser.space.design_space import Candidate
@@ -20,6 +23,13 @@ from optimiser.space.problem import Problem
 from plugins.calls import PluginError
 
 _POSITIONS_AT_ONCE, _POSITIONS_TO_RELEASE_LOCK = 2**18, 2**16
+_CASES_AT_ONCE = 2**13
+
+
+def passes_for(problem: Problem) -> set[Pass]:
+    """Return the passes of the kernels that a problem with one region needs."""
+    channels = statistics.channels_of(kernel_figures(problem.figures, problem.regional_measures))
+    return set(passes.passes_of(statistics.numbers_of(channels), problem.receiver))
 
 
 class SimulationEvaluator:
@@ -28,83 +38,92 @@ class SimulationEvaluator:
     def __init__(self, problem: Problem, sample: Sample, margin_deg: float = 0.0) -> None:
         self.problem, self.sample = problem, sample
         self.site_blocks = SiteBlocks(sample.sites, problem.receiver.with_margin(margin_deg))
-        self._measured = [figure for figure in problem.figures if figure.in_kernel]
-        self._wanted = statistics.numbers_of(statistics.channels_of(self._measured))
+        # The figures of the whole design come with those after a loss at no cost.
+        self._measured = by_size_of_loss(figure for figure in problem.figures if figure.in_kernel)
+        if len(self._measured) > 1:
+            self._measured[min(self._measured.keys() - {0})] += self._measured.pop(0)
+        self._wanted = {
+            lost: statistics.numbers_of(statistics.channels_of(figures))
+            for lost, figures in self._measured.items()
+        }
         self._all = statistics.channels_of(kernel_figures([], problem.regional_measures))
-        self._losses = any(figure.after_loss for figure in self._measured)
         self._epochs = sample.epochs.astype(np.float32)
-        self._brackets = None
-        if any(figure.statistic == "p95" for figure in self._measured):
-            self._brackets = np.tile(statistics.WHOLE_RANGE, (len(self._wanted), 1))
 
-        base = problem.base_constellation
+        base, kinds = problem.base_constellation, passes_for(problem)
+        table = transmitter_table(base.transmitters, problem.receiver)
+        has_cones = table.has_cones or any(s.may_have_cones for s in problem.space.group_spaces)
+        self._needs_table = has_cones or kinds != {Pass.EQUAL}
+        self._copies_base = Pass.SERVICE in kinds or any(self._measured)
+        """Whether the base's satellites are needed one by one, so that their sums are of no use."""
         self._base_positions = base.kernel_positions(sample.times_s).astype(np.float32)
         self._base_bounds = np.pad(base.bounds, (0, problem.clocks - base.clocks), mode="edge")
-        blocks = self.site_blocks.blocks if base.satellites and not self._losses else 0
-        rows, count = self.site_blocks.rows(problem.clocks), len(sample.times_s)
-        self._base = aligned((blocks, count, rows, WIDTH), np.float32)
-        if blocks:
-            near = np.empty(count, np.int64)
-            fill_sums(
-                self.site_blocks.frames, self._base_positions, self._base_bounds, near, self._base
+        self._bases = {
+            kind: passes.normal_matrices(
+                self.site_blocks.frames_of(slice(None), kind is Pass.WEIGHTED)[0],
+                self._base_positions[None],
+                self._base_bounds,
+                table,
             )
+            for kind in kinds
+            if base.satellites and not self._copies_base
+        }
 
-    def _with_base(self, positions: Array, bounds: Array) -> tuple[Array, Array]:
-        """Add a copy of the base to each candidate, so that base satellites can be lost too."""
-        base, offset = self._base_bounds, positions.shape[2]
-        picks, joined = [], bounds + base + base[-1] * np.arange(len(bounds))[:, None]
-        for added in bounds:
-            for clock in range(len(base) - 1):
-                picks += [
-                    offset + np.arange(*base[clock : clock + 2]),
-                    np.arange(*added[clock : clock + 2]),
-                ]
-        order = np.concatenate(picks)
-        order = np.pad(order, (0, padded(len(order)) - len(order)))
-        return np.concatenate([positions, self._base_positions], axis=2).take(order, axis=2), joined
+    def _scene(self, batch: Batch, positions: Array) -> EpochBatch:
+        """Return a batch as the kernels take it, if need be with a copy of the base in each."""
+        base, bounds, table = self._base_bounds, batch.bounds, NO_TABLE
+        if self._needs_table:
+            own = [t for index in range(len(bounds)) for t in batch.transmitters(index)]
+            every = own + self.problem.base_constellation.transmitters
+            table = transmitter_table(every, self.problem.receiver)
+        if self._copies_base and base[-1]:
+            count = len(batch.orbits)
+            order = np.concatenate([
+                np.arange(*ends[clock : clock + 2])
+                for added in bounds
+                for clock in range(len(base) - 1)
+                for ends in (count + base, added)
+            ])  # fmt: skip
+            table = table._replace(rows=table.rows[order]) if self._needs_table else table
+            both = np.concatenate([positions[:, :, :count], self._base_positions], axis=2)
+            positions = both.take(np.pad(order, (0, padded(len(order)) - len(order))), axis=2)
+            bounds = bounds + base + base[-1] * np.arange(len(bounds))[:, None]
+        return EpochBatch(positions, np.empty((0, 0, 0)), bounds, self._epochs, table)
+
+    def _read_figures(self, scene: EpochBatch, lost: int, values: Floats) -> None:
+        """Fill in the figures that lose so many satellites, and perhaps those that lose none."""
+        problem, figures, wanted = self.problem, self._measured[lost], self._wanted[lost]
+        sizes = scene.bounds[:, -1] - scene.bounds[:, 0]
+        cases = loss_cases(int(sizes.max()), lost) if lost else NO_LOSSES
+        with_p95 = any(figure.statistic == "p95" for figure in figures)
+        accumulator = statistics.new_accumulator(
+            wanted,
+            problem.receiver.pdop_limit,
+            (len(sizes), 1 + len(cases), self.site_blocks.blocks),
+            np.tile(statistics.WHOLE_RANGE, (len(wanted), 1)) if with_p95 else None,
+        )
+        with lock_released():
+            scene = scene._replace(losses=cases)
+            passes.accumulate(self.site_blocks, slice(None), scene, accumulator, self._bases)
+        for figure in figures:
+            found = statistics.read(accumulator, figure)
+            if figure.after_loss:  # a design with too few satellites to lose has its own figure
+                real = np.column_stack([sizes < lost, cases[:, -1] < sizes[:, None]])
+                worst = np.where(real, figure.sign * found, -np.inf).max(axis=1, keepdims=True)
+                found = figure.sign * worst
+            values[:, problem.column(figure)] = found[:, 0]
 
     def _simulate(self, batch: Batch) -> Floats:
         problem, times = self.problem, self.sample.times_s
         with lock_released(len(batch.orbits) * len(times) > _POSITIONS_TO_RELEASE_LOCK):
-            positions, bounds = (
-                TwoBody(batch.orbits).kernel_positions(times, np.float32),
-                batch.bounds,
-            )
+            positions = TwoBody(batch.orbits).kernel_positions(times, np.float32)
         failed = (
             self._fill_plugin_positions(batch, positions) if problem.space.has_own_motion else []
         )
-        added = positions
-        if self._losses:
-            positions, bounds = self._with_base(positions, bounds)
-        sizes = bounds[:, -1] - bounds[:, 0]
-        shape = len(bounds), 1 + self._losses * int(sizes.max()), self.site_blocks.blocks
-        accumulator = statistics.new_accumulator(
-            self._wanted, problem.receiver.pdop_limit, shape, self._brackets
-        )
-        scene = EpochBatch(positions, np.empty((0, 0, 0)), bounds, self._epochs, self._base)
-        workspace = new_workspace(self.site_blocks.rows(problem.clocks), len(self._wanted))
-        with lock_released():
-            simulate(
-                self.site_blocks.frames,
-                self.site_blocks.exact_frames,
-                self.site_blocks.areas,
-                scene,
-                accumulator,
-                workspace,
-            )
-
-        values = batch.values()
-        for figure in self._measured:
-            cases = statistics.read(accumulator, figure)
-            if figure.after_loss:
-                real = np.arange(shape[1]) <= sizes[:, None]
-                real[:, 0] = sizes == 0
-                cases = figure.sign * np.where(real, figure.sign * cases, -np.inf).max(
-                    axis=1, keepdims=True
-                )
-            values[:, problem.column(figure)] = cases[:, 0]
+        scene, values = self._scene(batch, positions), batch.values()
+        for lost in self._measured:
+            self._read_figures(scene, lost, values)
         if problem.regional_measures:
-            self._measure(batch, added, scene, values)
+            self._measure(batch, positions, scene, values)
         values[failed] = np.nan
         return values
 
@@ -131,15 +150,7 @@ class SimulationEvaluator:
             statistics.numbers_of(self._all), problem.receiver.pdop_limit, shape, by_site=True
         )
         if len(self._all):
-            workspace = new_workspace(self.site_blocks.rows(problem.clocks), len(self._all))
-            simulate(
-                site_blocks.frames,
-                site_blocks.exact_frames,
-                site_blocks.areas,
-                scene,
-                accumulator,
-                workspace,
-            )
+            passes.accumulate(site_blocks, slice(None), scene, accumulator, self._bases)
         epochs = np.count_nonzero(self._epochs[0])
         base = self._base_positions[:epochs, :, : self._base_bounds[-1]]
         for index, (first, end) in enumerate(pairwise(batch.firsts)):
@@ -153,15 +164,17 @@ class SimulationEvaluator:
                 else {}
             )
             times_s = self.sample.times_s[:epochs]
+            transmitters = problem.base_constellation.transmitters + batch.transmitters(index)
             inputs = MeasureInputs(
-                batch.design(index), site_blocks, batch.systems(index), results, times_s, locate
+                batch.design(index), site_blocks, transmitters, results, times_s, locate
             )
             problem.measure_into(values[index], problem.regional_measures, inputs)
 
     def of_batch(self, batch: Batch) -> Floats:
         """Return the problem's figures for a batch, as [candidate, figure]."""
-        largest = batch.sizes.max() + self._losses * self._base_bounds[-1]
+        largest = batch.sizes.max() + self._copies_base * self._base_bounds[-1]
         step = max(1, int(_POSITIONS_AT_ONCE / (len(self.sample.times_s) * max(largest, 1))))
+        step = min(step, max(_CASES_AT_ONCE // max(math.comb(largest, max(self._measured)), 1), 1))
         if step >= len(batch.instances):
             return self._simulate(batch)
         pieces = np.split(np.arange(len(batch.instances)), range(step, len(batch.instances), step))
@@ -170,6 +183,3 @@ class SimulationEvaluator:
     def values(self, candidates: Sequence[Candidate]) -> Floats:
         """Return the problem's figures for a list of candidates, as [candidate, figure]."""
         return self.of_batch(Batch.of(self.problem, candidates))
-
-
-Evaluator = SimulationEvaluator | DensityEvaluator

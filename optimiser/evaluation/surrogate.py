@@ -5,10 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from designer_core.numerics.arrays import Floats
+from objectives.models.passes import Pass
 from optimiser.evaluation.batch import Batch
-from optimiser.evaluation.density import DensityEvaluator
-from optimiser.evaluation.samples import Sample
-from optimiser.evaluation.simulation import SimulationEvaluator
+from optimiser.evaluation.regional import Evaluator, samples_of
+from optimiser.evaluation.simulation import passes_for
 from optimiser.space.encoding import Encoding
 from optimiser.space.problem import MEAN_PDOP, UNDEFINED, Problem
 
@@ -16,16 +16,19 @@ _BLOCKS, _EPOCHS = 3, 24
 
 
 class SurrogateEvaluator:
-    """Evaluates designs on densities, or by coarse simulation if a plugin measures the region."""
+    """Evaluates designs on densities, or by coarse simulation if some figure needs positions.
+
+    That holds for a plugin's figure of the region, a protection level and a stated requirement.
+    """
 
     def __init__(self, problem: Problem) -> None:
         self.problem, self.encoding = problem, Encoding(problem.space, problem.most_satellites)
-        kind = (
-            SimulationEvaluator
-            if problem.regional_measures and not problem.by_density
-            else DensityEvaluator
+        needs_positions = any(
+            own.regional_measures or Pass.SERVICE in passes_for(own)
+            for own in problem.by_region.values()
         )
-        self._evaluator = kind(problem, Sample.of(problem, _BLOCKS, _EPOCHS, 0.5))
+        samples = samples_of(problem, _BLOCKS, _EPOCHS, 0.5)
+        self._evaluator = Evaluator(problem, samples, problem.by_density or not needs_positions)
 
     def values(self, rows: Sequence[Sequence[float]]) -> tuple[Floats, Floats]:
         """Return the figures as [row, figure], and each row's violation of the orbit limits."""

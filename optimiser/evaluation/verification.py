@@ -16,7 +16,7 @@ from objectives.worst_case.branch_and_bound import Extreme
 from objectives.worst_case.refinement import sites_of
 from optimiser.evaluation.batch import Batch
 from optimiser.evaluation.full_model import FullModelEvaluator
-from optimiser.evaluation.proof import proof_goal, refined_result
+from optimiser.evaluation.proof import proof_goals, refined_result
 from optimiser.evaluation.samples import Sample, with_plugin_sites
 from optimiser.space.design_space import Candidate, groups_of
 from optimiser.space.problem import Problem
@@ -90,7 +90,7 @@ class ConstraintVerifier:
             values[problem.column(figure)] = evaluation.result.figures.get(figure.name, np.nan)
             loss = evaluation.losses.get(figure)
             satellites[figure] = (
-                ReducedConstellation(evaluation.constellation, loss.satellite)
+                ReducedConstellation(evaluation.constellation, loss.satellites)
                 if loss
                 else evaluation.constellation
             )
@@ -100,18 +100,13 @@ class ConstraintVerifier:
         if problem.constraint_violations(values[None], checked).any():
             return VerificationResult(values, satellites)
         with_bounds = replace(problem, constraints=checked)
-        goals = [proof_goal(with_bounds, after_loss, close=False) for after_loss in (False, True)]
+        goals = proof_goals(with_bounds, close=False)
         refined = refined_result(
             self._model, evaluation, goals, min(problem.most_cells, _MOST_CELLS)
         )
         for figure in self.figures:
             values[problem.column(figure)] = refined.figures.get(figure.name, np.nan)
         return VerificationResult(values, satellites, refined.extremes)
-
-    def can_locate_worst_cases(self, figure: MetricKey) -> bool:
-        """Return whether the sites and epochs at which a figure is worst can be found."""
-        can_refine = figure.in_kernel or self.problem.most_cells is not None
-        return figure.is_extreme and can_refine and not self.problem.by_density
 
     def add_worst_cases(
         self, sample: Sample, figure: MetricKey, found: VerificationResult, sampled: float
@@ -123,7 +118,7 @@ class ConstraintVerifier:
             return sample
         # A site's share of availability is what makes it the worst site.
         metric = "availability" if figure.is_share else figure.metric
-        intact = replace(figure, metric=metric, after_loss=False)
+        intact = replace(figure, metric=metric, after_loss=0)
         simulation = Simulation(found.satellites[figure], self._site_blocks, self._span, SERIAL)
         sign = -1 if figure.statistic == "min" or figure.is_share else 1
         by_site = np.nan_to_num(
@@ -140,9 +135,10 @@ class ConstraintVerifier:
             self._span.times_s(),
         )
         if figure.metric != "longest_outage_s":
+            series = np.abs(series) if figure.is_share else series
             worst = times[np.unique(np.nan_to_num(sign * series, nan=-np.inf).argmax(axis=1))]
             return sample.extended(sites, np.add.outer(worst, _AROUND_S).ravel().clip(0, times[-1]))
-        start, length = _longest_run(series[by_site[chosen].argmax()] < 0.5)
+        start, length = _longest_run(series[by_site[chosen].argmax()] <= 0)
         stride = 1 + 2 * length // _LONGEST_WINDOW
         window = times[max(start - length // 2 - 1, 0) : start + length + length // 2 + 1 : stride]
         return sample.extended(sites, window, stride * self._span.step_s)

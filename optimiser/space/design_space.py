@@ -22,9 +22,15 @@ def size(candidate: Sequence[GroupInstance | None]) -> int:
     return sum([instance.count for instance in candidate if instance])
 
 
-def identity(candidate: Candidate) -> tuple[tuple[bytes, str, float], ...]:
+def identity(candidate: Candidate) -> tuple[tuple[bytes, str, float, float], ...]:
     """Return a key that is equal for candidates that consist of the same satellites."""
-    return tuple(sorted((p.key, p.group_space.system, p.orbit.unit_cost) for p in candidate if p))
+    return tuple(
+        sorted(
+            (p.key, p.group_space.system, p.orbit.unit_cost, p.orbit.max_off_nadir_deg or 90.0)
+            for p in candidate
+            if p
+        )
+    )
 
 
 def groups_of(candidate: Candidate) -> list[Group]:

@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
+_MARGIN = 0.08  # of the mean length of some ranges
+
 
 @dataclass(frozen=True)
 class Interval:
@@ -42,6 +44,36 @@ class Interval:
 
     def __contains__(self, value: object) -> bool:
         return isinstance(value, int | float) and self.low <= value <= self.high
+
+
+@dataclass(frozen=True)
+class Ranges(Interval):
+    """Some separate ranges, such as the permitted arcs of the geostationary orbit.
+
+    The search moves a coordinate along the ranges laid end to end, and `value_at` gives the value.
+    Each range has a margin that stands for its two ends, so that those are easily reached.
+    """
+
+    ranges: tuple[tuple[float, float], ...] = ()
+    margin: float = 0.0
+
+    @classmethod
+    def of(cls, ranges: Sequence[tuple[float, float]]) -> "Ranges":
+        """The domain of some pairs of ends. A pair of equal ends is a single value."""
+        length = sum(high - low for low, high in ranges)
+        margin = _MARGIN * length / len(ranges)
+        return cls(0.0, length + 2 * margin * len(ranges), False, tuple(sorted(ranges)), margin)
+
+    def value_at(self, coordinate: float | None) -> float | None:
+        """Return the value that a coordinate stands for, or None if it has not been drawn yet."""
+        if coordinate is None:
+            return None
+        for low, high in self.ranges:
+            if coordinate <= high - low + 2 * self.margin:
+                break
+            coordinate -= high - low + 2 * self.margin
+        value = round((low + coordinate - self.margin) * self.scale) / self.scale
+        return min(max(value, low), high)
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,8 @@ from pydantic import ValidationError
 
 from designer_core.astro.propagator import TwoBody
 from designer_core.numerics.arrays import Floats
-from optimiser.space.domains import Choices, Dependent, Domain, Interval
+from objectives.transmitter import Transmitter
+from optimiser.space.domains import Choices, Dependent, Domain, Interval, Ranges
 from optimiser.space.plugin_failures import PluginFailures
 from plugins.calls import PluginError, cause_of, density_of, elements_of, positions_of
 from plugins.density import Density
@@ -83,7 +84,8 @@ class GroupSpace:
             timing = bool(parameter.search and parameter.search.timing)
             value = stated.get(key, default_domain(parameter) if open_all or timing else None)
             if isinstance(value, Domain):
-                self.variables.append(DecisionVariable(key, value, parameter.default, timing))
+                default = None if isinstance(value, Ranges) else parameter.default
+                self.variables.append(DecisionVariable(key, value, default, timing))
             elif key in stated:
                 self.fixed[key] = value
         self._keys = [variable.key for variable in self.variables]
@@ -96,6 +98,9 @@ class GroupSpace:
             ):
                 domain = item if isinstance(item, Domain) else Choices([item])
                 self.variables.append(DecisionVariable(listed.key, domain, item=k))
+        self._ranges = [
+            (k, v.domain) for k, v in enumerate(self.variables) if isinstance(v.domain, Ranges)
+        ]
         self.discrete = [
             k for k, g in enumerate(self.variables) if not isinstance(g.domain, Interval)
         ]
@@ -124,11 +129,19 @@ class GroupSpace:
             return False
         return any(groups) and not self.plugin_failures.first
 
+    @property
+    def may_have_cones(self) -> bool:
+        """Whether a group of this space may limit its signal to a cone."""
+        key = "max_off_nadir_deg"
+        return key in self._keys or self.fixed.get(key, self.defaults[key]) is not None
+
     def active_variables(self, count: int) -> int:
         """Return the number of variables in use when the group has `count` satellites."""
         return len(self._keys) + (count if self.listed else 0)
 
     def _arguments(self, values: list[Any]) -> dict[str, Any]:
+        for index, domain in self._ranges:
+            values = [*values[:index], domain.value_at(values[index]), *values[index + 1 :]]
         arguments = dict(zip(self._keys, values, strict=False), **self.fixed)
         if self.listed:
             arguments[self.listed.key] = values[len(self._keys) :][: arguments.pop(COUNT)]
@@ -243,6 +256,11 @@ class GroupInstance:
         )
         if not flat:
             self._density = density_of(orbit)
+
+    @property
+    def transmitter(self) -> Transmitter:
+        """The signal of each of its satellites."""
+        return Transmitter(self.group_space.system, self.orbit.max_off_nadir_deg)
 
     @property
     def density(self) -> Density:

@@ -1,8 +1,9 @@
 """The optimisation problem: its design space, objectives and constraints."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,12 +14,13 @@ from objectives.metrics.builtin_spec import BuiltinMetric
 from objectives.metrics.constraints import Constraint
 from objectives.metrics.keys import MetricKey
 from objectives.metrics.orbit_limits import Limits
+from objectives.metrics.regional import worst_of
+from objectives.models.density import GroupDensity
 from objectives.models.plugin_metrics import MeasureInputs, measured_figures
-from objectives.receiver import Receiver
+from objectives.receiver import Clocks, Receiver
 from objectives.regions import Region
 from optimiser.space.design_space import DesignSpace
 from plugins.calls import PluginError, density_of
-from plugins.density import Density
 from plugins.objective import Objective
 
 MEAN_PDOP = MetricKey("pdop", "mean")
@@ -41,14 +43,30 @@ def log_scale(figure: MetricKey, values: Floats | float) -> Floats:
     return np.asarray(np.log(np.maximum(np.asarray(values) + figure.spec.log_offset, 1e-9)))
 
 
+def local_constraints(constraints: Iterable[Constraint], region: str) -> tuple[Constraint, ...]:
+    """Those constraints that bear on one of several regions, as that region's problem has them."""
+    return tuple(
+        replace(c, figure=c.figure.local) for c in constraints if c.figure.applies_to(region)
+    )
+
+
+class ServiceArea(NamedTuple):
+    """A region with its receiver. A study's only region has no name."""
+
+    name: str
+    region: Region
+    receiver: Receiver
+    shown: tuple[MetricKey, ...] = ()
+    """The figures that the front gives for it, although the search does not use them."""
+
+
 @dataclass(frozen=True)
 class Problem:
-    """A design space, with the base, region, objectives and constraints of the search."""
+    """A design space, with the base, regions, objectives and constraints of the search."""
 
     space: DesignSpace
     base: tuple[Group, ...]
-    region: Region
-    receiver: Receiver
+    areas: tuple[ServiceArea, ...]
     limits: Limits
     objectives: tuple[MetricKey, ...]
     constraints: tuple[Constraint, ...]
@@ -62,6 +80,44 @@ class Problem:
     """If true, the designs cannot be simulated, so every stage evaluates them on densities."""
     shared_slots: tuple[int, ...] = ()
     """The rows of the base's orbits in which the study itself places a satellite."""
+
+    @property
+    def region(self) -> Region:
+        """The region of a problem that has only one, as each of `by_region` has."""
+        (area,) = self.areas
+        return area.region
+
+    @property
+    def receiver(self) -> Receiver:
+        """The receiver of a problem that has only one region."""
+        (area,) = self.areas
+        return area.receiver
+
+    @cached_property
+    def by_region(self) -> dict[str, "Problem"]:
+        """A problem for each region, with that region's figures under their plain names."""
+        if not self.areas[0].name:
+            return {"": self}
+        return {
+            area.name: replace(
+                self,
+                areas=(area._replace(name=""),),
+                objectives=tuple(f.local for f in self.objectives if f.applies_to(area.name)),
+                constraints=local_constraints(self.constraints, area.name),
+            )
+            for area in self.areas
+        }
+
+    def join_regions(self, values: Floats, by_region: Mapping[str, Floats]) -> Floats:
+        """Fill in `values[..., figure]` from the same array of some of `by_region`'s problems."""
+        for column, figure in enumerate(self.figures):
+            if found := [
+                own[..., self.by_region[name].column(figure.local)]
+                for name, own in by_region.items()
+                if figure.applies_to(name)
+            ]:
+                values[..., column] = worst_of(figure, found)
+        return values
 
     @cached_property
     def orbits_to_avoid(self) -> Floats:
@@ -96,9 +152,12 @@ class Problem:
                 row[column] = found.get(figure.name, row[column])
 
     @cached_property
-    def base_densities(self) -> list[tuple[int, Density]]:
-        """The clock index and the density of each group of the base."""
-        return [(self.clock_of[group.system], density_of(group.orbit)) for group in self.base]
+    def base_densities(self) -> list[GroupDensity]:
+        """The groups of the base, as the density model takes them."""
+        return [
+            GroupDensity(self.clock_of[g.system], density_of(g.orbit), g.transmitter)
+            for g in self.base
+        ]
 
     @cached_property
     def figures(self) -> list[MetricKey]:
@@ -110,11 +169,16 @@ class Problem:
         """Return the column of a figure in an array of values."""
         return self.figures.index(figure)
 
+    @property
+    def _clock_model(self) -> Clocks:
+        """Satellites that are sorted by their systems suit a receiver with one clock too."""
+        return "single" if all(a.receiver.clocks == "single" for a in self.areas) else "per-system"
+
     @cached_property
     def clock_of(self) -> dict[str, int]:
         """The clock index of every system that a design may include."""
         added = [group_space.system for slot in self.space.slots for group_space in slot]
-        return clock_numbers([*(group.system for group in self.base), *added], self.receiver.clocks)
+        return clock_numbers([*(group.system for group in self.base), *added], self._clock_model)
 
     @cached_property
     def clocks(self) -> int:
@@ -124,7 +188,7 @@ class Problem:
     @cached_property
     def base_constellation(self) -> Constellation:
         """The base constellation, without any added satellites."""
-        return Constellation(self.base, self.receiver.clocks)
+        return Constellation(self.base, self._clock_model)
 
     @cached_property
     def most_satellites(self) -> int:

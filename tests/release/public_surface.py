@@ -96,6 +96,8 @@ def _flags():
             else:
                 value = "" if each.is_flag else " VALUE" + "..." * each.multiple
                 yield from (f"{name} {flag}{value}{need}" for flag in each.opts)
+                if each.multiple:  # a flag that may be repeated may also be given once
+                    yield from (f"{name} {flag} VALUE{need}" for flag in each.opts)
 
 
 def surface():

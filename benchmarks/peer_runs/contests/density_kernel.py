@@ -10,7 +10,7 @@ from designer_core.numerics.arrays import WIDTH, Array
 from designer_core.numerics.simd import load
 from objectives.kernels.site_blocks import SiteBlocks
 from objectives.kernels.visibility import SiteFrames, within_reach
-from objectives.models.density import PackedDensities
+from objectives.models.density import GroupDensity, PackedDensities
 from objectives.models.density_kernel import STEP_LENGTH
 from objectives.regions import NAMED, Region
 from peer_runs.contests.rows import MASK_SINE, RECEIVER, Contest, DisagreementError, Row
@@ -55,7 +55,7 @@ def _beside_peers(region: Region) -> tuple[Row, Row, str]:
     sites = region.sample(_SITES)
     site_blocks, pairs = SiteBlocks(sites, RECEIVER), len(sites) * len(points)
     # Without their steps the points have the loop's hard mask, for the same arithmetic.
-    packed = PackedDensities([[(0, Density(points, weights))]], 1, site_blocks)
+    packed = PackedDensities([[GroupDensity(0, Density(points, weights))]], 1, site_blocks)
     loop = partial(plain_sums, *local_axes(sites), points, weights, MASK_SINE)
 
     # A point on the mask itself may fall either way, which about one site in 2,000 has.

@@ -10,6 +10,7 @@ from designer_core.wording import listed
 from objectives.constellation import Constellation
 from objectives.kernels.site_blocks import SiteBlocks
 from objectives.metrics.geometry import DOP_CAP
+from objectives.metrics.regional import of_region
 from objectives.models.simulation import Simulation
 from objectives.worst_case.branch_and_bound import ProofGoal, branch_and_bound
 from objectives.worst_case.coverage import Coverage
@@ -60,12 +61,13 @@ class _RaisedMask:
         return " and ".join(changes) or None
 
 
-def with_mask_margins(run: Run, problem: Problem, threads: Threads) -> Run:
-    """The run with a mark on every design that has little margin, and a warning that names them."""
+def _harms(run: Run, region: str, problem: Problem, threads: Threads) -> dict[str, str]:
+    """What a higher mask does in one region, for each design that it harms much."""
+    figures = {stem: of_region(own, region) for stem, own in run.figures.items()}
     # A density has no sharp edge, and no availability.
-    worst = {s: f[WORST_PDOP.name] for s, f in run.figures.items() if "availability" in f}
+    worst = {s: f[WORST_PDOP.name] for s, f in figures.items() if "availability" in f}
     if not worst:
-        return run
+        return {}
     raised, base = _RaisedMask(problem, threads), problem.base_constellation
     # Satellites that are added never raise the PDOP, so what is proved of the base holds for all.
     safe = bool(base.satellites) and raised.worst_pdop(base, _WORST_FACTOR * min(worst.values()))[1]
@@ -75,7 +77,15 @@ def with_mask_margins(run: Run, problem: Problem, threads: Threads) -> Run:
             [*problem.base, *run.designs[stem].groups], problem.receiver.clocks
         )
         if harm := raised.harm(satellites, value, safe):
-            harms[stem] = harm
+            harms[stem] = harm + f" in {region}" * bool(region)
+    return harms
+
+
+def with_mask_margins(run: Run, problem: Problem, threads: Threads) -> Run:
+    """The run with a mark on every design that has little margin, and a warning that names them."""
+    harms: dict[str, str] = {}
+    for region, own in problem.by_region.items():
+        harms = _harms(run, region, own, threads) | harms
     if harms:
         first, *others = harms
         same = f" The same holds for {listed(others, len(others))}." if others else ""

@@ -27,7 +27,8 @@ def _inputs(setup: SearchSetup) -> Any:
     files: dict[str, str] = {}
     for number, base in enumerate(setup.bases):
         copied_base(base, Path(str(number)), Path(), files)
-    contents = {"base file": [*files.values()], "region file": setup.settings.area.text}
+    texts = [region.text for region in setup.settings.stated_regions]
+    contents = {"base file": [*files.values()], "region file": texts if texts[1:] else texts[0]}
     return as_json(setup.inputs | {key: _digest(value) for key, value in contents.items()})
 
 

@@ -16,6 +16,7 @@ from designer.study.design import Base, base_value, group_table, toml_text
 from designer.study.timeline import FILE_KEYS
 from designer.version import __version__
 from designer_core.errors import warn
+from objectives.regions import Region
 from optimiser.execution.software import library_versions
 from plugins.registry import OWN_PACKAGE, Registered, installed
 
@@ -80,12 +81,22 @@ def write_folder(
         replace(base, source=copied_base(base, for_bases / str(number), Path(DESIGNS), files))
         for number, base in enumerate(first.bases, 1)
     )
-    if (region := first.settings.region) and region.source:
-        name = f"{for_region}/{unpacked_name(region.source)}"
-        files[name] = region.text or ""
-        region = replace(region, source=Path("..", name))
+    copies: dict[Path, str] = {}
+
+    def copied(region: Region) -> Region:
+        if region.source and region.source not in copies:
+            name, place = (
+                unpacked_name(region.source),
+                f"{len(copies) + 1}/" * bool(first.settings.regions),
+            )
+            copies[region.source] = f"{for_region}/{place}{name}"
+            files[copies[region.source]] = region.text or ""
+        return (
+            replace(region, source=Path("..", copies[region.source])) if region.source else region
+        )
+
     for stem, design in run.designs.items():
-        settings = design.settings.model_copy(update={"region": region})
+        settings = design.settings.with_regions(copied)
         files[f"{DESIGNS}/{stem}.toml"] = replace(design, bases=bases, settings=settings).to_toml()
     write_run(folder, files, _record(run), earlier)
     saved = replace(run, folder=folder)

@@ -33,6 +33,7 @@ def regions(
     Example: designer regions korea
     """
     from designer.api.catalogue import country_rows, region_rows
+    from designer.formats.regions.continents import CONTINENTS
 
     if like is not None or countries:
         footer = "--region takes a name, an alias or a code. The borders are Natural Earth's."
@@ -41,6 +42,7 @@ def regions(
         show_list(
             form,
             region_rows(),
+            f"The continents are {', '.join(CONTINENTS)}.",
             "--region also takes a country such as norway or NO, a site such as 78.2,15.6,",
             "a box such as 5:37,68:98, GeoJSON, KML, a shapefile or a CSV file of sites.",
             "Find a country with: designer regions korea, or designer regions --countries",

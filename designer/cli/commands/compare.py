@@ -1,6 +1,6 @@
 """`designer compare`."""
 
-from typing import Annotated, Any
+from typing import Annotated
 
 from typer import Argument
 
@@ -18,13 +18,20 @@ from designer.cli.terminal import (
     say_worst_case,
     show_table,
 )
+from designer.views.conditions import requirement_words
 
 
-def _show(comparison: "designer.Comparison", designs: list[dict[str, Any]]) -> None:
+def _show_region(comparison: "designer.Comparison") -> None:
+    designs = comparison.to_dict()["designs"]
     say(conditions(comparison.evaluations[0].settings, comparison.model))
     before = designs[0]["metrics"]
+    if (
+        "availability" in before
+        and not (settings := comparison.evaluations[0].settings).receiver.service.is_pdop_alone
+    ):
+        say(f"Available means {requirement_words(settings)}.")
     for design in designs[1:]:
-        after = design["metrics"]
+        after, after_loss = design["metrics"], design.get("worst_losses", {})
         say()
         say(f"{design['name']}, over {designs[0]['name']}", "bold")
         rows = [
@@ -40,6 +47,12 @@ def _show(comparison: "designer.Comparison", designs: list[dict[str, Any]]) -> N
         if "availability" in after:
             for name in ("availability", "worst_site_availability"):
                 rows.append([name, *(percent(m[name]) for m in (before, after))])
+        for name in (
+            name for name in comparison.evaluations[0].settings.show or () if name in after_loss
+        ):
+            rows.append(
+                [name, *(number(d["worst_losses"][name]["value"]) for d in (designs[0], design))]
+            )
         for name in added_figures(after):
             rows.append([name, *(number(m.get(name)) for m in (before, after))])
         show_table(["metric", "first", "this", "gain %", "least %", "most %"], rows)
@@ -51,6 +64,16 @@ def _show(comparison: "designer.Comparison", designs: list[dict[str, Any]]) -> N
         say_worst_case(evaluation)
 
 
+def _show(comparison: "designer.Comparison") -> None:
+    for place, (name, own) in enumerate(comparison.regions.items()):
+        if place:
+            say()
+        say(name, "bold")
+        _show_region(own)
+    if not comparison.regions:
+        _show_region(comparison)
+
+
 def compare(
     designs: Annotated[
         list[str],
@@ -58,7 +81,8 @@ def compare(
             metavar="DESIGN DESIGN...", help="Design files or presets; the first is the reference."
         ),
     ],
-    region: flags.Region = None,
+    region: flags.Regions = None,
+    weight: flags.Weight = None,
     model: flags.Model = None,
     mask: flags.Mask = None,
     clocks: flags.Clocks = None,
@@ -68,6 +92,9 @@ def compare(
     hours: flags.Hours = None,
     step: flags.Step = None,
     pdop_limit: flags.PdopLimit = None,
+    require: flags.Require = None,
+    outage_probability: flags.OutageProbability = None,
+    show: flags.Show = None,
     extremes: flags.Extremes = None,
     work_limit: flags.WorkLimit = None,
     plot: flags.Plot = None,
@@ -81,14 +108,15 @@ def compare(
 
     Example: designer compare gps bds3 --region asia-pacific
     """
-    check_plot(plot, metric)
+    drawn = check_plot(plot, metric)
     with progress_bar(delay_s=QUIET_S) as progress:
         comparison = designer.compare(
             *designs, model=model, threads=threads, scheduler=scheduler, region=region,
             mask_deg=mask, clocks=clocks, hours=hours, step_s=step, pdop_limit=pdop_limit,
             start=start, satellites=satellites, include_unhealthy=include_unhealthy,
-            extremes=extremes, work_limit=work_limit, progress=progress,
+            extremes=extremes, work_limit=work_limit, progress=progress, weight=weight,
+            require=require, outage_probability=outage_probability, show=[*(show or ()), *drawn],
         )  # fmt: skip
     data = comparison.to_dict()
     with files_first(plot, lambda: comparison.plot(metric or "pdop.mean")):
-        emit(form, data, data["designs"], lambda: _show(comparison, data["designs"]))
+        emit(form, data, data["designs"], lambda: _show(comparison))

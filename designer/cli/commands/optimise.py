@@ -70,7 +70,8 @@ def optimise(
             metavar="[STUDY]", help="A study file. Without one, any installed types are tried."
         ),
     ] = None,
-    region: flags.Region = None,
+    region: flags.Regions = None,
+    weight: flags.Weight = None,
     base: Annotated[
         list[str] | None,
         Option(
@@ -117,6 +118,9 @@ def optimise(
         float | None, Option(metavar="S", help="Score the front at a step under 1,297 seconds.")
     ] = None,
     pdop_limit: flags.PdopLimit = None,
+    require: flags.Require = None,
+    outage_probability: flags.OutageProbability = None,
+    show: flags.Show = None,
     extremes: flags.Extremes = None,
     work_limit: flags.WorkLimit = None,
     min_perigee: flags.MinPerigee = None,
@@ -168,12 +172,14 @@ def optimise(
         request = Request({
             "study": study, "base": _bases(base) if base else None, "types": types,
             "max_satellites": max_satellites, "objectives": objective or None,
-            "constraints": constraint or None, "effort": effort, "seed": seed, "region": region,
+            "constraints": constraint or None, "effort": effort, "seed": seed,
+            "region": region[0] if region and len(region) == 1 else region, "weight": weight,
             "mask_deg": mask, "clocks": clocks, "pdop_limit": pdop_limit, "start": start,
             "satellites": satellites, "include_unhealthy": include_unhealthy,
             "min_perigee_km": min_perigee, "min_separation_km": min_separation,
             "max_upkeep_m_s": max_upkeep, "hours": hours, "step_s": step,
-            "extremes": extremes, "work_limit": work_limit,
+            "extremes": extremes, "work_limit": work_limit, "require": require,
+            "outage_probability": outage_probability, "show": show,
         })  # fmt: skip
         try:
             with progress_bar() as progress:

@@ -25,7 +25,8 @@ def report(
         ),
     ] = None,
     overwrite: flags.Overwrite = False,
-    region: flags.Region = None,
+    region: flags.Regions = None,
+    weight: flags.Weight = None,
     mask: flags.Mask = None,
     clocks: flags.Clocks = None,
     start: flags.Start = None,
@@ -34,6 +35,9 @@ def report(
     hours: flags.Hours = None,
     step: flags.Step = None,
     pdop_limit: flags.PdopLimit = None,
+    require: flags.Require = None,
+    outage_probability: flags.OutageProbability = None,
+    show: flags.Show = None,
     extremes: flags.Extremes = None,
     work_limit: flags.WorkLimit = None,
     min_perigee: flags.MinPerigee = None,
@@ -54,6 +58,7 @@ def report(
             start=start, satellites=satellites, include_unhealthy=include_unhealthy, clocks=clocks,
             hours=hours, step_s=step, pdop_limit=pdop_limit, min_perigee_km=min_perigee,
             min_separation_km=min_separation, max_upkeep_m_s=max_upkeep, extremes=extremes,
-            work_limit=work_limit, progress=progress,
+            work_limit=work_limit, progress=progress, weight=weight, require=require,
+            outage_probability=outage_probability, show=show,
         )  # fmt: skip
     say(f"Wrote {path}. Open it in a browser.")

@@ -7,6 +7,15 @@ const columnNamed = (name) => DATA.columns.find((column) => column.name === name
 const designNamed = (stem) => DATA.designs.find((design) => design.stem === stem);
 const isSimulated = (design) => design.model === "simulation";
 
+/** With several regions, put the maps and charts of one of them where the scripts look for them. */
+function useRegion(index) {
+  const region = DATA.regions[index];
+  Object.assign(DATA, region.shared);
+  DATA.designs.forEach((design, k) => Object.assign(design, region.designs[k]));
+  if (BASE) Object.assign(BASE, region.base);
+}
+if (DATA.regions) useRegion(0);
+
 const MISSING = 65535;
 const unpacked = new WeakMap();
 

@@ -7,7 +7,8 @@ const DIVERGING = [
   [0.75, "#998ec3"],
   [1, "#542788"],
 ];
-const isRelative = (layer) => layer.name.endsWith(".mean") || layer.name === "pdop.max";
+const USUAL_PDOP_LIMIT = 6;
+const isRelative = (layer) => layer.name.endsWith(".mean") || layer.name.endsWith(".max");
 
 /** A design's values at the map's sites, or its gain over the base: positive is better. */
 function layerValues(design, layer, gain) {
@@ -23,12 +24,14 @@ function layerValues(design, layer, gain) {
   });
 }
 
-/** One scale for all designs. Light is better, and an outage's DOP of 100 does not flatten the rest. */
+/** One scale for all designs. Light is better, and the value that stands for no fix does not flatten the rest. */
 function colourScale(layer, gain) {
   const all = DATA.designs.map((design) => layerValues(design, layer, gain)).filter(Boolean);
   let [low, high] = extent(all);
-  const cap = Math.max(2 * DATA.pdop_limit, 3 * low);
-  const capped = !gain && layer.name.includes("dop.") && high > cap;
+  const isDop = layer.name.includes("dop.");
+  const limit = isDop ? (DATA.limits_by_metric.pdop ?? USUAL_PDOP_LIMIT) : DATA.limits_by_metric[layer.name.split(".")[0]];
+  const cap = Math.max(2 * (limit ?? 0), 3 * low);
+  const capped = !gain && (isDop || layer.unit === "m") && high > cap;
   if (capped) high = cap;
   if (high - low < 1e-9)
     [low, high] = layer.scale === 100 && !gain && low > 1 ? [low - 1, low] : [low, low + 1];

@@ -41,6 +41,13 @@ document.querySelector("main").hidden = false;
 byId("chosen").hidden = DATA.designs.length < 2;
 byId("design").append(...DATA.designs.map((design) => new Option(titleOf(design), design.stem)));
 byId("design").onchange = () => choose(byId("design").value);
+byId("region-control").hidden = !DATA.regions;
+byId("region").append(...(DATA.regions ?? []).map((region) => new Option(region.name)));
+byId("region").onchange = () => {
+  useRegion(byId("region").selectedIndex);
+  offerLayers();
+  choose(shownDesign.stem);
+};
 setUpFront(choose, () => drawFront(shownDesign));
 setUpMap(() => drawMap(shownDesign));
 setUpSpace(() => drawSpace(shownDesign));

@@ -1,6 +1,6 @@
 // The map. It arrives projected, so it is drawn on plain axes and needs no outlines from elsewhere.
 
-const MAP = DATA.map;
+let MAP = DATA.map;
 const COLOUR_BAR_PX = 64;
 
 function onGrid(values, empty) {
@@ -175,8 +175,16 @@ function drawMap(design) {
   describeMap(design, gain ? layerTitle(layer, gain) : layer.label, values, digits, scale, around.view);
 }
 
+/** Offer the present region's layers, and keep the chosen one if that region has it. */
+function offerLayers() {
+  const chosen = byId("layer").value;
+  MAP = DATA.map;
+  byId("layer").replaceChildren(...DATA.layers.map((layer) => new Option(layer.label, layer.name)));
+  byId("layer").selectedIndex = Math.max(DATA.layers.findIndex((layer) => layer.name === chosen), 0);
+}
+
 function setUpMap(redraw) {
-  byId("layer").append(...DATA.layers.map((layer) => new Option(layer.label, layer.name)));
+  offerLayers();
   byId("gain-control").hidden = !BASE || DATA.designs.every((design) => !design.satellites);
   for (const id of ["layer", "gain", "tracks", "wide"]) byId(id).onchange = redraw;
 }

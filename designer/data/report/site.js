@@ -19,8 +19,9 @@ function drawDay(design, site) {
     .filter(Boolean)
     .map(unpack);
   const [low, high] = extent(all);
-  if (low < DATA.pdop_limit && DATA.pdop_limit < high) {
-    const limit = { x: [x[0], x.at(-1)], y: [DATA.pdop_limit, DATA.pdop_limit] };
+  const most = DATA.limits_by_metric.pdop;
+  if (low < most && most < high) {
+    const limit = { x: [x[0], x.at(-1)], y: [most, most] };
     traces.push(
       line(limit, null, 1, { line: { color: COLOUR.ink, width: 1, dash: "dot" }, ...named("Limit") }),
     );

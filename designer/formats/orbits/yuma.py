@@ -11,8 +11,8 @@ from designer.ephemerides.ephemeris_set import EphemerisSet
 from designer.formats.orbits.reading.almanac import AlmanacEntry, from_almanac
 from designer.formats.orbits.reading.fields import damaged, number, quoted, to_number
 from designer.formats.orbits.reading.limits import check_limit
+from designer.formats.orbits.satellite_names import NamedSatellite
 from designer.formats.orbits.writing.codes import satellite_codes, system_letters
-from designer.formats.orbits.writing.export_set import ExportedSatellite
 from designer.formats.orbits.writing.fitting import FittedElements, two_body
 from designer_core.astro.constants import GM_KM3_S2, ROTATION_RAD_S
 from designer_core.astro.time_scales import DAY_S, ROLLOVER_WEEKS
@@ -166,7 +166,7 @@ def _exponent(value: float) -> str:
     return f"{'-' if value < 0 else ' '}0.{digits.replace('.', '')}E{shifted:+04}"
 
 
-def _prns(members: list[ExportedSatellite]) -> list[int]:
+def _prns(members: list[NamedSatellite]) -> list[int]:
     """Each satellite's ID. The first system keeps its numbers, and later systems count on."""
     codes, numbers, last = satellite_codes(members), [0] * len(members), 0
     for letter in dict.fromkeys(code[0] for code in codes):

@@ -7,11 +7,15 @@ import re
 import unicodedata
 from dataclasses import dataclass
 from functools import cache
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from designer.formats.files.paths import DATA_FOLDER
 from objectives.regions import Region
+
+if TYPE_CHECKING:
+    from shapely import MultiPolygon
 
 NAMES = DATA_FOLDER / "countries" / "names.csv"
 OUTLINES = NAMES.with_name("outlines.json.gz")
@@ -74,19 +78,24 @@ def _outlines() -> dict[str, list[list[list[int]]]]:
     return dict(json.loads(gzip.decompress(OUTLINES.read_bytes())))
 
 
-@cache
-def country_region(name: str) -> Region:
-    """The region of the country with exactly this name."""
+def country_shape(name: str) -> "MultiPolygon":
+    """The outline of the country with exactly this name."""
     from shapely import MultiPolygon, Polygon
-
-    from objectives.regions.area import Area
 
     polygons = []
     for polygon in _outlines()[name]:
         steps = (np.reshape(ring, (-1, 2)) for ring in polygon)
         outer, *holes = (np.cumsum(ring, axis=0) / round(1 / STEP_DEG) for ring in steps)
         polygons.append(Polygon(outer, holes))
-    return Area.of(name, MultiPolygon(polygons))
+    return MultiPolygon(polygons)
+
+
+@cache
+def country_region(name: str) -> Region:
+    """The region of the country with exactly this name."""
+    from objectives.regions.area import Area
+
+    return Area.of(name, country_shape(name))
 
 
 def countries_like(text: str) -> list[Country]:

@@ -40,29 +40,34 @@ def _from_file(path: Path) -> Region:
 
 
 def _unknown(text: str) -> DesignerError:
+    from designer.formats.regions.continents import CONTINENTS
     from designer.formats.regions.countries import bare, by_spelling, countries_like
 
     names = {key: country.name for key, country in by_spelling().items() if len(key) > 3}
-    names |= {bare(region.name): region.name for region in NAMED}
+    named = [*(region.name for region in NAMED), *CONTINENTS]
+    names |= {bare(name): name for name in named}
     near = [country.name for country in countries_like(text)][:4] if len(text) > 3 else []
     near = near or [names[key] for key in difflib.get_close_matches(bare(text), names, 1, 0.7)]
     hint = f" Did you mean {' or '.join(map(repr, near))}?" if near else ""
     return DesignerError(
         f"unknown region {text!r}.{hint} {FORMS} The names are "
-        f"{', '.join(region.name for region in NAMED)}. "
+        f"{', '.join(named)}. "
         "List the countries with: designer regions --countries"
     )
 
 
-def _country(text: str) -> Region | None:
+def _land(text: str) -> Region | None:
+    from designer.formats.regions.continents import continent_named, continent_region
     from designer.formats.regions.countries import bare, by_spelling, country_region
 
+    if continent := continent_named(text):
+        return continent_region(continent)
     country = by_spelling().get(bare(text))
     return country_region(country.name) if country else None
 
 
 def read_region(value: str | PathLike[str], folder: Path) -> Region:
-    """A region from its name, a country, a site, a box or a file, which is sought in `folder`.
+    """A region from its name, a site, a box or a file, which is sought in `folder`.
 
     A name means the same in every folder, so a file called `norway` is given as `./norway`.
     """
@@ -73,8 +78,8 @@ def read_region(value: str | PathLike[str], folder: Path) -> Region:
         is_typed = bool(re.search(r"[\d:]", text))
         if is_typed and ("," in text or not is_file(path)) and not _FILE_NAME.search(text):
             return parse_region(text)
-        if not _FILE_NAME.search(text) and (country := _country(text)):
-            return country
+        if not _FILE_NAME.search(text) and (land := _land(text)):
+            return land
     if is_file(path):
         return _from_file(path)
     if isinstance(value, str) and not _FILE_NAME.search(text):

@@ -5,18 +5,20 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from matplotlib.figure import Figure
+from matplotlib.figure import Figure, SubFigure
 
 from designer.results.comparison import ComparisonData
 from designer.views import words
-from designer.views.plots.columns import at_sites, figures_of, is_one_site, overall
+from designer.views.plots.columns import at_sites, by_region, is_one_site, is_sky, overall
 from designer.views.plots.maps import Atlas
 from designer.views.plots.scales import Scale, scale_for
-from designer.views.plots.sheet import WIDTH_IN, new_sheet
-from designer.views.plots.site import site_figure
+from designer.views.plots.sheet import Section, sheet_of
+from designer.views.plots.site import site_section
+from designer.views.plots.sky import SKY_NOTE, sky_section
 from designer_core.errors import DesignerError
 from designer_core.numerics.arrays import Floats
 from objectives.metrics import keys
+from objectives.models.names import SIMULATION
 from objectives.models.result import area_mean
 
 MOST_MAPS = 48
@@ -62,6 +64,28 @@ def _gains(comparison: ComparisonData, figure: keys.MetricKey) -> _MapGroup:
     return _MapGroup(panels, scale, f"{kind} ({plain or '%'})\n{words.title_of(figure.name)}")
 
 
+def _section(
+    comparison: ComparisonData, chosen: Sequence[keys.MetricKey], gains: bool | None
+) -> Section:
+    first = comparison.evaluations[0]
+    if is_one_site(first):
+        return site_section(comparison.evaluations, chosen)
+    kinds = (_values, _gains) if gains or (gains is None and len(chosen) == 1) else (_values,)
+    blocks = [kind(comparison, figure) for figure in chosen for kind in kinds]
+    if (maps := sum(len(block.panels) for block in blocks)) > MOST_MAPS:
+        raise DesignerError(
+            f"{maps} maps is past the limit of {MOST_MAPS}. Draw fewer designs or metrics."
+        )
+    atlas, rows = Atlas(first.settings.area, first.sample), [block.rows for block in blocks]
+
+    def draw(sheet: Figure | SubFigure) -> None:
+        pages = sheet.subfigures(len(blocks), height_ratios=rows, squeeze=False).flat
+        for page, block in zip(pages, blocks, strict=True):
+            atlas.draw(page, *block, columns=min(_COLUMNS, len(block.panels)), small=True)
+
+    return Section(sum(rows) * (atlas.height_in(_MAP_IN) + 0.15), draw)
+
+
 def comparison_figure(
     comparison: ComparisonData,
     metric: str | Sequence[str] = "pdop.mean",
@@ -75,22 +99,15 @@ def comparison_figure(
     """
     evaluations = comparison.evaluations
     first, settings = evaluations[0], evaluations[0].settings
-    chosen = [figures_of(metric, each) for each in evaluations][0]  # noqa: RUF015 (checks them all)
+    regions = dict(comparison.regions) or {"": comparison}
     title = f"Compared with {words.short(first.design.name, 100)}"
     if len({each.settings.start for each in evaluations}) > 1:
         settings = settings.model_copy(update={"start": None})
     caption = words.caption(settings, words.model_words(comparison.model, settings))
-    if is_one_site(first):
-        return site_figure(title, caption, evaluations, chosen)
-    kinds = (_values, _gains) if gains or (gains is None and len(chosen) == 1) else (_values,)
-    blocks = [kind(comparison, figure) for figure in chosen for kind in kinds]
-    if (maps := sum(len(block.panels) for block in blocks)) > MOST_MAPS:
-        raise DesignerError(
-            f"{maps} maps is past the limit of {MOST_MAPS}. Draw fewer designs or metrics."
-        )
-    atlas, rows = Atlas(settings.area, first.sample), [block.rows for block in blocks]
-    sheet = new_sheet(title, caption, sum(rows) * (atlas.height_in(_MAP_IN) + 0.15), WIDTH_IN)
-    pages = sheet.subfigures(len(blocks), height_ratios=rows, squeeze=False).flat
-    for page, block in zip(pages, blocks, strict=True):
-        atlas.draw(page, *block, columns=min(_COLUMNS, len(block.panels)), small=True)
-    return sheet
+    if is_sky(metric):
+        sections = {name: sky_section(own.evaluations) for name, own in regions.items()}
+        return sheet_of(title, f"{caption} {SKY_NOTE}", sections)
+    chosen = [by_region(metric, each) for each in evaluations][0]  # noqa: RUF015 (checks them all)
+    sections = {name: _section(regions[name], figures, gains) for name, figures in chosen.items()}
+    notes = words.requirement_sentences(settings) if comparison.model == SIMULATION else []
+    return sheet_of(title, " ".join([caption, *notes]), sections)

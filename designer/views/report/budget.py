@@ -9,6 +9,7 @@ import numpy as np
 from designer.study.design import Design
 from designer_core.astro.span import Span
 from designer_core.numerics.arrays import Floats, scattered
+from objectives.models.duration import cost_beside_dop
 from objectives.regions import DEFAULT_SITES
 
 _PAIRS = 6e9  # of a site and a satellite, over all epochs and designs
@@ -45,7 +46,9 @@ class Budget:
         largest, total = max(*sizes, 1), max(sum(sizes), 1)
         cells = min(_MOST_CELLS, _ALL_CELLS * room)
         sites = min(DEFAULT_SITES, 1.4 * cells)
-        affordable = _PAIRS / (total + _SOLVING * len(sizes)) / (cells + 1.3 * sites)
+        settings = designs[0].settings
+        pairs = _PAIRS / cost_beside_dop(settings.receiver, settings.shown_metrics)
+        affordable = pairs / (total + _SOLVING * len(sizes)) / (cells + 1.3 * sites)
         placeable = max(min(_POSITIONS / largest, _ALL_POSITIONS / total), _FEWEST_EPOCHS)
         wanted = max(affordable, min(_ENOUGH_EPOCHS, math.sqrt(_ENOUGH_EPOCHS * affordable)))
         epochs = min(len(span), placeable, max(wanted, _FEWEST_EPOCHS))

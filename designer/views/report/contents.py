@@ -1,6 +1,7 @@
 """Everything that the page's scripts are given."""
 
 import math
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -18,7 +19,7 @@ from designer_core.astro.constants import GM_KM3_S2
 from designer_core.numerics.threads import Threads
 from objectives.constellation import Group
 from objectives.metrics.orbit_limits import apogees_km, breaches, perigees_km, upkeeps_m_s
-from optimiser.evaluation.holdout import GAIN
+from objectives.metrics.regional import GAIN, of_region
 from plugins.calls import orbits_of
 
 _ATTACHED_BYTES = 600_000
@@ -118,6 +119,30 @@ def _design(stem: str, design: Design, searched: bool) -> dict[str, Any]:
     }
 
 
+def _region(
+    run: RunData, name: str, first: Design, threads: Threads, share: float
+) -> dict[str, Any]:
+    """The maps and charts of one region."""
+
+    def there(design: Design) -> Design:
+        return replace(design, settings=design.settings.by_region[name])
+
+    designs = {stem: there(design) for stem, design in run.designs.items()}
+    panels = Panels(
+        there(first), Budget.of(list(designs.values()), first.settings.span, share), threads
+    )
+    return {
+        "name": name,
+        "shared": panels.shared(),
+        "designs": [
+            panels.of(design, of_region(run.worst_cases.get(stem, {}), name).get("pdop"))
+            | {"outages": outage_sentences(of_region(run.outages.get(stem, {}), name))}
+            for stem, design in designs.items()
+        ],
+        "base": panels.of_base({design.model for design in designs.values()}),
+    }
+
+
 def contents(
     run: RunData, choice: Recommendation, threads: Threads, share: float
 ) -> dict[str, Any]:
@@ -125,27 +150,31 @@ def contents(
     first, searched = run.designs[choice.stem], words.is_search(run)
     names = dict.fromkeys(name for figures in run.figures.values() for name in figures)
     columns = [FigureLabel.of(name) for name in names]
-    budget = Budget.of(list(run.designs.values()), first.settings.span, share)
-    panels, again = Panels(first, budget, threads), Reproduction(run, first)
+    by_region, again = first.settings.by_region, Reproduction(run, first)
+    regions = [_region(run, name, first, threads, share / len(by_region)) for name in by_region]
     files = _Attachments(_ATTACHED_BYTES * share)
     command, study = again.search() if searched else (None, None)
     study_file = files.add(STUDY, study) if study else None
     designs = [
         _design(stem, design, searched)
         | _figures(run.figures[stem], columns)
-        | panels.of(design, run.worst_cases.get(stem, {}).get("pdop"))
         | {"worst_case": design_sentences(run, stem)}
-        | {"outages": outage_sentences(run.outages.get(stem, {}))}
         | {"file": files.add_design(f"{stem}.toml", again.design_text(design))}
         | {"command": again.evaluate_command(stem)}
         for stem, design in run.designs.items()
     ]
-    if base := panels.of_base({design.model for design in run.designs.values()}):
+    base: dict[str, Any] | None = None
+    if regions[0]["base"]:
         nothing_added = dict.fromkeys(("satellites", "cost", GAIN), 0.0)
-        base |= _figures(nothing_added | run.base_figures if run.base_figures else {}, columns)
+        base = _figures(nothing_added | run.base_figures if run.base_figures else {}, columns)
         base |= {"label": f"{words.base_words(first)} alone", "model": words.base_model(run)}
     needed = [files.add(name, text) for name, text in again.needed.items()]
-    return panels.shared() | {
+    shared: dict[str, Any] = {"regions": regions}
+    if not first.settings.regions:
+        (only,) = regions
+        designs = [design | own for design, own in zip(designs, only["designs"], strict=True)]
+        shared, base = only["shared"], base and base | only["base"]
+    return shared | {
         "columns": [column.data() for column in columns],
         "designs": designs,
         "base": base,

@@ -27,6 +27,7 @@ class SatelliteSubset:
     """A few of a group's satellites, which cost no more to place than a few should."""
 
     def __init__(self, group: Group, count: int) -> None:
+        self.transmitter = group.transmitter
         self._orbit, self._chosen = group.orbit, spread(group.orbit.satellites, count)
         if isinstance(orbit := group.orbit, RealOrbits):
             ephemeris_set = orbit.ephemeris_set.select(self._chosen.tolist())

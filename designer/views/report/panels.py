@@ -14,7 +14,7 @@ from designer.views.report.lines import packed, spread
 from designer.views.report.orbits import ground_tracks, in_space, subsets_of
 from designer.views.report.region_map import RegionMap
 from designer.views.report.sampler import Sampler
-from designer.views.report.worst_site import WorstSite, skyline_deg
+from designer.views.report.worst_site import WorstSite
 from designer_core.astro.constants import RADIUS_KM
 from designer_core.astro.sites import Sites
 from designer_core.numerics.arrays import Floats
@@ -26,6 +26,7 @@ from objectives.models.names import DENSITY, SIMULATION
 from objectives.models.result import area_mean
 from objectives.regions import DEFAULT_SITES, Region
 from objectives.regions.site_list import SiteList
+from objectives.worst_case.extremes import required_extremes
 
 _MEANS = [f"{metric}.mean" for metric in dict.fromkeys(["pdop", *METRICS])]
 _EXTREMES = ["pdop.max", "visible.min", "availability"]
@@ -69,7 +70,9 @@ class Panels:
         self._survey = SiteBlocks(self._sample + rows, settings.receiver)
         self._every_epoch = len(self._times_s) == len(self._span)
         # The length of an outage cannot be told from scattered epochs.
-        self._layers = [_MEANS[0], *_EXTREMES, *[_OUTAGE] * self._every_epoch, *_MEANS[1:]]
+        self._added = settings.shown_metrics
+        added = [f"{metric}.{end}" for metric in self._added for end in ("mean", "max")]
+        self._layers = [_MEANS[0], *_EXTREMES, *[_OUTAGE] * self._every_epoch, *added, *_MEANS[1:]]
         self._base_paths = subsets_of(first.base_groups, budget.tracks)
 
     def _summary(self, on_map: dict[str, Floats], surveyed: dict[str, Floats]) -> dict[str, Any]:
@@ -81,7 +84,7 @@ class Panels:
         }
 
     def _by_density(self, design: Design, mapped: bool) -> dict[str, Any]:
-        on_map = self._sampler.density(design, self._cells) if mapped else {}
+        on_map = self._sampler.density(design, self._cells, self._added) if mapped else {}
         return self._summary(on_map, self._sampler.density(design, self._survey))
 
     def _by_simulation(
@@ -89,7 +92,10 @@ class Panels:
     ) -> dict[str, Any]:
         sampler = self._sampler
         placed = sampler.placed(design, self._times_s, self._span.step_s)
-        figures = [*(MetricKey(metric, "mean") for metric in METRICS), MetricKey("availability")]
+        figures = [
+            *(MetricKey(metric, "mean") for metric in (*METRICS, *self._added)),
+            MetricKey("availability"),
+        ]
         on_map = sampler.simulation(placed, self._cells).result(figures).by_site
         if not self._span.hours:
             on_map[_OUTAGE] = np.zeros(len(self._map.sites))
@@ -160,6 +166,8 @@ class Panels:
                 "epochs": f"{some}{span}",
                 "own_day": self._budget.own_day,
             },
-            "skyline": packed(skyline_deg(settings.receiver.mask, np.arange(361.0))),
-            "pdop_limit": settings.receiver.pdop_limit,
+            "skyline": packed(settings.receiver.mask.elevations_deg(np.arange(361.0))),
+            "limits_by_metric": {
+                f.metric: v for f, v in required_extremes(settings.receiver).items()
+            },
         }

@@ -16,6 +16,7 @@ from designer.study.design import Base, Design, base_value, group_table, plugin_
 from designer.study.settings import TIMING_KEYS, Settings
 from designer.study.timeline import FILE_KEYS, Timeline
 from objectives.metrics.constraints import parse_constraints
+from objectives.regions import Region
 from optimiser.evaluation.holdout import final_span
 from plugins.registry import Origin, installed
 
@@ -74,10 +75,18 @@ class Reproduction:
         self._file = first.file and replace(
             first.file, path=self._kept(unpacked_name(first.file.path), first.file.text)
         )
-        if (region := settings.region) and region.source:
-            name = self._kept(unpacked_name(region.source), region.text or "")
-            region = replace(region, source=name, name=str(name))
-        self._settings = settings.model_copy(update={"region": region} | timing)
+        self._regions: dict[Path, Path] = {}
+        self._settings = settings.with_regions(self._region_beside).model_copy(update=timing)
+
+    def _region_beside(self, region: Region) -> Region:
+        if not region.source:
+            return region
+        if region.source not in self._regions:
+            self._regions[region.source] = self._kept(
+                unpacked_name(region.source), region.text or ""
+            )
+        name = self._regions[region.source]
+        return replace(region, source=name, name=str(name))
 
     def _kept(self, wanted: str, text: str) -> Path:
         """A browser would add an ending to a name with none, which might also be a preset's."""
@@ -100,7 +109,7 @@ class Reproduction:
 
     def design_text(self, design: Design) -> str:
         """Its TOML, with every setting that its figures rest on."""
-        settings = design.settings.model_copy(update={"region": self._settings.region})
+        settings = design.settings.with_regions(self._region_beside)
         return replace(design, bases=self._bases, settings=settings, file=self._file).to_toml()
 
     def evaluate_command(self, stem: str) -> str:
@@ -122,6 +131,7 @@ class Reproduction:
         inputs, (stem, design) = self._run.inputs, next(iter(self._run.designs.items()))
         study = _without_none(inputs.get("study") or {})
         groups = study.pop("group", [])
+        study = {key: value for key, value in study.items() if key not in ("region", "regions")}
         aims = {key: inputs[key] for key in ("objectives", "constraints")}
         table = {
             **study,

@@ -1,5 +1,6 @@
 """Run the models on the page's own sample. A base is placed once, and serves every design."""
 
+from collections.abc import Iterable
 from functools import cache
 
 import numpy as np
@@ -10,9 +11,10 @@ from designer_core.numerics.arrays import Floats
 from designer_core.numerics.threads import Threads, slices
 from objectives.constellation import Constellation, Group, TabulatedSatellites
 from objectives.kernels.site_blocks import SiteBlocks
-from objectives.metrics.geometry import METRICS
-from objectives.models.density import PackedDensities, solve
+from objectives.metrics.geometry import GEOMETRY, METRICS
+from objectives.models.density import GroupDensity, PackedDensities, by_weighting
 from objectives.models.simulation import Simulation
+from objectives.models.statistics import CHANNELS, numbers_of
 from plugins.calls import density_of
 
 _BLOCKS_A_TASK = 16
@@ -43,7 +45,10 @@ class Sampler:
             for group in whole.groups
         ]
         return TabulatedSatellites(
-            np.concatenate(parts, axis=1), whole.systems, self._settings.receiver.clocks, step_s
+            np.concatenate(parts, axis=1),
+            whole.transmitters,
+            self._settings.receiver.clocks,
+            step_s,
         )
 
     def simulation(self, placed: TabulatedSatellites, site_blocks: SiteBlocks) -> Simulation:
@@ -51,29 +56,42 @@ class Sampler:
         return Simulation(placed, site_blocks, placed.span, self._threads)
 
     def _sums(
-        self, group: Group, clock: int, clocks: int, site_blocks: SiteBlocks, exact: bool
+        self,
+        group: Group,
+        clock: int,
+        clocks: int,
+        site_blocks: SiteBlocks,
+        weighted: bool,
+        exact: bool,
     ) -> Floats:
-        packed = PackedDensities([[(clock, density_of(group.orbit))]], clocks, site_blocks)
+        own = GroupDensity(clock, density_of(group.orbit), group.transmitter)
+        packed = PackedDensities([[own]], clocks, site_blocks, weighted=weighted)
         tasks = slices(site_blocks.blocks, _BLOCKS_A_TASK)
         return np.concatenate(self._threads.map(lambda b: packed.sums(b, exact), tasks), axis=1)
 
-    def density(self, design: Design, site_blocks: SiteBlocks) -> dict[str, Floats]:
+    def density(
+        self, design: Design, site_blocks: SiteBlocks, also: Iterable[str] = ()
+    ) -> dict[str, Floats]:
         """Each site's metrics by the density model, whose normal matrices add group by group."""
         whole = constellation_of(design, self._settings)
-        for exact in (False, True):
-            parts = [
-                self._base_sums(id(group.orbit), clock, whole.clocks, site_blocks, exact)
-                if id(group.orbit) in self._base
-                else self._sums(group, clock, whole.clocks, site_blocks, exact)
-                for clock, group in zip(whole.clock_of, whole.groups, strict=True)
-                if group.orbit.satellites
-            ]
-            sums = np.sum(
-                parts or [PackedDensities([[]], whole.clocks, site_blocks).sums()], axis=0
+        found: dict[str, Floats] = {}
+        wanted = [*METRICS, *(metric for metric in also if metric in GEOMETRY)]
+        for weighted, metrics in by_weighting(wanted).items():
+            empty = PackedDensities([[]], whole.clocks, site_blocks, weighted=weighted)
+            for exact in (False, True):
+                sums = empty.sums()
+                for clock, group in zip(whole.clock_of, whole.groups, strict=True):
+                    case = clock, whole.clocks, site_blocks, weighted, exact
+                    is_base = id(group.orbit) in self._base
+                    sums += (
+                        self._base_sums(id(group.orbit), *case)
+                        if is_base
+                        else self._sums(group, *case)
+                    )
+                values, hard = empty.solve(sums, numbers_of(CHANNELS[metric] for metric in metrics))
+                if not hard:
+                    break
+            found |= dict(
+                zip((f"{m}.mean" for m in metrics), site_blocks.by_site(values[0]), strict=True)
             )
-            values, hard = solve(sums, np.arange(len(METRICS)), site_blocks)
-            if not hard:
-                break
-        return dict(
-            zip((f"{m}.mean" for m in METRICS), site_blocks.by_site(values[0]), strict=True)
-        )
+        return found

@@ -2,19 +2,20 @@
 
 import math
 
+from designer.formats.regions.continents import CONTINENTS
 from designer.formats.regions.countries import countries
 from designer.results.run import RunData
 from designer.study.design import Design
-from designer.views.conditions import clock_words, span_words
+from designer.views.conditions import clock_words, requirement_words, span_words
 from designer.views.labels import FigureLabel
 from designer.views.maps.angles import degrees
 from designer_core.wording import counted
 from objectives.metrics.design import OF_DESIGN
 from objectives.metrics.keys import HIGHER, LOWER
+from objectives.metrics.regional import GAIN
 from objectives.models.names import DENSITY, SIMULATION
 from objectives.regions import Box, Region
 from objectives.regions.site_list import SiteList
-from optimiser.evaluation.holdout import GAIN
 
 _NAMED = {
     "global": "the whole Earth",
@@ -22,6 +23,7 @@ _NAMED = {
     "antarctic": "the Antarctic",
     "asia-pacific": "the Asia-Pacific region",
 }
+_HEADLINE_METRES = ("horizontal_m", "vertical_m", "vpl_m", "hpl_m")
 _PRESETS = {
     "bds3": "BDS-3",
     "gps": "GPS",
@@ -44,6 +46,8 @@ def joined_by_and(items: list[str]) -> str:
 
 def region_words(region: Region) -> str:
     """A region for a sentence."""
+    if region.name in CONTINENTS and not region.source:
+        return region.name.replace("-", " ").title()
     if region.source:
         kind = counted(len(region.sites), "site") if isinstance(region, SiteList) else "area"
         return f"the {kind} in {region.name}"
@@ -78,7 +82,8 @@ def base_model(run: RunData) -> str:
 
 def question(run: RunData, design: Design) -> str:
     """What was asked."""
-    region, base = region_words(design.settings.area), base_words(design)
+    places = (region_words(own.area) for own in design.settings.by_region.values())
+    region, base = joined_by_and(list(dict.fromkeys(places))), base_words(design)
     if not is_search(run):
         return f"How well does {design.name} serve {region}?"
     added = f", added to {base}," if base else ""
@@ -88,7 +93,6 @@ def question(run: RunData, design: Design) -> str:
 def scope(run: RunData, design: Design) -> str:
     """What was searched for, and under which conditions everything was judged."""
     settings, inputs, sentences = design.settings, run.inputs, []
-    receiver = settings.receiver
     if is_search(run):
         directions = {LOWER: "low ", HIGHER: "high "}
         aims = [
@@ -100,10 +104,22 @@ def scope(run: RunData, design: Design) -> str:
             f"The search tried orbits of type {joined_by_and(inputs['types'])} "
             f"for {joined_by_and(aims)}" + f", subject to {joined_by_and(bounds)}" * bool(bounds)
         )
-    sentences.append(
-        f"The receiver has a {receiver.mask} and {clock_words(settings)}, and counts as served "
-        f"while PDOP is within {receiver.pdop_limit:g}"
-    )
+    for name, own in settings.by_region.items():
+        opening = f"In {name}, which is {region_words(own.area)}, the" if name else "The"
+        limit, receiver = own.receiver.pdop_limit, own.receiver
+        served = (
+            f"while PDOP is within {limit:g}"
+            if receiver.service.is_pdop_alone
+            else f"given {requirement_words(own)}"
+        )
+        sentences.append(
+            f"{opening} receiver has a {receiver.mask} and {clock_words(own)}, and counts as "
+            f"served {served}"
+        )
+        if own.weight == "population":
+            sentences.append("Means there count people, by the cities of GeoNames (CC BY 4.0)")
+    if settings.regions:
+        sentences.append("A figure that names no region is the worst of them")
     if any(each.model == SIMULATION for each in run.designs.values()):
         sentences.append(f"The simulation covers {span_words(settings)}")
     return ". ".join(sentences) + "."
@@ -126,4 +142,13 @@ def gain(run: RunData, stem: str) -> str:
 def headline_columns(run: RunData) -> list[str]:
     """The figures that the page opens with."""
     asked = [name for name in run.inputs["objectives"] if name not in OF_DESIGN]
-    return list(dict.fromkeys(["pdop.mean", "pdop.max", "availability", "visible.mean", *asked]))
+    regions = next(iter(run.designs.values())).settings.by_region.values()
+    added = [
+        f"{metric}.mean"
+        for own in regions
+        for metric in own.shown_metrics
+        if metric in _HEADLINE_METRES
+    ]
+    return list(
+        dict.fromkeys(["pdop.mean", "pdop.max", "availability", "visible.mean", *asked, *added])
+    )

@@ -22,24 +22,26 @@ from objectives.constellation import TabulatedSatellites
 from objectives.kernels.site_blocks import SiteBlocks
 from objectives.metrics.keys import MetricKey
 from objectives.receiver import Mask
+from objectives.transmitter import Transmitter, within_cones
 
 _PDOP = MetricKey("pdop")
 _SKY_TOLERANCE_DEG = 0.4
 _MOST_SKY_POINTS = 60  # a satellite, on average
 
 
-def skyline_deg(mask: Mask, azimuths_deg: Floats) -> Floats:
-    """The mask's elevation at some azimuths."""
-    sines = mask.sines()
-    index = np.round(np.nan_to_num(azimuths_deg) % 360 / 360 * max(len(sines) - 2, 0))
-    return np.asarray(np.degrees(np.arcsin(sines[index.astype(int)])))
+def on_the_sky(
+    places_km: Floats, site: Sites, mask: Mask, transmitters: Sequence[Transmitter]
+) -> Floats:
+    """Rows of Earth-fixed km as degrees east and north of the zenith. NaN is not received.
 
-
-def on_the_sky(places_km: Floats, site: Sites, mask: Mask) -> Floats:
-    """Rows of Earth-fixed km as degrees east and north of the zenith. NaN is under the mask."""
+    There is a transmitter for each row, or one for all.
+    """
     (local,) = look_angles.to_local(site, look_angles.lines_of_sight(site, places_km))
     azimuth, elevation = look_angles.azimuths_deg(local), look_angles.elevations_deg(local[:, 2])
-    from_zenith = np.where(elevation >= skyline_deg(mask, azimuth), 90 - elevation, np.nan)
+    seen = (elevation >= mask.elevations_deg(azimuth)) & within_cones(
+        site, places_km, transmitters
+    )[0]
+    from_zenith = np.where(seen, 90 - elevation, np.nan)
     azimuth = np.radians(azimuth)
     return np.column_stack([from_zenith * np.sin(azimuth), from_zenith * np.cos(azimuth)])
 
@@ -69,15 +71,15 @@ class WorstSite:
         )
         return np.asarray(self.sampler.simulation(placed, site_blocks).series(_PDOP)[0])
 
-    def _sky(self, places_km: Floats) -> Floats:
-        return on_the_sky(places_km, self.site, self.design.settings.receiver.mask)
+    def _sky(self, places_km: Floats, transmitters: Sequence[Transmitter]) -> Floats:
+        return on_the_sky(places_km, self.site, self.design.settings.receiver.mask, transmitters)
 
     def _paths(self, chosen: Sequence[SatelliteSubset], times_s: Floats) -> dict[str, Any]:
         lines = [np.empty((0, 2))]
         for some in chosen:
             step_s = np.clip(some.period_s / 150, 40, 300)
             times = np.linspace(times_s[0], times_s[-1], int(np.ptp(times_s) / step_s) + 2)
-            lines.append(self._sky(end_to_end(some.positions_km(times))))
+            lines.append(self._sky(end_to_end(some.positions_km(times)), [some.transmitter]))
         points, tolerance = np.concatenate(lines), _SKY_TOLERANCE_DEG
         line = simplified(points, tolerance)
         while len(line) > _MOST_SKY_POINTS * self.budget.tracks and tolerance < 2:
@@ -89,7 +91,10 @@ class WorstSite:
         groups = constellation_of(self.design, self.design.settings).groups
         sizes = [group.orbit.satellites for group in groups]
         is_own = np.repeat([id(group.orbit) in own for group in groups], sizes)
-        points = self._sky(placed.positions_km(placed.span.times_s(slice(epoch, epoch + 1)))[0])
+        points = self._sky(
+            placed.positions_km(placed.span.times_s(slice(epoch, epoch + 1)))[0],
+            placed.transmitters,
+        )
         seen = ~np.isnan(points[:, 0])
         parts = {"own": points[seen & is_own], "base": points[seen & ~is_own]}
         marked = {key: rows[spread(len(rows), self.budget.dots)] for key, rows in parts.items()}

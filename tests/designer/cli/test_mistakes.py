@@ -124,7 +124,7 @@ def test_mistake_in_a_study(cli, write, text, words):
         ("evaluate bds3 --hours 1e9", ["limit of 10,000,000 epochs"]),
         ("evaluate bds3 --pdop-limit nan", ["pdop_limit"]),
         ("evaluate bds3 --threads 0", ["threads = 0"]),
-        ("evaluate bds3 --fail 2", ["fail = 2"]),
+        ("evaluate bds3 --fail 4", ["fail = 4"]),
         ("evaluate bds3 --fail 1 --model density", ["cannot honour --fail"]),
         ("evaluate gone.toml", ["gone.toml", "no such file"]),
         ("compare bds3", ["two designs"]),

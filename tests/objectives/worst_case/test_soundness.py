@@ -36,7 +36,7 @@ BOXES = [
 ]
 
 
-def skies(positions_km, latitude_deg, longitude_deg, mask, clocks, lose=False):
+def skies(positions_km, latitude_deg, longitude_deg, mask, clocks, lose=0):
     """PDOP and the count for one sky a row, by a singular value decomposition."""
     sights, seen = zip(
         *(
@@ -112,9 +112,7 @@ def test_dense_sampling_stays_within_the_bounds(seed):
     assert visible.min() >= worst["visible"]["bound"] == worst["visible"]["value"]
 
 
-@pytest.mark.parametrize(
-    ("seed", "lose"), [*((seed, False) for seed in range(10)), (0, True), (3, True)]
-)
+@pytest.mark.parametrize(("seed", "lose"), [*((seed, 0) for seed in range(10)), (0, 1), (3, 1)])
 def test_every_cells_bound_holds_at_its_corners_and_inside(seed, lose):
     """Cells of all sizes are tried, so that a loose bound elsewhere cannot hide a wrong one."""
     (source, _), random = random_case(seed), np.random.default_rng(seed)

@@ -31,7 +31,7 @@ from designer_core.numerics.simd import (
     where,
 )
 from objectives.kernels.accumulator import AVAILABLE
-from objectives.kernels.normal_matrix import no_sums, with_sight
+from objectives.kernels.normal_matrix import no_sums, with_weight
 from objectives.kernels.visibility import SiteFrames, line_of_sight, mask_sine, within_reach
 from objectives.metrics.geometry import DOP_CAP
 
@@ -77,7 +77,7 @@ def _system(
             e, n, u, _ = line_of_sight(frame, places[0, k], places[1, k], places[2, k])
             seen = u >= mask_sine(frames.sines, e, n)
             weight = max(u * u, LEAST_SINE**2)
-            sums = with_sight(sums, where(seen, weight, 0.0), e, n, u, None)
+            sums = with_weight(sums, where(seen, weight, 0.0), like(u, 0.0), e, n, u)
             count = where(seen, count + 1.0, count)
             # The exponent is kept apart, since a product of many weights would underflow.
             product = product * where(seen, weight, 1.0)

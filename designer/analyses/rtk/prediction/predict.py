@@ -21,6 +21,7 @@ from designer.study import models
 from designer.study.design import Design
 from designer.study.design_file import read_design
 from designer.study.document import Source
+from designer.study.models import warn_of_cones
 from designer.study.settings import Settings
 from designer.study.timeline import check_files_are_there, on_one_span
 from designer.views.site_files import save_sites
@@ -80,7 +81,7 @@ def predict_rtk(
     *,
     signals: str | Sequence[str] | None = None,
     noise: NoiseGiven = None,
-    region: str | PathLike[str] | None = None,
+    region: str | PathLike[str] | Sequence[str] | None = None,
     mask_deg: float | str | PathLike[str] | list[tuple[float, float]] | None = None,
     hours: float | None = None,
     step_s: float | None = None,
@@ -104,6 +105,7 @@ def predict_rtk(
     check_files_are_there([design], flags)
     ((design, settings),) = on_one_span([design], [with_rtk_mask(design.settings.under(flags))])
     whole = _with_positions(design)
+    warn_of_cones([*design.base_groups, *design.groups], "an RTK prediction")
     senders = chosen_senders(design, settings, asked, stated_noise)
     site_blocks = models.site_blocks_for(SIMULATION, settings)
     with Threads(threads) as pool:

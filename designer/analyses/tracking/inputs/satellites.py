@@ -9,8 +9,10 @@ from designer.analyses.tracking.dynamics.orbits import STATE_TIMES_S, initial_st
 from designer.analyses.tracking.estimation.campaign import SatelliteArrays, check_size
 from designer.analyses.tracking.inputs.fixing_strategies import FixingStrategies
 from designer.analyses.tracking.observations.signals import SignalPairs
-from designer.formats.orbits.writing.export_set import ExportedSatellite, ExportSet
+from designer.formats.orbits.satellite_names import NamedSatellite
+from designer.formats.orbits.writing.export_set import ExportSet
 from designer.study.design import Design
+from designer.study.models import warn_of_cones
 from designer.study.settings import Settings
 from designer.study.timeline import CHOICE_KEYS, Timeline, check_files_are_there
 from designer_core.astro.constants import FARTHEST_KM, GROUND_KM
@@ -47,7 +49,7 @@ def _group_label(group: Group, system: str, is_own: bool, is_geo: bool) -> str:
     return group.label if is_own else f"{system} {group.orbit.name}"
 
 
-def _check_free_flight(members: list[ExportedSatellite], positions_km: Floats) -> None:
+def _check_free_flight(members: list[NamedSatellite], positions_km: Floats) -> None:
     for member, orbit in zip(members, osculating(positions_km, _STATE_STEP_S), strict=True):
         axis_km, eccentricity = orbit[:2]
         if axis_km * (1 - eccentricity) < GROUND_KM or axis_km * (1 + eccentricity) > FARTHEST_KM:
@@ -81,6 +83,7 @@ class TrackedConstellation:
                 f"{design.name}: {lacking[0].label} has a density only, and tracking needs "
                 "positions. Give it `planes`, or use a type that has them."
             )
+        warn_of_cones(groups, "orbit determination")
         export_set = ExportSet(
             design.name, groups, timeline.start, 3600 * span.hours, timeline.covered_s
         )

@@ -10,6 +10,7 @@ from designer.formats.orbits.writing.export_set import ExportSet
 from designer.study.design import Design
 from designer.study.design_file import read_design
 from designer.study.document import Source
+from designer.study.models import warn_of_cones
 from designer.study.settings import Settings
 from designer.study.timeline import Timeline, check_files_are_there
 from designer_core.astro.constants import SIDEREAL_DAY_S
@@ -40,6 +41,7 @@ def timeline_of(design: Source | Design, options: Mapping[str, Any]) -> Timeline
 
 def _with_positions(design: Design) -> list[Group]:
     groups = [group for group in (*design.base_groups, *design.groups) if group.orbit.satellites]
+    warn_of_cones(groups, "the analysis of zones")
     lacking = Constellation(groups).without_positions
     for group in lacking:
         if in_belt(density_of(group.orbit).points_km).any():

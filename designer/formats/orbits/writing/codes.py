@@ -3,7 +3,7 @@
 from collections import Counter
 from itertools import groupby
 
-from designer.formats.orbits.writing.export_set import ExportedSatellite
+from designer.formats.orbits.satellite_names import NamedSatellite
 from designer_core.gnss import systems
 
 MOST_IN_A_LETTER = 99
@@ -13,7 +13,7 @@ _BORROWED = "GCERJIS"
 _SPARE = "LABDFHKNOPQTUVWXYZ"
 
 
-def system_letters(members: list[ExportedSatellite]) -> dict[str, str]:
+def system_letters(members: list[NamedSatellite]) -> dict[str, str]:
     """Each system's letter: its own, or else one that no other here has, while they last."""
     letters: dict[str, str] = {}
     names = list(dict.fromkeys(member.system for member in members))
@@ -25,7 +25,7 @@ def system_letters(members: list[ExportedSatellite]) -> dict[str, str]:
     return letters | dict(zip((name for name in names if name not in letters), free, strict=False))
 
 
-def satellite_codes(members: list[ExportedSatellite]) -> list[str]:
+def satellite_codes(members: list[NamedSatellite]) -> list[str]:
     """A different code such as C07 for each of up to 999 satellites. A real one keeps its own.
 
     A group that its system's letter has no room for goes whole to the spare letters.

@@ -2,20 +2,15 @@
 
 import math
 import unicodedata
-from collections import Counter
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
-from designer.ephemerides.real_orbits import RealOrbits
-from designer.formats.orbits.reading.repeats import unique_names
+from designer.formats.orbits.satellite_names import NamedSatellite, named_satellites
 from designer_core.astro import frames, time_scales
-from designer_core.errors import DesignerError, plain_name
-from designer_core.gnss import systems
+from designer_core.errors import DesignerError
 from designer_core.numerics.arrays import Floats, scattered
-from designer_core.wording import one_line
 from objectives.constellation import Constellation, Group
 
 DEFAULT_START = "2025-01-01T00:00:00Z"
@@ -31,25 +26,6 @@ def to_ascii(text: str) -> str:
     """Text without its accents, and with a question mark for any other letter that ASCII lacks."""
     bare = "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
     return bare.encode("ascii", "replace").decode()
-
-
-class ExportedSatellite(NamedTuple):
-    """One satellite of an export."""
-
-    name: str
-    system: str
-    """The system as the design spells it. Satellites of one system share a clock."""
-    group: int
-    code: str = ""
-    """A real satellite's own name in RINEX and SP3, such as G01."""
-    catalogue_number: int | None = None
-
-
-def _real_member(orbits: RealOrbits, place: int, system: str, group: int) -> ExportedSatellite:
-    one = orbits.ephemeris_set.satellites[place]
-    labels = (one.name, *one.aliases)
-    code = next((label for label in labels if systems.CODE.fullmatch(label)), "")
-    return ExportedSatellite(one_line(one.name), system, group, code, one.catalogue_number)
 
 
 @dataclass(frozen=True)
@@ -87,22 +63,9 @@ class ExportSet:
         return self._constellation.satellites
 
     @cached_property
-    def members(self) -> list[ExportedSatellite]:
+    def members(self) -> list[NamedSatellite]:
         """The satellites, each with a name of its own."""
-        found: list[ExportedSatellite] = []
-        spellings: dict[str, str] = {}
-        counts: Counter[str] = Counter()
-        for number, group in enumerate(self.groups):
-            system = spellings.setdefault(plain_name(group.system), one_line(group.system))
-            orbit, kind = group.orbit, "-".join(filter(None, (system, group.orbit.name))).upper()
-            for place in range(orbit.satellites):
-                if isinstance(orbit, RealOrbits):
-                    found.append(_real_member(orbit, place, system, number))
-                else:
-                    counts[kind] += 1
-                    found.append(ExportedSatellite(f"{kind}-{counts[kind]:02}", system, number))
-        names = unique_names([member.name for member in found])
-        return [member._replace(name=name) for member, name in zip(found, names, strict=True)]
+        return named_satellites(self.groups)
 
     def positions_km(self, times_s: Floats) -> Floats:
         """Earth-fixed [time, satellite, axis], with NaN where one is absent."""
