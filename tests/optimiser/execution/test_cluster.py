@@ -132,6 +132,19 @@ def test_a_spread_evaluation_gives_the_local_figures(dask, options):
 
 
 @pytest.mark.slow
+def test_requirements_in_two_regions_give_the_local_figures_and_front(dask):
+    service = {"region": ["60:62,10:14", "70,20"], "require": "horizontal_m <= 2", "hours": 6}
+    options = service | {"outage_probability": 0.01, "extremes": "sampled"}
+    spread = designer.evaluate("galileo", scheduler=dask.address, **options)
+    assert 0 < spread.figures["availability"] < 1
+    assert spread.figures == designer.evaluate("galileo", **options).figures
+    search = {"region": ["60,10", "70,20"], "objectives": ["vertical_m"], "types": "igso"}
+    search |= {"max_satellites": 1, "effort": "quick"}
+    run = designer.optimise(**search, scheduler=dask.address)
+    assert run.front.equals(designer.optimise(**search).front)
+
+
+@pytest.mark.slow
 def test_compare_and_validate_are_spread_too(dask, cli):
     for words in (["compare", "gps", "bds3"], ["validate", "bds3"]):
         before, words = sum(dask.tasks_done()), [*words, "--format", "json"]

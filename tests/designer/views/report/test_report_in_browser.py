@@ -175,3 +175,13 @@ def test_nothing_overflows_a_phone_or_a_sheet_of_paper(opened, arctic, region):
     page.evaluate("dispatchEvent(new Event('beforeprint'))")
     assert page.evaluate("document.documentElement.scrollWidth") == 695
     assert page.locator("#map .main-svg").first.bounding_box()["width"] == 690
+
+
+def test_the_menu_of_regions_chooses_what_the_map_shows(opened):
+    regions = {"north": {"region": "70:80,0:30"}, "city": {"region": "0:10,0:30", "mask_deg": 20}}
+    design = {"base": "bds3", "regions": regions, "extremes": "sampled"}
+    page, figures = opened(design), designer.evaluate(design).figures
+    for name in reversed(regions):
+        page.select_option("#region", label=name)
+        assert np.nanmean(heatmap(page)[0]) == pytest.approx(figures[f"{name}.pdop.mean"], rel=0.03)
+    assert abs(figures["north.pdop.mean"] / figures["city.pdop.mean"] - 1) > 0.1
