@@ -12,8 +12,10 @@ from designer.version import __version__ as __version__
 if TYPE_CHECKING:
     from pydantic import Field
 
+    from designer.analyses.lifetime.simulation import Lifetime, lifetime
     from designer.analyses.rtk.prediction.predict import RtkPrediction, predict_rtk
     from designer.analyses.rtk.solution.solve import RtkSolution, solve_rtk
+    from designer.analyses.stages.deployment import Stages, stages
     from designer.analyses.tracking.determination import OrbitDetermination, determine_orbits
     from designer.analyses.zones.coefficients import ZoneCoefficients, zone_coefficients
     from designer.analyses.zones.correction import ZoneCorrection, correct_zones
@@ -68,6 +70,8 @@ _HOMES = {
     "designer.api.report": ("report",),
     "designer.analyses.rtk.prediction.predict": ("RtkPrediction", "predict_rtk"),
     "designer.analyses.rtk.solution.solve": ("RtkSolution", "solve_rtk"),
+    "designer.analyses.lifetime.simulation": ("Lifetime", "lifetime"),
+    "designer.analyses.stages.deployment": ("Stages", "stages"),
     "designer.api.search.optimise": ("optimise",),
     "designer.api.search.run": ("Run",),
     "designer.api.search.loading": ("load_run",),
@@ -109,6 +113,7 @@ __all__ = [
     "Field",
     "Group",
     "Groups",
+    "Lifetime",
     "Limits",
     "Mask",
     "Objective",
@@ -126,6 +131,7 @@ __all__ = [
     "Settings",
     "Sites",
     "Span",
+    "Stages",
     "Stopped",
     "Validation",
     "ZoneCoefficients",
@@ -140,6 +146,7 @@ __all__ = [
     "export",
     "hookimpl",
     "init",
+    "lifetime",
     "load_design",
     "load_run",
     "new_plugin",
@@ -153,6 +160,7 @@ __all__ = [
     "schema",
     "simulate_zones",
     "solve_rtk",
+    "stages",
     "validate",
     "zone_coefficients",
     "zone_ranges",

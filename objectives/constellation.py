@@ -7,13 +7,14 @@ from functools import cached_property
 import numpy as np
 
 from designer_core.astro.propagator import CombinedPropagator, KernelPropagator, Propagator
+from designer_core.astro.secular import Motion
 from designer_core.astro.span import Span
 from designer_core.errors import DesignerError, plain_name
 from designer_core.numerics.arrays import Array, Floats, Integers, aligned, padded
 from objectives.receiver import Clocks
 from objectives.transmitter import Transmitter
 from plugins.calls import orbits_of, propagator_of
-from plugins.orbit_type import OrbitType
+from plugins.orbit_type import OrbitType, drifts
 from plugins.parameters import MOST_SATELLITES
 
 MOST_SYSTEMS = 16
@@ -31,6 +32,13 @@ class Group:
     """Its satellites' own names, if they have any."""
     flown: bool = False
     """They are real satellites, which drift and which no flyable limit applies to."""
+    motion: Motion = "kepler"
+    """That of the design which it belongs to."""
+
+    @property
+    def drifts(self) -> bool:
+        """Whether its elements turn at J2's secular rates."""
+        return drifts(type(self.orbit), self.motion)
 
     @property
     def transmitter(self) -> Transmitter:
@@ -110,7 +118,7 @@ class Constellation(ClockedSatellites):
 
     @cached_property
     def _propagator(self) -> Propagator:
-        return CombinedPropagator([propagator_of(group.orbit) for group in self.groups])
+        return CombinedPropagator([propagator_of(g.orbit, g.drifts) for g in self.groups])
 
     def kernel_positions(self, times_s: Floats, dtype: type = np.float64) -> Array:
         """Earth-fixed km as [time, axis, satellite], with the last axis padded for kernels."""

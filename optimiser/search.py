@@ -8,6 +8,7 @@ import numpy as np
 
 from designer_core.errors import DesignerError, warn
 from designer_core.numerics.threads import Threads
+from objectives.metrics.design import launch_breaches
 from objectives.metrics.orbit_limits import breaches
 from objectives.models.losses import check_can_lose
 from objectives.regions.site_list import SiteList
@@ -68,7 +69,9 @@ def _no_flyable_design_error(problem: Problem) -> DesignerError:
     moves = Moves(problem.space, problem.most_satellites, Random(0))
     for _ in range(100):
         drawn = moves.draw(problem.space.size_range[0])
-        if drawn and (broken := breaches(groups_of(drawn), problem.limits, problem.base)):
+        groups = groups_of(drawn or (), problem.motion)
+        broken = breaches(groups, problem.limits, problem.base)
+        if broken := broken + launch_breaches(groups, problem.cost_model):
             return DesignerError(
                 f"no flyable design was found. In one that was tried, {'; '.join(broken)}. "
                 "Change or widen that group's values, or ease the limit in the [limits] table."
@@ -83,9 +86,7 @@ def _no_feasible_design_error(scored: list[ScoredDesign], problem: Problem) -> D
     violated = [
         c for c, violation in zip(problem.constraints, violations[row], strict=True) if violation
     ]
-    words = (
-        " + ".join(words_for(g.orbit) for g in groups_of(scored[row].candidate)) or "the base alone"
-    )
+    words = " + ".join(words_for(g.orbit) for g in scored[row].candidate if g) or "the base alone"
     shortfalls = [
         f'{c.figure.name} = {values[row, problem.column(c.figure)]:.5g} against "{c}"'
         for c in violated

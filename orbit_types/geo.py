@@ -20,6 +20,7 @@ class Geo(OrbitType):
     """Geostationary satellites, each in its own slot."""
 
     name = "geo"
+    keeps_track = True
 
     slots_deg: Annotated[
         tuple[float, ...],

@@ -1,4 +1,4 @@
-"""What satellites that share one daily ground track have in common."""
+"""What satellites that share one repeating ground track have in common."""
 
 import functools
 import math
@@ -9,6 +9,7 @@ from pydantic import Field, model_validator
 
 from designer_core.astro.constants import LOWEST_PERIGEE_KM, RADIUS_KM, repeating_axis_km
 from designer_core.astro.elements import Elements
+from designer_core.astro.repeat_cycle import RepeatCycle, repeat_cycle
 from designer_core.numerics.arrays import Floats
 from orbit_types.words import east_west
 from plugins.density import Density
@@ -37,15 +38,24 @@ def _even_anomalies(revolutions: int, points: int) -> Floats:
     return (np.arange(revolutions * points) + 0.5) * (math.tau / points)
 
 
+@functools.cache
+def _cycle_of(revs_per_day: float) -> RepeatCycle:
+    cycle = repeat_cycle(revs_per_day)
+    assert cycle is not None
+    return cycle
+
+
 class RepeatGroundTrack(OrbitType):
-    """Satellites that follow one another along a track that repeats every sidereal day."""
+    """Satellites that follow one another along a track that repeats in 1 to 3 sidereal days."""
+
+    keeps_track = True
 
     count: Annotated[Count, Search(0, 12)]
     inclination_deg: Inclination
     longitude_deg: Longitude
     phase_deg: Annotated[
         float,
-        Field(description="How far past the apogee the first satellite is at t = 0; 360 is a day."),
+        Field(description="How far past the apogee the first satellite starts; 360 is a repeat."),
         Search(0, 360, periodic=True, timing=True),
     ] = 0.0
     spacing_deg: Annotated[
@@ -57,7 +67,7 @@ class RepeatGroundTrack(OrbitType):
     if TYPE_CHECKING:  # each type makes these fields or constants
         eccentricity: float
         perigee_argument_deg: float
-        revs_per_day: int
+        revs_per_day: float
 
     @model_validator(mode="after")
     def _perigee_is_above_ground(self) -> Self:
@@ -68,7 +78,7 @@ class RepeatGroundTrack(OrbitType):
         most = math.floor(1000 * (1 - (RADIUS_KM + LOWEST_PERIGEE_KM) / axis)) / 1000
         fewer = [
             revs
-            for revs in range(1, self.revs_per_day)
+            for revs in range(1, math.ceil(self.revs_per_day))
             if repeating_axis_km(revs) * (1 - self.eccentricity) >= RADIUS_KM + LOWEST_PERIGEE_KM
         ]
         ways = [f"use {most:g} or less"] * (most >= 0) + [
@@ -77,16 +87,20 @@ class RepeatGroundTrack(OrbitType):
         raise ValueError(
             f"eccentricity = {self.eccentricity:g} puts the perigee {depth:,.0f} km below the "
             f"ground. "
-            f"With revs_per_day = {self.revs_per_day}, "
+            f"With revs_per_day = {self.revs_per_day:g}, "
             f"{', or '.join(ways) or 'no orbit is flyable: lower both'}."
         )
 
+    @property
+    def _cycle(self) -> RepeatCycle:
+        return _cycle_of(self.revs_per_day)
+
     def _following(self, leads_deg: list[float]) -> list[Elements]:
-        """Satellites that are where the reference will be so many 360ths of a day later."""
-        revs, e, perigee = self.revs_per_day, self.eccentricity, self.perigee_argument_deg
-        axis, node = repeating_axis_km(revs), self.longitude_deg - perigee - 180
+        """Satellites that are where the reference will be so many 360ths of a repeat later."""
+        (revs, days), e, perigee = self._cycle, self.eccentricity, self.perigee_argument_deg
+        axis, node = repeating_axis_km(self.revs_per_day), self.longitude_deg - perigee - 180
         return [
-            Elements(axis, e, self.inclination_deg, node - lead, perigee, 180 + revs * lead)
+            Elements(axis, e, self.inclination_deg, node - days * lead, perigee, 180 + revs * lead)
             for lead in leads_deg
         ]
 
@@ -107,7 +121,7 @@ class RepeatGroundTrack(OrbitType):
 
         Unlike points even in time, they stay close together through a fast perigee.
         """
-        anomalies = _even_anomalies(self.revs_per_day, _POINTS_PER_REVOLUTION)
+        anomalies = _even_anomalies(self._cycle.revolutions, _POINTS_PER_REVOLUTION)
         traced = self._trace(anomalies)
         weights = (1 - self.eccentricity * np.cos(anomalies)) * (self.count / len(anomalies))
         return Density(traced[:3].T, weights, traced[3:].T * (math.tau / _POINTS_PER_REVOLUTION))
@@ -116,7 +130,7 @@ class RepeatGroundTrack(OrbitType):
         """Points even in true anomaly, weighted by 1/speed (Meng 2020, equations 6–22)."""
         e, true = (
             self.eccentricity,
-            _even_anomalies(self.revs_per_day, _PAPER_POINTS_PER_REVOLUTION),
+            _even_anomalies(self._cycle.revolutions, _PAPER_POINTS_PER_REVOLUTION),
         )
         anomalies = np.unwrap(np.arctan2(math.sqrt(1 - e * e) * np.sin(true), e + np.cos(true)))
         traced = self._trace(anomalies)
@@ -126,7 +140,7 @@ class RepeatGroundTrack(OrbitType):
 
     def describe(self) -> str:
         """For instance `2 HEO 12 h, 63.4°, e 0.74, apogee 63°N, at 118°E`."""
-        period = f" {24 / self.revs_per_day:.2g} h" if self.revs_per_day > 1 else ""
+        period = f" {24 / self.revs_per_day:.2g} h" if self.revs_per_day != 1 else ""
         words = [f"{self.count} {self.name.upper()}{period}", f"{self.inclination_deg:.3g}°"]
         if self.eccentricity >= 0.005:
             tilt, perigee = (

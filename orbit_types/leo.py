@@ -2,10 +2,10 @@
 
 from typing import Annotated
 
-from orbit_types.walker_shell import Altitude, WalkerShell
+from orbit_types.walker_shell import Altitude, ShellInclination, WalkerShell
 from plugins.hooks import hookimpl
 from plugins.orbit_type import OrbitType
-from plugins.parameters import Count, Inclination, Search
+from plugins.parameters import Count, Search
 
 
 class Leo(WalkerShell):
@@ -14,7 +14,7 @@ class Leo(WalkerShell):
     name = "leo"
 
     count: Annotated[Count, Search(0, 1000)]
-    inclination_deg: Inclination = 90.0
+    inclination_deg: ShellInclination = 90.0
     altitude_km: Annotated[Altitude, Search(500, 2000)] = 1000.0
 
 

@@ -2,10 +2,10 @@
 
 from typing import Annotated
 
-from orbit_types.walker_shell import Altitude, WalkerShell
+from orbit_types.walker_shell import Altitude, ShellInclination, WalkerShell
 from plugins.hooks import hookimpl
 from plugins.orbit_type import OrbitType
-from plugins.parameters import Count, Inclination, Search
+from plugins.parameters import Count, Search
 
 
 class Meo(WalkerShell):
@@ -14,7 +14,7 @@ class Meo(WalkerShell):
     name = "meo"
 
     count: Annotated[Count, Search(0, 72)]
-    inclination_deg: Inclination = 55.0
+    inclination_deg: ShellInclination = 55.0
     altitude_km: Annotated[Altitude, Search(2000, 35000)] = 21528.0
 
 

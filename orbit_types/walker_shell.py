@@ -10,15 +10,20 @@ from pydantic import Field, model_validator
 
 from designer_core.astro.constants import RADIUS_KM
 from designer_core.astro.elements import Elements
+from designer_core.astro.secular import sun_synchronous_inclination_deg
+from designer_core.errors import plain_name
 from plugins.density import Density
 from plugins.orbit_type import OrbitType
-from plugins.parameters import Count, Inclination, Search
+from plugins.parameters import Count, Inclination, Search, Words
 
 # The rings' edges in argument of latitude, which is even in time. They crowd together where the
 # orbit turns back, since the dwell time at each latitude changes fastest there.
 _ARGUMENTS = math.pi / 2 * np.sin(np.linspace(-math.pi / 2, math.pi / 2, 121))
 _RING_EDGES, _RING_SHARES = np.sin(_ARGUMENTS), np.diff(_ARGUMENTS) / math.pi
 
+_SUN_SYNCHRONOUS = "sun-synchronous"
+
+ShellInclination = Annotated[Inclination, Words((_SUN_SYNCHRONOUS,))]
 Altitude = Annotated[float, Field(gt=0, le=1e6, description="Height above the equatorial radius.")]
 
 
@@ -54,7 +59,7 @@ class WalkerShell(OrbitType):
         Field(description="Nodes spread over 360° (delta) or 180° (star)."),
         Search(),
     ] = "delta"
-    inclination_deg: Inclination
+    inclination_deg: ShellInclination
     altitude_km: Altitude
     raan_deg: Annotated[
         float, Field(description="Node of the first plane at t = 0."), Search(0, 360, periodic=True)
@@ -64,6 +69,20 @@ class WalkerShell(OrbitType):
         Field(description="Argument of latitude of the first satellite at t = 0."),
         Search(0, 360, periodic=True, timing=True),
     ] = 0.0
+
+    @model_validator(mode="before")
+    @classmethod
+    def _sun_synchronous_as_number(cls, values: Any) -> Any:
+        word = values.get("inclination_deg") if isinstance(values, Mapping) else None
+        if not (isinstance(word, str) and plain_name(word) == plain_name(_SUN_SYNCHRONOUS)):
+            return values
+        altitude = cls(**{**values, "inclination_deg": 90.0}).altitude_km
+        if (inclination := sun_synchronous_inclination_deg(altitude)) is None:
+            raise ValueError(
+                f"no orbit at altitude_km = {altitude:g} is sun-synchronous, since J2 turns its "
+                "node too slowly. Use 5,970 km or less."
+            )
+        return {**values, "inclination_deg": inclination}
 
     @model_validator(mode="after")
     def _planes_divide_count(self) -> Self:

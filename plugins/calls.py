@@ -106,10 +106,10 @@ class PluginPositions(Propagator):
         return positions_of(self.orbit, times_s)
 
 
-def propagator_of(orbit: OrbitType) -> Propagator:
+def propagator_of(orbit: OrbitType, drifts: bool = False) -> Propagator:
     """What moves a group's satellites. The group must have positions."""
     if is_two_body(type(orbit)) and (rows := orbits_of(orbit)) is not None:
-        return TwoBody(rows)
+        return TwoBody(rows, drifts)
     return PluginPositions(orbit)
 
 

@@ -25,7 +25,9 @@ def _check_type(kind: type[OrbitType]) -> None:
         raise DesignerError(f"{kind.__name__} must define elements, positions_km or density.")
     for key, parameter in parameters.items():
         search = parameter.search
-        if search and not (search.options or parameter.choices or search.low < search.high):
+        if search and not (
+            search.options or search.values or parameter.choices or search.low < search.high
+        ):
             raise DesignerError(
                 f"{kind.__name__}.{key} needs a range, as Search(low, high) with low under high."
             )

@@ -11,6 +11,7 @@ from pydantic import BaseModel, ConfigDict, Field
 from designer_core.astro.constants import SIDEREAL_DAY_S
 from designer_core.astro.elements import Elements, osculating
 from designer_core.astro.propagator import Propagator, TwoBody
+from designer_core.astro.secular import Motion
 from designer_core.numerics.arrays import GOLDEN, Floats
 from plugins.density import Density
 from plugins.parameters import COUNT, list_parameter
@@ -48,6 +49,8 @@ class OrbitType(BaseModel):
     """A position may be NaN, for a satellite that is not in service then."""
     propagator_class: ClassVar[Callable[[Floats], Propagator]] = TwoBody
     """What moves the satellites. It is called with their elements, a row for each satellite."""
+    keeps_track: ClassVar[bool] = False
+    """Its satellites are kept on their ground tracks, so J2 motion leaves them as they are."""
 
     unit_cost: Annotated[float, Field(ge=0, description="Cost of one satellite.")] = 1.0
     system: Annotated[
@@ -56,6 +59,10 @@ class OrbitType(BaseModel):
     max_off_nadir_deg: Annotated[
         float | None,
         Field(gt=0, le=90, description="Half-angle of its signal's cone; no limit by default."),
+    ] = None
+    satellite_kg: Annotated[
+        float | None,
+        Field(gt=0, description="Dry mass of one satellite; that under [cost] by default."),
     ] = None
 
     @property
@@ -111,6 +118,11 @@ def defines(kind: type[OrbitType], method: str) -> bool:
 def is_two_body(kind: type[OrbitType]) -> bool:
     """Whether a type's satellites follow their elements by Kepler's laws alone."""
     return kind.propagator_class is TwoBody and not defines(kind, "positions_km")
+
+
+def drifts(kind: type[OrbitType], motion: Motion) -> bool:
+    """Whether a type's elements turn at J2's secular rates, under a design's motion."""
+    return motion == "j2" and is_two_body(kind) and not kind.keeps_track
 
 
 def checked_positions(orbit: OrbitType, times_s: Floats) -> Floats:

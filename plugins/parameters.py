@@ -29,6 +29,15 @@ class Search:
     """It sets when satellites pass, which no density shows. If a study omits it, it is open."""
     options: Callable[[Mapping[str, Any]], Sequence[Any]] | None = None
     """In place of a range: the values to try, given those of the fields above this one."""
+    values: tuple[float, ...] = ()
+    """In place of a range: the values to try, whatever the other fields are."""
+
+
+@dataclass(frozen=True)
+class Words:
+    """Marks a numeric field that also takes some words, which its type turns into numbers."""
+
+    allowed: tuple[str, ...]
 
 
 @dataclass(frozen=True)
@@ -44,9 +53,15 @@ class Parameter:
         return next((item for item in self.field.metadata if isinstance(item, Search)), None)
 
     @property
+    def words(self) -> tuple[str, ...]:
+        """The words that it takes in place of a number."""
+        return next((item.allowed for item in self.field.metadata if isinstance(item, Words)), ())
+
+    @property
     def whole(self) -> bool:
         """Whether it takes whole numbers only."""
-        return int in (self.field.annotation, *get_args(self.field.annotation))
+        kinds = (self.field.annotation, *get_args(self.field.annotation))
+        return int in kinds and not (self.search and self.search.values)
 
     @property
     def is_list(self) -> bool:

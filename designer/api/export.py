@@ -18,12 +18,12 @@ from designer.formats.orbits.writing.fitting import FittedElements
 from designer.study.design import Design
 from designer.study.design_file import read_design
 from designer.study.document import Source
+from designer.study.models import check_has_positions
 from designer.study.settings import Settings
 from designer.study.timeline import CHOICE_KEYS, Timeline, check_files_are_there
 from designer_core.errors import DesignerError, unknown, warn
 from designer_core.gnss.systems import BY_LETTER
 from designer_core.wording import listed, one_line
-from objectives.constellation import Constellation
 
 ENDINGS = {
     "sp3": (".sp3",),
@@ -75,12 +75,7 @@ def _export_set(design: Design, flags: Settings, base: bool) -> ExportSet:
     if not groups:
         hint = "" if base else " of its own. Leave out --no-base"
         raise DesignerError(f"{design.name} has no satellites{hint}.")
-    if lacking := Constellation(groups).without_positions:
-        planes = "planes" in type(lacking[0].orbit).model_fields
-        raise DesignerError(
-            f"{design.name}: {lacking[0].label} has a density only, and every format needs "
-            f"positions. {'Give it `planes`' if planes else 'Use a type that has them'}."
-        )
+    check_has_positions(design.name, groups, "every format")
     duration_s = min(asked.hours * 3600, covered_s)
     return ExportSet(one_line(design.name), groups, timeline.start, duration_s, covered_s)
 
@@ -139,6 +134,7 @@ class _Keywords(TypedDict, total=False):
     start: str | date | None
     hours: float | None
     step_s: float | None
+    motion: str | None
     satellites: str | None
     include_unhealthy: bool | None
     base: bool
@@ -160,6 +156,7 @@ def export(
     start: str | date | None = None,
     hours: float | None = None,
     step_s: float | None = None,
+    motion: str | None = None,
     satellites: str | None = None,
     include_unhealthy: bool | None = None,
     base: bool = True,
@@ -176,7 +173,7 @@ def export(
     ending = "" if out is None else Path(out).suffix.lower()
     form = _format(to, ending)
     target = None if out is None else check_target(out, overwrite)
-    timing = {"start": start, "hours": hours, "step_s": step_s}
+    timing = {"start": start, "hours": hours, "step_s": step_s, "motion": motion}
     choice = {"satellites": satellites, "include_unhealthy": include_unhealthy}
     flags, design = Settings.read(timing | choice), read_design(design)
     check_files_are_there([design], flags.only(*CHOICE_KEYS))

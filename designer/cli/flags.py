@@ -135,6 +135,15 @@ Model = Annotated[
         autocompletion=completion.words(*MODELS),
     ),
 ]
+Motion = Annotated[
+    str | None,
+    Option(
+        "--motion",
+        metavar="kepler|j2",
+        help="Whether shells drift under J2.  [default: the design's or kepler; j2 in a search]",
+        autocompletion=completion.words("kepler", "j2"),
+    ),
+]
 Hours = Annotated[
     float | None,
     Option("--hours", metavar="H", help="Span of a simulation; 0 is one instant.  [default: 24]"),

@@ -31,7 +31,8 @@ def _cell(name: str, value: float | None) -> str:
         return f"{value:.1f}%"
     if name not in _TITLES and not 0.1 < abs(value) < 1e6 and value == value:
         return f"{value:.4g}"
-    whole = name in ("satellites", "planes", "apogee_km") or name.endswith("outage_s")
+    whole = name in ("satellites", "planes", "launches", "apogee_km")
+    whole = whole or name.endswith(("outage_s", "_flux"))
     return number(value, 0 if whole else 2 if name in ("pdop.max", "visible.mean", "cost") else 3)
 
 
@@ -91,6 +92,7 @@ def _show_next_steps(design: "designer.Design", path: Path) -> None:
     say(f"  designer evaluate {target}")
     if design.model != DENSITY:
         say(f"  designer evaluate {target} --fail 1")
+        say(f"  designer lifetime {target} --hours 24")
     if len(design.bases) == 1:
         stated = design.settings.table()
         keys = [key for key in ("start", "satellites") if key in stated]
@@ -102,6 +104,7 @@ def _show_next_steps(design: "designer.Design", path: Path) -> None:
 def show_front(run: "designer.Run", folder: Path) -> None:
     """Print the designs to choose from, a table for each model, and what to type next."""
     from designer.formats.run_files import REPORT
+    from designer.views.mission import mission_sentences
     from designer.views.recommendation import recommend
     from designer.views.worst_case import check_sentences, outage_sentences
 
@@ -124,6 +127,8 @@ def show_front(run: "designer.Run", folder: Path) -> None:
         *(f"{pick}: {s}" for s in outage_sentences(run.outages.get(pick, {}))),
     ]:
         say(sentence)
+    for sentence in mission_sentences(run.designs[pick]):
+        say(f"{pick}: {sentence}")
     shown, whole = sum(map(len, lists)), len(run.designs)
     some = f"{shown} of the {whole} designs are shown. " * (shown < whole)
     say(f"{some}The whole front is in {folder / 'front.csv'}.")

@@ -8,6 +8,7 @@ from typer.core import TyperCommand, TyperGroup
 SECTIONS = {
     "Design a constellation": ("optimise", "init", "report", "export"),
     "Judge a design": ("evaluate", "compare", "validate"),
+    "Plan its life and launches": ("lifetime", "stages"),
     "RTK and the ground segment": ("rtk", "zones", "tracking"),
     "Look up and extend": ("regions", "presets", "plugins", "schema"),
 }

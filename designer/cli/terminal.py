@@ -87,6 +87,20 @@ def show_table(
     _console().print(table)
 
 
+def show_figures(heading: str, rows: Mapping[str, Mapping[str, Any]], names: Sequence[str]) -> None:
+    """Print a table with a row for each label, and a column for each of some figures."""
+    from designer.views.labels import FigureLabel
+
+    columns = [FigureLabel.of(name) for name in names]
+    show_table(
+        [heading, *(name.replace(".", "\n") for name in names)],
+        (
+            [label, *(c.text(row.get(c.name)) + "%" * (c.scale == 100) for c in columns)]
+            for label, row in rows.items()
+        ),
+    )
+
+
 def conditions(settings: "Settings", model: str) -> str:
     """The region, the receiver and the model, in words."""
     when = f" of {span_words(settings)}" if model == SIMULATION else start_words(settings)

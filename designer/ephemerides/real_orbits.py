@@ -1,6 +1,7 @@
 """An orbit type whose satellites come from an orbit file."""
 
 import functools
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -57,6 +58,12 @@ class RealOrbits(OrbitType):
             return self.ephemeris_set.positions_km(self.start, times)
         positions: Floats = self._cached_positions(times.tobytes())
         return positions
+
+    def select(self, places: Sequence[int]) -> "RealOrbits":
+        """Some of the satellites."""
+        return RealOrbits.model_validate(
+            dict(self) | {"ephemeris_set": self.ephemeris_set.select(places)}
+        )
 
     def presence_changes_s(self) -> Floats:
         """The times at which a satellite appears or disappears, other than by decaying."""

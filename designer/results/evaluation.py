@@ -46,7 +46,7 @@ class EvaluationData(SiteResults):
 
     @cached_property
     def _own(self) -> dict[str, float]:
-        return design_figures(self.design.groups)
+        return design_figures(self.design.groups, self.settings.cost)
 
     @property
     def figures(self) -> dict[str, float]:
@@ -114,3 +114,11 @@ class EvaluationData(SiteResults):
         if losses := self.worst_losses.items():
             table["worst_losses"] = {name: {"value": v, "satellite": s} for name, (v, s) in losses}
         return table
+
+
+def metrics_table(evaluation: EvaluationData) -> dict[str, Any]:
+    """The `metrics` of an evaluation's JSON, with those of each of several regions."""
+    regions = {name: metrics_table(own) for name, own in evaluation.regions.items()}
+    return {"metrics": nested(evaluation.region_figures)} | (
+        {"regions": regions} if regions else {}
+    )

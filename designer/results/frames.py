@@ -39,6 +39,15 @@ def nested(figures: dict[str, float]) -> dict[str, Any]:
     return table
 
 
+def dotted(metrics: dict[str, Any]) -> dict[str, float]:
+    """The inverse of `nested`."""
+    figures: dict[str, float] = {}
+    for metric, value in metrics.items():
+        own = value if isinstance(value, dict) else {"": value}
+        figures |= {f"{metric}.{statistic}".rstrip("."): v for statistic, v in own.items()}
+    return figures
+
+
 def metrics_frame(figures: dict[str, float]) -> "pd.DataFrame":
     """A row a metric, and a column a statistic."""
     table = nested(figures)

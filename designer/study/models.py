@@ -10,6 +10,7 @@ from designer_core.errors import DesignerError, plain_name, unknown, warn
 from designer_core.numerics.threads import Threads
 from objectives.constellation import Constellation, Group, ReducedConstellation
 from objectives.kernels.site_blocks import SiteBlocks
+from objectives.metrics.design import launch_breaches
 from objectives.metrics.geometry import GEOMETRY, PROTECTION
 from objectives.metrics.keys import parse_key
 from objectives.metrics.orbit_limits import breaches
@@ -68,9 +69,20 @@ def choose_model(model: str | None, designs: Sequence[Design], settings: Setting
     return chosen
 
 
+def check_has_positions(name: str, groups: Sequence[Group], reason: str) -> None:
+    """Refuse a group that has a density only. `reason` says what needs its positions."""
+    if lacking := Constellation(groups).without_positions:
+        planes = "planes" in type(lacking[0].orbit).model_fields
+        raise DesignerError(
+            f"{name}: {lacking[0].label} has a density only, and {reason} needs "
+            f"positions. {'Give it `planes`' if planes else 'Use a type that has them'}."
+        )
+
+
 def warn_if_unflyable(design: Design, settings: Settings) -> None:
     """Warn of each flyable limit that the design or its base breaks."""
-    for breach in breaches([*design.base_groups, *design.groups], settings.limits):
+    broken = breaches([*design.base_groups, *design.groups], settings.limits)
+    for breach in broken + launch_breaches(design.groups, settings.cost):
         warn(f"{design.name} is not flyable: {breach}.")
 
 
@@ -172,7 +184,7 @@ def conditions(model: str, settings: Settings, design: Design) -> dict[str, obje
     used = {key: table[key] for key in _keys(model, design.has_orbit_file)}
     if settings.receiver.clocks == "per-system":
         used["systems"] = [f"{name} ({count:,})" for name, count in clocks_of(design).items()]
-    used |= {"weight": settings.weight} if settings.weight else {}
+    used |= {key: table[key] for key in ("weight", "motion") if key in table}
     used |= _service_conditions(model, settings)
     if design.has_orbit_file:
         used |= {"start": table.get("start"), "satellites_chosen": settings.satellites}

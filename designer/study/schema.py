@@ -10,10 +10,11 @@ from designer.study.service_settings import BY_SYSTEM, TABLE_KEYS
 from designer.study.settings import LIMIT_KEYS, Settings
 from designer_core.errors import DesignerError, warn
 from objectives.metrics.keys import MOST_LOST, loss_prefix, parse_objective
+from objectives.mission.launches import CostModel
 from objectives.regions import NAMED
 from plugins.metric_spec import STATISTICS
 from plugins.orbit_type import OrbitType
-from plugins.parameters import COUNT
+from plugins.parameters import COUNT, parameters_of
 from plugins.registry import installed
 
 Schema = dict[str, Any]
@@ -85,7 +86,12 @@ def _group() -> Schema:
             warn(f"the orbit type {name!r} has no schema, so any keys pass for it: {error}")
             types[name] = {}
             continue
-        keys = {k: f if k in OrbitType.model_fields else _open(f) for k, f in fields.items()}
+        keys: Schema = {
+            k: f if k in OrbitType.model_fields else _open(f) for k, f in fields.items()
+        }
+        for key, own in parameters_of(entry.kind).items():
+            if own.words:
+                keys[key] |= {"anyOf": [*keys[key]["anyOf"], {"enum": list(own.words)}]}
         types[name] = _table({"type": {}, **keys})
     names = {name: {"enum": sorted({name, name.upper(), name.title()})} for name in types}
     named = {"enum": [spelling for name in names.values() for spelling in name["enum"]]}
@@ -153,11 +159,12 @@ def schema() -> Schema:
         **regional,
         "regions": {"type": "object", "additionalProperties": _table(regional | service, "region")}
         | notes["regions"],
-        **_settings("hours", "step_s", "extremes", "work_limit", "include_unhealthy"),
+        **_settings("motion", "hours", "step_s", "extremes", "work_limit", "include_unhealthy"),
         "optional_systems": _one_or_more(_TEXT) | notes["optional_systems"],
         "start": notes["start"],  # text, or one of TOML's own times
         "satellites": _one_or_more(_TEXT) | notes["satellites"],
         "limits": _table(_settings(*LIMIT_KEYS)),
+        "cost": _table(_fields(CostModel)) | notes["cost"],
         "group": _list(_group()),
         "search": _table(
             {

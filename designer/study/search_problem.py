@@ -23,6 +23,7 @@ from designer.study.study_file import read_constraints, read_objectives, read_se
 from designer.study.timeline import Timeline, check_files_are_there
 from designer.study.validation import check_keys
 from designer.study.worst_case import most_cells
+from designer_core.astro.secular import Motion
 from designer_core.errors import DesignerError, located, plain_name, unknown, warn
 from objectives.constellation import Group
 from objectives.metrics.constraints import Constraint
@@ -38,6 +39,7 @@ from plugins.parameters import COUNT, parameters_of
 from plugins.registry import installed
 
 DEFAULT_BASE = "bds3"
+DEFAULT_MOTION: Motion = "j2"
 DEFAULT_MOST_SATELLITES = 8
 DEFAULT_OBJECTIVES = ("satellites", "pdop.mean", "visible.mean")
 _KEYWORDS = [
@@ -94,7 +96,7 @@ def _on_final_span(
     study: Document, bases: tuple[Base, ...], flags: Settings, constraints: Sequence[Constraint]
 ) -> tuple[tuple[Base, ...], Settings]:
     """The bases and the settings for a month, or for as long as an orbit file lasts."""
-    stated = study.settings.under(flags)
+    stated = Settings(motion=DEFAULT_MOTION).under(study.settings).under(flags)
     alone = Design(study.name, (), bases, stated)
     check_files_are_there([alone], flags)
     timeline = Timeline(alone, stated)
@@ -232,7 +234,8 @@ def setup_of(request: Request) -> SearchSetup:
     areas = tuple(_service_area(name, own) for name, own in settings.by_region.items())
     problem = Problem(
         space, groups, areas, settings.limits, tuple(aims), tuple(bounds), settings.span,
-        settings.objective or (),
+        settings.objective or (), motion=settings.motion or DEFAULT_MOTION,
+        cost_model=settings.cost,
     )  # fmt: skip
     if settings.extremes != "sampled":
         problem = replace(problem, most_cells=most_cells(settings))

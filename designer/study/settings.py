@@ -21,6 +21,7 @@ from designer.study.service_settings import (
     read_service_values,
 )
 from designer.study.validation import check_keys, explained, shown, table_of, texts_of
+from designer_core.astro.secular import Motion
 from designer_core.astro.span import Span
 from designer_core.astro.time_scales import format_time, parse_time
 from designer_core.errors import DesignerError, located
@@ -28,6 +29,7 @@ from objectives.metrics.geometry import ACCURACY, PROTECTION
 from objectives.metrics.keys import MetricKey, parse_key
 from objectives.metrics.orbit_limits import Limits
 from objectives.metrics.regional import in_known_region
+from objectives.mission.launches import CostModel
 from objectives.receiver import Clocks, Mask, Receiver
 from objectives.regions import NAMED, Region
 from plugins.objective import Objective
@@ -42,13 +44,14 @@ REGION_KEYS = (
     *(key for keys in TABLE_KEYS.values() for key in keys),
 )
 """The settings that may differ by region."""
+_WORD_KEYS = ("motion", "weight", "clocks", "extremes")
 _SHOWN_BY_TABLE = {"ranging": list(ACCURACY), "integrity": list(PROTECTION)}
 
 RegionSource = str | PathLike[str] | tuple[float, float]
 
 
-class Options(TypedDict, total=False):
-    """The settings as keyword arguments. None leaves the file's value or the default."""
+class CommonOptions(TypedDict, total=False):
+    """All of `Options` but the tables of plugins' objectives."""
 
     region: RegionSource | Sequence[RegionSource] | None
     regions: Mapping[str, Mapping[str, Any]] | None
@@ -56,6 +59,7 @@ class Options(TypedDict, total=False):
     mask_deg: float | str | PathLike[str] | list[tuple[float, float]] | None
     clocks: str | None
     pdop_limit: float | None
+    motion: str | None
     hours: float | None
     step_s: float | None
     extremes: str | None
@@ -66,13 +70,19 @@ class Options(TypedDict, total=False):
     min_perigee_km: float | None
     min_separation_km: float | None
     max_upkeep_m_s: float | None
-    objective: Mapping[str, Mapping[str, Any]] | None
+    cost: Mapping[str, Any] | None
     ranging: Mapping[str, Any] | None
     integrity: Mapping[str, Any] | None
     service: Mapping[str, Any] | None
     require: str | Sequence[str] | None
     outage_probability: float | str | Mapping[str, float] | None
     show: str | Sequence[str] | None
+
+
+class Options(CommonOptions, total=False):
+    """The settings as keyword arguments. None leaves the file's value or the default."""
+
+    objective: Mapping[str, Mapping[str, Any]] | None
 
 
 def _mask(value: Any, folder: Path) -> Mask:
@@ -161,6 +171,8 @@ class Settings(ServiceSettings):
     """One receiver clock, or one for each system."""
     pdop_limit: Annotated[float, Field(gt=0, lt=100)] | None = None
     """The highest PDOP that counts as available."""
+    motion: Motion | None = None
+    """Whether shells follow two-body orbits, or drift at J2's secular rates as a search's do."""
     hours: Annotated[float, Field(ge=0)] | None = None
     """The span of a simulation. 0 is one instant."""
     step_s: Annotated[float, Field(gt=0)] | None = None
@@ -181,6 +193,8 @@ class Settings(ServiceSettings):
     """The least distance between satellites of one period."""
     max_upkeep_m_s: Annotated[float, Field(ge=0)] | None = None
     """The most that holding a perigee in place may cost in a year."""
+    cost: InstanceOf[CostModel] | None = None
+    """The masses and the launcher, which add the cost of launches to that of the satellites."""
     objective: tuple[InstanceOf[Objective], ...] | None = None
     """Plugins' objectives, with their settings."""
     show: tuple[str, ...] | None = None
@@ -200,6 +214,10 @@ class Settings(ServiceSettings):
             values["optional_systems"] = texts_of(values["optional_systems"], "optional_systems")
         if "objective" in values:
             values["objective"] = read_measures(values["objective"], folder) or None
+        if "cost" in values:
+            with located("[cost]"), explained():
+                check_keys(table := table_of(values["cost"], "cost"), CostModel.model_fields)
+                values["cost"] = CostModel(**table)
         if "start" in values:
             if getattr(getattr(values["start"], "dtype", None), "kind", "") == "M":  # NumPy's
                 values["start"] = str(values["start"])
@@ -209,6 +227,9 @@ class Settings(ServiceSettings):
                 values["start"] = parse_time(values["start"])
         if isinstance(choice := values.get("satellites"), list | tuple):
             values["satellites"] = ",".join(map(str, choice))
+        for key in _WORD_KEYS:
+            if isinstance(word := values.get(key), str):
+                values[key] = word.strip().lower()
         if "mask_deg" in values:
             with located("mask_deg"):
                 values["mask_deg"] = _mask(values["mask_deg"], folder)
@@ -338,6 +359,8 @@ class Settings(ServiceSettings):
             table["regions"] = {name: own.table(with_paths) for name, own in self.regions}
         if self.start is not None:
             table["start"] = format_time(self.start)
+        if self.cost:
+            table["cost"] = self.cost.model_dump()
         if self.objective:
             dumps = {m.name: m.model_dump(mode="json", exclude_none=True) for m in self.objective}
             table["objective"] = dumps

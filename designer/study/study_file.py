@@ -18,7 +18,7 @@ from designer.study.validation import (
     table_of,
     texts_of,
 )
-from designer_core.errors import DesignerError, located
+from designer_core.errors import DesignerError, located, plain_name
 from objectives.metrics.constraints import Constraint, parse_constraints
 from objectives.metrics.keys import MetricKey, parse_objective
 from optimiser.space.domains import Choices, Domain, Interval, Ranges
@@ -44,9 +44,12 @@ class _Reader:
             else Count
         )
         self._adapter = TypeAdapter(annotation, config=ConfigDict(allow_inf_nan=False))
+        self._words = [plain_name(word) for word in parameter.words] if parameter else []
         self._is_list = bool(parameter and parameter.is_list)
 
     def _checked(self, value: Any) -> Any:
+        if self.parameter and isinstance(value, str) and plain_name(value) in self._words:
+            return value
         if not (self.parameter and self.parameter.field.annotation is bool):
             check_no_booleans(self.key, value)
         with explained(self.key):
@@ -73,6 +76,11 @@ class _Reader:
             )
         if low == high:
             return low
+        if search and search.values and not (isinstance(low, int) and isinstance(high, int)):
+            raise DesignerError(
+                f"{self.key} takes only some values, so its range must have whole ends. "
+                f"List others as {{ choices = [{low:g}, {high:g}] }}."
+            )
         if isinstance(low, int):
             return Choices(range(low, high + 1))
         return Interval(low, high, high - low == turn)
@@ -110,7 +118,8 @@ class _Reader:
                 raise DesignerError(f"{self.key} mixes ranges with choices that are not numbers.")
             return Ranges.of(list(dict.fromkeys(ends)))
         lists = (option.values if isinstance(option, Choices) else [option] for option in options)
-        return Choices(sorted({value for values in lists for value in values}))
+        distinct = {value for values in lists for value in values}
+        return Choices(sorted(distinct, key=lambda value: (isinstance(value, str), value)))
 
     def read(self, value: Any) -> Any:
         if self._is_list and isinstance(value, list | tuple):

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 from designer.formats.orbits.orbit_file import OrbitFile, parse_orbit_file
 from designer.study.design import Base, Design, first_system
 from designer.study.settings import Settings
+from designer_core.astro.secular import Motion
 from designer_core.astro.span import Span
 from designer_core.astro.time_scales import DAY_S, format_time
 from designer_core.errors import DesignerError, located, warn
@@ -32,8 +33,12 @@ def _walk(bases: Sequence[Base], choice: Settings) -> Iterator[tuple[Base, Setti
         yield from _walk(base.under, own)
 
 
-def _inheriting(groups: Sequence[Group], system: str) -> tuple[Group, ...]:
-    return tuple(replace(group, system=group.orbit.system or system) for group in groups)
+def inheriting(groups: Sequence[Group], system: str, motion: Motion | None) -> tuple[Group, ...]:
+    """Groups with a design's motion, and with its system unless they name their own."""
+    return tuple(
+        replace(group, system=group.orbit.system or system, motion=motion or "kepler")
+        for group in groups
+    )
 
 
 def check_files_are_there(designs: Sequence[Design], flags: Settings) -> None:
@@ -208,23 +213,24 @@ class Timeline:
             groups.append(Group(orbit, system or file.stem, file.stem, own.names, own.flown))
         return tuple(groups)
 
-    def _placed(self, base: Base, span: Span) -> Base:
+    def _placed(self, base: Base, span: Span, motion: Motion | None) -> Base:
+        """A base moves as the design above it says, or else as its own file does."""
         if base.file:
             return replace(base, own=self._groups(base.file, span))
-        base = replace(base, own=tuple(g for g in base.own if id(g) not in self._repeated))
-        if not base.under:
-            return base
-        under = tuple(self._placed(each, span) for each in base.under)
+        own = [group for group in base.own if id(group) not in self._repeated]
+        motion = motion or base.settings.motion
+        under = tuple(self._placed(each, span, motion) for each in base.under)
         system = first_system(under) or base.stem
-        return replace(base, own=_inheriting(base.own, system), under=under)
+        return replace(base, own=inheriting(own, system, motion), under=under)
 
     def placed(self, span: Span) -> Design:
         """The design with its files' satellites, whose densities are taken over `span`."""
-        design = self.design
-        bases = tuple(self._placed(base, span) for base in design.bases)
+        design, motion = self.design, self.settings.motion
+        bases = tuple(self._placed(base, span, motion) for base in design.bases)
         if design.file:
             return replace(design, groups=self._groups(design.file, span))
-        return replace(design, groups=_inheriting(design.groups, first_system(bases)), bases=bases)
+        groups = inheriting(design.groups, first_system(bases), motion)
+        return replace(design, groups=groups, bases=bases)
 
     def check(self, span: Span) -> None:
         """Refuse a span that a file does not cover, and pass on what there is to know of them."""

@@ -18,8 +18,8 @@ def start_words(settings: "Settings") -> str:
 
 
 def span_words(settings: "Settings") -> str:
-    """Such as `24 h at 300 s`, with the start if one is known."""
-    return f"{settings.span}{start_words(settings)}"
+    """Such as `24 h at 300 s`, with the start if one is known, and with J2 motion."""
+    return f"{settings.span}{start_words(settings)}" + " with J2 motion" * (settings.motion == "j2")
 
 
 def _region_words(settings: "Settings", shortened: Callable[[str], str]) -> str:

@@ -1,16 +1,22 @@
-"""Two-body motion in Earth-fixed axes, which coincide with the inertial axes at t = 0."""
+"""Two-body motion, with or without J2's secular rates.
+
+It is given in Earth-fixed axes, which coincide with the inertial axes at t = 0.
+"""
 
 import math
 
 import numpy as np
 
 from designer_core.astro.constants import GM_KM3_S2, ROTATION_RAD_S
+from designer_core.astro.secular import j2_rates
 from designer_core.numerics.arrays import WIDTH, Array, Floats, aligned, padded
 from designer_core.numerics.compilation import helper, kernel
 from designer_core.numerics.simd import Lanes, bits, fabs, load, sqrt, store, where
 from designer_core.numerics.trigonometry import sin_cos, wrapped
 
 _RADIANS = math.pi / 180
+_DRIFTS = 6  # the row that follows the six elements
+_j2_rates = helper(j2_rates)
 
 
 @helper
@@ -64,9 +70,40 @@ def solve_kepler(mean_rad: Floats, e: Floats) -> tuple[Floats, Floats]:
     return rows[0, :count].reshape(mean_rad.shape), rows[1, :count].reshape(mean_rad.shape)
 
 
+@helper
+def _propagate_with_j2(columns: Floats, first: int, times_s: Floats, out: Array) -> None:
+    """Move 16 satellites, whose node and perigee turn if they drift."""
+    a, e, drifts = (
+        load(columns, (0, first)),
+        load(columns, (1, first)),
+        load(columns, (_DRIFTS, first)),
+    )
+    sin_i, cos_i = sin_cos(load(columns, (2, first)) * _RADIANS)
+    node, perigee = load(columns, (3, first)) * _RADIANS, load(columns, (4, first)) * _RADIANS
+    start = load(columns, (5, first)) * _RADIANS
+    rate, eta = sqrt(GM_KM3_S2 / (a * a * a)), sqrt(1.0 - e * e)
+    node_rate, perigee_rate, added = _j2_rates(rate * drifts, a, eta, cos_i)
+    node_rate, rate, is_eccentric = node_rate - ROTATION_RAD_S, rate + added, bits(e > 0.0)
+    for epoch in range(len(times_s)):
+        argument, anomaly = perigee + perigee_rate * times_s[epoch], start + rate * times_s[epoch]
+        sin, cos = sin_cos(argument if is_eccentric else argument + anomaly)
+        to_node, past_node = a * cos, a * sin
+        if is_eccentric:
+            q, p = eccentric_anomaly(anomaly, e)
+            p, q = p - e, q * eta
+            to_node, past_node = p * to_node - q * past_node, p * past_node + q * to_node
+        sin, cos = sin_cos(node + node_rate * times_s[epoch])
+        store(out, (epoch, 0, first), to_node * cos - past_node * cos_i * sin)
+        store(out, (epoch, 1, first), to_node * sin + past_node * cos_i * cos)
+        store(out, (epoch, 2, first), past_node * sin_i)
+
+
 @kernel
 def _propagate(columns: Floats, count: int, times_s: Floats, turn: Floats, out: Array) -> None:
     for first in range(0, count, WIDTH):
+        if bits(load(columns, (_DRIFTS, first)) > 0.0):
+            _propagate_with_j2(columns, first, times_s, out)
+            continue
         a, e = load(columns, (0, first)), load(columns, (1, first))
         px, py, pz, qx, qy, qz = orbit_axes(
             load(columns, (2, first)), load(columns, (3, first)), load(columns, (4, first))
@@ -82,15 +119,15 @@ def _propagate(columns: Floats, count: int, times_s: Floats, turn: Floats, out: 
             store(out, (epoch, 2, first), p * pz + q * qz)
 
 
-def propagate(elements: Floats, times_s: Floats, dtype: type = np.float64) -> Array:
+def propagate(elements: Floats, drifts: Array | bool, times_s: Floats, dtype: type) -> Array:
     """Positions in km as [epoch, axis, satellite], from one row of `Elements` for each satellite.
 
     The last axis is padded for the kernels, and only its first `len(elements)` entries are valid.
     """
     count = len(elements)
-    columns = np.zeros((6, padded(count)))
+    columns = np.zeros((_DRIFTS + 1, padded(count)))
     columns[0] = 1e4
-    columns[:, :count] = elements.T
+    columns[:_DRIFTS, :count], columns[_DRIFTS, :count] = elements.T, drifts
     angles = ROTATION_RAD_S * times_s
     out = aligned((len(times_s), 3, padded(count)), dtype)
     _propagate(columns, count, times_s, np.array([np.cos(angles), np.sin(angles)]), out)

@@ -40,16 +40,19 @@ class KernelPropagator(Propagator):
 
 
 class TwoBody(KernelPropagator):
-    """Kepler's motion. `elements` has a row of `Elements` for each satellite."""
+    """Kepler's motion. `elements` has a row of `Elements` for each satellite.
 
-    def __init__(self, elements: Floats) -> None:
-        self.elements, self.satellites = elements, len(elements)
+    Where `drifts` is true, they are mean elements that turn at J2's secular rates.
+    """
+
+    def __init__(self, elements: Floats, drifts: Array | bool = False) -> None:
+        self.elements, self.drifts, self.satellites = elements, drifts, len(elements)
 
     def kernel_positions(self, times_s: Floats, dtype: type = np.float64) -> Array:
         """Earth-fixed km as [time, axis, satellite], with the last axis padded for kernels."""
         from designer_core.astro.kepler import propagate  # loads numba
 
-        return propagate(self.elements, times_s, dtype)
+        return propagate(self.elements, self.drifts, times_s, dtype)
 
 
 class CombinedPropagator(KernelPropagator):
@@ -58,8 +61,11 @@ class CombinedPropagator(KernelPropagator):
     def __init__(self, parts: Sequence[Propagator]) -> None:
         sizes = [part.satellites for part in parts]
         self.satellites = sum(sizes)
-        two_body = [part.elements for part in parts if type(part) is TwoBody]
-        self._two_body = TwoBody(np.concatenate([np.empty((0, 6)), *two_body]))
+        two_body = [part for part in parts if type(part) is TwoBody]
+        self._two_body = TwoBody(
+            np.concatenate([np.empty((0, 6)), *(part.elements for part in two_body)]),
+            np.concatenate([[], *(np.full(part.satellites, part.drifts) for part in two_body)]),
+        )
         self._two_body_columns = np.flatnonzero(
             np.repeat([type(part) is TwoBody for part in parts], np.array(sizes, int))
         )

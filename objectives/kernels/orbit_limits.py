@@ -7,7 +7,7 @@ import math
 
 import numpy as np
 
-from designer_core.astro.constants import GM_KM3_S2, J2, RADIUS_KM
+from designer_core.astro.constants import GM_KM3_S2, J2, RADIUS_KM, YEAR_S
 from designer_core.astro.kepler import eccentric_anomaly, orbit_axes
 from designer_core.numerics.arrays import WIDTH, Floats, Integers
 from designer_core.numerics.compilation import helper, kernel
@@ -16,10 +16,9 @@ from designer_core.numerics.trigonometry import sin_cos
 
 SAME_PERIOD_KM = 1.0  # semi-major axes this close count as equal
 
-_SUN_AND_MOON_S2 = 1.26e-13
-_OBLIQUITY = math.radians(23.44)
-_YEAR_S = 365.25 * 86400
-_LEAST_TILT_DEG = 5.0
+SUN_AND_MOON_S2 = 1.26e-13
+OBLIQUITY = math.radians(23.44)
+LEAST_TILT_DEG = 5.0
 _NODES = (np.arange(256) + 0.5) * (math.tau / 256)
 _NODE_SIN_COS = np.array([np.sin(_NODES), np.cos(_NODES)])
 _STEPS = np.arange(float(WIDTH))
@@ -32,18 +31,18 @@ def _upkeep_m_s(orbit: Floats) -> float:
     a, e, perigee = orbit[0], orbit[1], math.radians(orbit[4])
     if e == 0:
         return 0.0
-    i = math.radians(min(max(orbit[2], _LEAST_TILT_DEG), 180 - _LEAST_TILT_DEG))
+    i = math.radians(min(max(orbit[2], LEAST_TILT_DEG), 180 - LEAST_TILT_DEG))
     sin_i, cos_i, sin_w, cos_w = math.sin(i), math.cos(i), math.sin(perigee), math.cos(perigee)
     n, p, eta = math.sqrt(GM_KM3_S2 / a**3), a * (1 - e * e), math.sqrt(1 - e * e)
-    k = _SUN_AND_MOON_S2 / n
+    k = SUN_AND_MOON_S2 / n
     oblateness = 0.75 * n * J2 * (RADIUS_KM / p) ** 2 * (5 * cos_i * cos_i - 1)
     total = like(load(_STEPS, (0,)), 0.0)
     for first in range(0, len(_NODES), WIDTH):
         # The ecliptic pole along the node, 90° past it, the normal, the perigee and 90° past that.
-        k_n = -math.sin(_OBLIQUITY) * load(_NODE_SIN_COS, (0, first))
-        level = -math.sin(_OBLIQUITY) * load(_NODE_SIN_COS, (1, first))
-        k_m = level * cos_i + math.cos(_OBLIQUITY) * sin_i
-        k_w = math.cos(_OBLIQUITY) * cos_i - level * sin_i
+        k_n = -math.sin(OBLIQUITY) * load(_NODE_SIN_COS, (0, first))
+        level = -math.sin(OBLIQUITY) * load(_NODE_SIN_COS, (1, first))
+        k_m = level * cos_i + math.cos(OBLIQUITY) * sin_i
+        k_w = math.cos(OBLIQUITY) * cos_i - level * sin_i
         k_p, k_q = k_n * cos_w + k_m * sin_w, k_m * cos_w - k_n * sin_w
         stretch = 3.75 * k * e * eta * k_p * k_q
         tilt = k_w * (eta * eta * k_m + 5 * e * e * sin_w * k_p) * (cos_i / (sin_i * eta))
@@ -52,7 +51,7 @@ def _upkeep_m_s(orbit: Floats) -> float:
     mean: float = 0.0
     for index in range(WIDTH):
         mean += lane(total, index) / len(_NODES)
-    return 500 * math.sqrt(GM_KM3_S2 / p) * mean * _YEAR_S
+    return 500 * math.sqrt(GM_KM3_S2 / p) * mean * YEAR_S
 
 
 @kernel

@@ -1,46 +1,19 @@
 """The metrics that follow from a design's own orbits, and so need no region."""
 
-from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from itertools import pairwise
 from typing import ClassVar
 
 import numpy as np
 
-from designer_core.astro.constants import RADIUS_KM
-from designer_core.numerics.arrays import Floats, Integers
-from objectives.constellation import Constellation, Group
+from designer_core.numerics.arrays import Floats
+from objectives.constellation import Group
 from objectives.metrics.builtin_spec import BuiltinMetric
-from objectives.metrics.orbit_limits import apogees_km, upkeeps_m_s
-from plugins.calls import density_of, orbits_of
-from plugins.density import radii_km
-from plugins.orbit_type import OrbitType
-
-
-class DesignBatch(ABC):
-    """Some designs side by side, so that a search can compute a metric for all of them at once."""
-
-    orbits: Floats
-    """A row of elements for each satellite that has them, design by design."""
-    firsts: Integers
-    """Where each design's rows start, and where those of the last design end."""
-
-    @abstractmethod
-    def groups(self) -> Sequence[Sequence[OrbitType]]:
-        """Each design's groups."""
-
-    @abstractmethod
-    def density_apogees_km(self) -> Floats:
-        """The greatest altitude of each design's groups that have a density only, or else 0."""
-
-    def satellites(self) -> Floats:
-        """Each design's number of satellites."""
-        return np.array([sum(group.satellites for group in own) for own in self.groups()], float)
-
-    def greatest(self, values: Floats) -> Floats:
-        """Each design's greatest value, given one for each row of `orbits`, or 0 if it has none."""
-        greatest = np.maximum.reduceat(np.append(values, -np.inf), self.firsts[:-1])
-        return np.where(self.firsts[1:] > self.firsts[:-1], greatest, 0.0)
+from objectives.metrics.design_batch import DesignBatch, OneDesign
+from objectives.metrics.orbit_limits import apogees_km
+from objectives.mission.launches import CostModel, launches_by_plane
+from objectives.mission.radiation import mean_fluxes
+from objectives.mission.station_keeping import upkeeps_m_s
+from plugins.registry import installed
 
 
 class DesignMetric(BuiltinMetric):
@@ -69,39 +42,84 @@ class SatelliteCount(DesignMetric):
 
 
 class PlaneCount(DesignMetric):
-    """Number of its orbital planes."""
+    """Number of its orbital planes, in which each altitude counts apart."""
 
     name, label, decimals, counted, log_offset = "planes", "orbital planes", 0, True, 0.5
     needs_elements = True
 
     @staticmethod
     def compute(designs: DesignBatch) -> Floats:
-        tilts, nodes = designs.orbits[:, 2].round(4), (designs.orbits[:, 3] % 360).round(4) % 360
-        nodes = np.where(tilts % 180 == 0, 0, nodes)  # all equatorial orbits share one plane
-        planes = list(zip(tilts.tolist(), nodes.tolist(), strict=True))
-        return np.array([len(set(planes[a:b])) for a, b in pairwise(designs.firsts)], float)
+        return designs.sum_over_planes(1.0)
+
+
+class Launches(DesignMetric):
+    """Launches that fill its planes, by its [cost] table or that table's defaults."""
+
+    name, label, decimals, log_offset = "launches", "launches", 0, 0.5
+    needs_elements = gives_way = True
+
+    @staticmethod
+    def compute(designs: DesignBatch) -> Floats:
+        launcher_kg = (designs.cost_model or CostModel()).launcher_kg
+        each = launches_by_plane(designs.wet_masses_kg, designs.planes, launcher_kg)
+        return designs.sum_over_planes(each)
 
 
 class Cost(DesignMetric):
-    """Sum of its satellites' unit costs."""
+    """Sum of its satellites' unit costs, and with a [cost] table that of its launches too."""
 
     name, label, unit, counted, log_offset = "cost", "cost", "cost units", True, 1e-6
 
     @staticmethod
     def compute(designs: DesignBatch) -> Floats:
         costs = [sum(g.satellites * g.unit_cost for g in own) for own in designs.groups()]
-        return np.array(costs, float)
+        model = designs.cost_model
+        launching = model.launch_cost * Launches.compute(designs) if model else 0.0
+        return np.asarray(np.array(costs, float) + launching)
 
 
 class Upkeep(DesignMetric):
     """Greatest yearly cost of holding a perigee in place."""
 
-    name, label, unit, decimals = "upkeep_m_s", "greatest upkeep", "m/s a year", 1
+    name, label, unit, decimals = "upkeep_m_s", "Δv to hold the perigee", "m/s a year", 1
     needs_elements, log_offset = True, 10.0
 
     @staticmethod
     def compute(designs: DesignBatch) -> Floats:
         return designs.greatest(upkeeps_m_s(designs.orbits))
+
+
+class StationKeeping(DesignMetric):
+    """Greatest yearly Δv that holds a satellite's longitude, altitude, perigee and plane."""
+
+    name, label, unit, decimals = "station_keeping_m_s", "station-keeping", "m/s a year", 1
+    needs_elements, gives_way, log_offset = True, True, 10.0
+
+    @staticmethod
+    def compute(designs: DesignBatch) -> Floats:
+        return designs.greatest(designs.yearly_m_s)
+
+
+class ProtonFlux(DesignMetric):
+    """Greatest mean flux of trapped protons over 10 MeV. It is a flux, and not a dose."""
+
+    name, label, unit, decimals = "proton_flux", "proton flux", "per cm² and s", 0
+    needs_elements, gives_way, log_offset = True, True, 10.0
+
+    @staticmethod
+    def compute(designs: DesignBatch) -> Floats:
+        return designs.greatest(mean_fluxes(designs.orbits, "protons"))
+
+
+class ElectronFlux(DesignMetric):
+    """Greatest mean flux of trapped electrons over 1 MeV. It is a flux, and not a dose."""
+
+    name, label, unit, decimals = "electron_flux", "electron flux", "per cm² and s", 0
+    needs_elements, gives_way, log_offset = True, True, 100.0
+
+    @staticmethod
+    def compute(designs: DesignBatch) -> Floats:
+        return designs.greatest(mean_fluxes(designs.orbits, "electrons"))
 
 
 class Apogee(DesignMetric):
@@ -117,32 +135,38 @@ class Apogee(DesignMetric):
 
 
 OF_DESIGN = {spec.name: spec for spec in DesignMetric.__subclasses__()}
-COUNTED = tuple(name for name, spec in OF_DESIGN.items() if spec.counted)
 
 
-class _OneDesign(DesignBatch):
-    def __init__(self, groups: Sequence[Group]) -> None:
-        self._groups, whole = groups, Constellation(groups)
-        self.without_elements = whole.without_positions
-        flown = (orbits_of(group.orbit) for group in groups if group.flown)
-        self.orbits = np.concatenate([whole.orbits, *(rows for rows in flown if rows is not None)])
-        self.firsts = np.array([0, len(self.orbits)])
-
-    def groups(self) -> Sequence[Sequence[OrbitType]]:
-        return [[group.orbit for group in self._groups]]
-
-    def density_apogees_km(self) -> Floats:
-        radii = [radii_km(density_of(group.orbit)).max() for group in self.without_elements]
-        return np.array([max(radii, default=RADIUS_KM) - RADIUS_KM])
-
-
-def design_figures(groups: Sequence[Group]) -> dict[str, float]:
-    """Every design metric of some groups. One that a density cannot give is NaN."""
-    design, figures = _OneDesign(groups), {}
-    for name, spec in OF_DESIGN.items():
-        unknown = spec.needs_elements and design.without_elements
-        figures[name] = np.nan if unknown else float(spec.compute(design)[0])
+def design_figures(
+    groups: Sequence[Group], cost_model: CostModel | None = None
+) -> dict[str, float]:
+    """Every design metric of some groups. One that they cannot give is NaN."""
+    design = OneDesign(groups, cost_model)
+    unknown = {
+        spec for spec in OF_DESIGN.values() if spec.needs_elements and design.without_elements
+    }
     if any(group.flown for group in groups):  # no two real satellites share a plane exactly
-        figures[PlaneCount.name] = np.nan
-    counts = (SatelliteCount.name, PlaneCount.name)
+        unknown |= {PlaneCount, Launches}
+    if cost_model and Launches in unknown:
+        unknown.add(Cost)
+    figures = {
+        name: np.nan if spec in unknown else float(spec.compute(design)[0])
+        for name, spec in OF_DESIGN.items()
+        if not spec.gives_way or installed().objectives[name].kind is spec
+    }
+    counts = figures.keys() & {SatelliteCount.name, PlaneCount.name, Launches.name}
     return figures | {name: int(figures[name]) for name in counts if not np.isnan(figures[name])}
+
+
+def launch_breaches(groups: Sequence[Group], cost_model: CostModel | None) -> list[str]:
+    """In words, that a satellite is too heavy for the launcher of a [cost] table, if one is."""
+    planned = [group for group in groups if not group.flown]
+    if not cost_model or not len(
+        masses_kg := (design := OneDesign(planned, cost_model)).wet_masses_kg
+    ):
+        return []
+    label = np.repeat([group.label for group in planned], design.row_counts())[masses_kg.argmax()]
+    return [
+        f"a satellite of {label} has a mass of {masses_kg.max():,.6g} kg with its fuel, over "
+        f"launcher_kg = {cost_model.launcher_kg:g}"
+    ] * bool(masses_kg.max() > cost_model.launcher_kg)

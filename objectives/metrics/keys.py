@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from designer_core.errors import DesignerError, unknown
-from objectives.metrics.design import OF_DESIGN
+from objectives.metrics.design import DesignMetric
 from objectives.metrics.geometry import SERVICE, ProtectionMetric, ServiceMetric, SkyMetric
 from plugins.metric_spec import SHARE, STATISTICS, MetricSpec, presentation
 from plugins.objective import Objective, asked_by, is_timed, sees_a_loss
@@ -67,7 +67,7 @@ class MetricKey:
         """Whether it is known without a region."""
         if issubclass(self.spec, Objective):
             return set(asked_by(self.spec)) <= {"design"}
-        return self.metric in OF_DESIGN
+        return issubclass(self.spec, DesignMetric)
 
     @cached_property
     def in_kernel(self) -> bool:
@@ -82,7 +82,7 @@ class MetricKey:
     @property
     def from_plugin(self) -> bool:
         """Whether it is an `Objective`'s, whose `measure` must be called for each design."""
-        return not self.in_kernel and self.metric not in OF_DESIGN
+        return not self.in_kernel and not issubclass(self.spec, DesignMetric)
 
     @property
     def is_share(self) -> bool:
@@ -98,7 +98,7 @@ class MetricKey:
             return True
         if issubclass(self.spec, Objective):
             return is_timed(self.spec)
-        return self.metric in OF_DESIGN and OF_DESIGN[self.metric].needs_elements
+        return issubclass(self.spec, DesignMetric) and self.spec.needs_elements
 
     @property
     def has_worst_loss(self) -> bool:

@@ -10,6 +10,7 @@ import numpy as np
 from designer_core.astro.constants import LOWEST_PERIGEE_KM, RADIUS_KM
 from designer_core.numerics.arrays import Floats, Integers
 from objectives.constellation import Constellation, Group
+from objectives.mission.station_keeping import upkeeps_m_s
 from plugins.calls import density_of, orbits_of
 from plugins.density import radii_km
 
@@ -36,15 +37,6 @@ def perigees_km(orbits: Floats) -> Floats:
 def apogees_km(orbits: Floats) -> Floats:
     """The altitude of each orbit's highest point."""
     return orbits[:, 0] * (1 + orbits[:, 1]) - RADIUS_KM
-
-
-def upkeeps_m_s(orbits: Floats) -> Floats:
-    """The yearly cost of holding each orbit's perigee in place."""
-    from objectives.kernels.orbit_limits import fill_upkeep
-
-    out = np.empty(len(orbits))
-    fill_upkeep(np.require(orbits, requirements=["C", "W"]), out)
-    return out
 
 
 def _every_pair(orbits: Floats, bounds: Integers, far_km: float) -> Floats:

@@ -15,6 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from designer_core.astro.constants import RADIUS_KM
+from designer_core.astro.secular import secular_rates_rad_s
 from designer_core.numerics.arrays import Array, Floats, Integers
 from designer_core.numerics.threads import slices
 from objectives.metrics.geometry import DOP_CAP
@@ -23,7 +24,7 @@ from objectives.regions.region import wrapped_deg
 from objectives.worst_case import kernel
 from objectives.worst_case.cells import LATITUDE, OWN, REACH_KM, SMALLEST_RAD, TWIST, CellTree
 from objectives.worst_case.coverage import Coverage, cells_of
-from objectives.worst_case.symmetry import Repeat, ground_repeat, pattern_repeat
+from objectives.worst_case.symmetry import Orbits, Repeat, ground_repeat, pattern_repeat
 
 GAP = 0.01
 """A closed bound on the PDOP is within this share of the worst value found."""
@@ -295,11 +296,14 @@ def _settle(
     if known.visible_bound >= goal.visible_to_prove(known.visible.value):
         goal = replace(goal, least_visible=False, visible_limits=())
     if elements is not None and len(elements) and end_s:
-        # Satellites may take one another's places only if they have the same clock and cone.
+        # Satellites may take one another's places only if they have the same clock, cone and
+        # motion.
         cones = np.unique(coverage.cone_sines, return_inverse=True)[1] * satellites.clocks
         clocks = cones + np.repeat(np.arange(satellites.clocks), np.diff(satellites.bounds))
-        repeat = ground_repeat(elements, clocks, end_s)
-        pattern = None if coverage.region.is_discrete else pattern_repeat(elements, clocks, end_s)
+        drifts = coverage.motion.drifts
+        orbits = Orbits(elements, 2 * clocks + drifts, secular_rates_rad_s(elements, drifts))
+        repeat = ground_repeat(orbits, end_s)
+        pattern = None if coverage.region.is_discrete else pattern_repeat(orbits, end_s)
         end_s = repeat.period_s if repeat else end_s
         longitudes = np.arange(-179.5, 180)[:, None]
         latitudes = np.linspace(coverage.region.south_deg, coverage.region.north_deg, 9)

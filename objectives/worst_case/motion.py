@@ -7,7 +7,8 @@ from typing import Protocol, runtime_checkable
 import numpy as np
 
 from designer_core.astro.constants import GM_KM3_S2, ROTATION_RAD_S
-from designer_core.numerics.arrays import Floats
+from designer_core.astro.secular import ANOMALY, secular_rates_rad_s
+from designer_core.numerics.arrays import Array, Floats
 from objectives.constellation import Constellation, ReducedConstellation
 from plugins.calls import orbits_of
 from plugins.orbit_type import is_two_body
@@ -35,6 +36,8 @@ class MotionBounds:
     """[2, satellite]: the greatest speed in km/s, and the greatest acceleration in km/s²."""
     elements: Floats | None
     """Each satellite's elements, if all of them follow Kepler's laws."""
+    drifts: Array
+    """Whether each satellite's elements turn at J2's secular rates."""
     changes_s: Floats
     """The times at which a satellite appears or disappears."""
     end_s: float
@@ -61,18 +64,40 @@ def two_body_limits(elements: Floats) -> Floats:
     return np.array([speed, GM_KM3_S2 / radii[0] ** 2 + 2 * spin * speed + spin**2 * radii[1]])
 
 
+def secular_limits(elements: Floats) -> Floats:
+    """The same for orbits that turn at J2's secular rates.
+
+    Such a satellite runs along its ellipse at a slightly changed rate, in axes that spin about the
+    pole and about the orbit's normal. Each added term is bounded by its greatest size.
+    """
+    axis, e, rates = elements[:, 0], elements[:, 1], secular_rates_rad_s(elements)
+    scale = rates[:, ANOMALY] / np.sqrt(GM_KM3_S2 / axis**3)
+    near, far = axis * (1 - e), axis * (1 + e)
+    fastest, turn = np.sqrt(GM_KM3_S2 * (1 + e) / near), np.abs(rates[:, :ANOMALY]).sum(axis=1)
+    speed = two_body_limits(elements)[0] + np.abs(scale - 1) * fastest + turn * far
+    spin = ROTATION_RAD_S + turn
+    gravity = scale**2 * GM_KM3_S2 / near**2
+    return np.array([speed, gravity + 2 * spin * scale * fastest + spin * (spin + turn) * far])
+
+
 def motion_bounds(satellites: Constellation | ReducedConstellation) -> MotionBounds:
     """The bounds for a constellation whose groups all have positions."""
     if isinstance(satellites, ReducedConstellation):
         whole, lost = motion_bounds(satellites.whole), list(satellites.lost)
         elements = None if whole.elements is None else np.delete(whole.elements, lost, axis=0)
-        return replace(whole, limits=np.delete(whole.limits, lost, axis=1), elements=elements)
+        kept = np.delete(np.arange(len(whole.drifts)), lost)
+        return replace(
+            whole,
+            limits=whole.limits.take(kept, axis=1),
+            elements=elements,
+            drifts=whole.drifts[kept],
+        )
     limits, changes_s, end_s = [np.empty((2, 0))], [np.empty(0)], math.inf
     unknown, all_two_body = None, True
     for group in (group for group in satellites.groups if group.orbit.satellites):
         orbit = group.orbit
         if is_two_body(type(orbit)) and (rows := orbits_of(orbit)) is not None:
-            limits.append(two_body_limits(rows))
+            limits.append(secular_limits(rows) if group.drifts else two_body_limits(rows))
             continue
         all_two_body = False
         limits.append(np.tile([[math.inf], [_FREE_FALL_KM_S2]], orbit.satellites))
@@ -83,4 +108,5 @@ def motion_bounds(satellites: Constellation | ReducedConstellation) -> MotionBou
             unknown = unknown or group.label
     elements = satellites.orbits if all_two_body else None
     changes = np.unique(np.concatenate(changes_s))
-    return MotionBounds(np.concatenate(limits, axis=1), elements, changes, end_s, unknown)
+    drifts = np.repeat([group.drifts for group in satellites.groups], np.diff(satellites.firsts))
+    return MotionBounds(np.concatenate(limits, axis=1), elements, drifts, changes, end_s, unknown)

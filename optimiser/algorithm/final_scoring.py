@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 
 from designer_core.numerics.arrays import Floats
-from objectives.metrics.design import COUNTED
 from optimiser.algorithm.archive import Archive
 from optimiser.algorithm.subproblems import Subproblem
 from optimiser.algorithm.task_runner import TaskRunner
@@ -94,7 +93,7 @@ def front_of(designs: Sequence[ScoredDesign], problem: Problem) -> list[ScoredDe
     if (fixes := values[kept, problem.column(MEAN_PDOP)] < 100 - 1e-6).any():
         kept = kept[fixes]
     costs = problem.costs(values[kept])
-    discrete = [figure.metric in COUNTED for figure in problem.objectives]
+    discrete = [problem.is_counted(figure) for figure in problem.objectives]
     front: list[int] = []
     for row in np.lexsort([values[kept, problem.column(MEAN_PDOP)], *costs.T[::-1]]):
         alike = (costs[front][:, discrete] == costs[row, discrete]).all(axis=1)

@@ -7,7 +7,6 @@ import numpy as np
 
 from designer_core.numerics.arrays import Floats
 from objectives.metrics.constraints import Constraint
-from objectives.metrics.design import COUNTED
 from objectives.metrics.keys import MetricKey
 from optimiser.space.problem import MEAN_PDOP, SATELLITES, UNDEFINED, Problem, log_scale
 
@@ -61,12 +60,12 @@ class Subproblem:
 
 def discrete_objectives(problem: Problem) -> list[MetricKey]:
     """Return the objectives that take discrete values, to which the epsilon bounds apply."""
-    return [figure for figure in problem.objectives if figure.metric in COUNTED]
+    return [figure for figure in problem.objectives if problem.is_counted(figure)]
 
 
 def continuous_objectives(problem: Problem) -> list[MetricKey]:
     """Return the objectives that are not discrete, or mean PDOP if there are none."""
-    return [figure for figure in problem.objectives if figure.metric not in COUNTED] or [MEAN_PDOP]
+    return [f for f in problem.objectives if not problem.is_counted(f)] or [MEAN_PDOP]
 
 
 def epsilon_bound_at(problem: Problem, caps: Floats) -> tuple[Constraint, ...]:

@@ -8,7 +8,9 @@ import numpy as np
 from designer_core.astro.constants import RADIUS_KM
 from designer_core.numerics.arrays import Array, Floats, Integers
 from objectives.metrics import orbit_limits
-from objectives.metrics.design import OF_DESIGN, DesignBatch
+from objectives.metrics.design import DesignMetric
+from objectives.metrics.design_batch import DesignBatch
+from objectives.mission.station_keeping import upkeeps_m_s
 from objectives.models.plugin_metrics import MeasureInputs
 from objectives.transmitter import Transmitter
 from optimiser.space.design_space import Candidate
@@ -41,6 +43,7 @@ class Batch(DesignBatch):
     ) -> None:
         self.problem, self.instances, self.orbits, self._counts = problem, instances, orbits, counts
         """`counts` is indexed as [candidate, clock]. A density-only group adds no orbits to it."""
+        self.cost_model = problem.cost_model
         self.bounds = np.zeros((len(instances), problem.clocks + 1), np.int64)
         self.bounds[:, 1:] = counts.cumsum().reshape(counts.shape)
         self.bounds[1:, 0] = self.bounds[:-1, -1]
@@ -90,6 +93,17 @@ class Batch(DesignBatch):
         """Return the groups of each candidate."""
         return [[instance.orbit for instance in instances] for instances in self.instances]
 
+    def drifts(self) -> Array | bool:
+        """Return whether each row of `orbits` turns at J2's secular rates."""
+        if not (kinds := self.problem.drifting):
+            return False
+        flags = [p.group_space.kind in kinds for members in self.instances for p in members]
+        return any(flags) and np.repeat(flags, self.row_counts())
+
+    def row_counts(self) -> list[int]:
+        """Return how many rows of `orbits` each group has, candidate by candidate."""
+        return [len(p.elements) // _ROW_BYTES for members in self.instances for p in members]
+
     def density_apogees_km(self) -> Floats:
         """Return the highest altitude of each candidate's density-only groups, or 0 if none."""
         return self._heights_km[:, 1]
@@ -130,23 +144,25 @@ class Batch(DesignBatch):
         """Return the figures as [candidate, figure], with NaN where a figure needs a model."""
         values = np.full((len(self.instances), len(self.problem.figures)), np.nan)
         for column, figure in enumerate(self.problem.figures):
-            if figure.metric in OF_DESIGN:
-                values[:, column] = OF_DESIGN[figure.metric].compute(self)
+            if issubclass(figure.spec, DesignMetric):
+                values[:, column] = figure.spec.compute(self)
         for index in range(len(values) if (measures := self.problem.design_measures) else 0):
             self.problem.measure_into(values[index], measures, MeasureInputs(self.design(index)))
         return values
 
     def orbit_limit_violation(self) -> Floats:
-        """Return each candidate's relative violation of the perigee and upkeep limits, or 0."""
+        """Return by how much each candidate breaks the limits on perigee, upkeep and mass, or 0."""
         limits = self.problem.limits
         perigee_deficit = (
             limits.min_perigee_km - orbit_limits.ROUNDING_KM - orbit_limits.perigees_km(self.orbits)
         )
-        excess_upkeep = orbit_limits.upkeeps_m_s(self.orbits) - limits.max_upkeep_m_s
+        excess_upkeep = upkeeps_m_s(self.orbits) - limits.max_upkeep_m_s
         shares = np.maximum(
             perigee_deficit / (limits.min_perigee_km + 1),
             excess_upkeep / (limits.max_upkeep_m_s + 1),
         )
+        if self.cost_model:
+            shares = np.maximum(shares, np.log(self.wet_masses_kg / self.cost_model.launcher_kg))
         if not self.problem.by_density:
             return np.maximum(self.greatest(shares), 0.0)
         lowest = limits.min_perigee_km - orbit_limits.ROUNDING_KM - self._heights_km[:, 0]

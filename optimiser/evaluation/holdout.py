@@ -10,7 +10,7 @@ from designer_core.numerics.threads import Threads
 from objectives.constellation import Group
 from objectives.kernels.site_blocks import SiteBlocks
 from objectives.metrics.constraints import Constraint
-from objectives.metrics.design import OF_DESIGN, design_figures
+from objectives.metrics.design import DesignMetric, design_figures
 from objectives.metrics.keys import MetricKey, parse_key
 from objectives.metrics.regional import GAIN, prefixed, worst_figures
 from objectives.models.result import ModelResult, area_mean, improvement_percent
@@ -83,7 +83,11 @@ class _RegionHoldout:
         self.problem = problem
         usual = [*ALWAYS, *problem.areas[0].shown]
         always = [f for f in usual if not (problem.by_density and f.needs_positions)]
-        asked = [f for f in dict.fromkeys([*always, *problem.figures]) if f.metric not in OF_DESIGN]
+        asked = [
+            f
+            for f in dict.fromkeys([*always, *problem.figures])
+            if not issubclass(f.spec, DesignMetric)
+        ]
         shown = [parse_key(m.name) for m in problem.measures]
         self._figures = [*asked, *(f for f in shown if f.metric not in {a.metric for a in asked})]
         site_blocks = SiteBlocks(problem.region.sample(), problem.receiver)
@@ -196,10 +200,10 @@ class HoldoutEvaluator:
 
         The figures' order is: satellite count, the model's figures, PDOP gain, and the rest.
         """
-        groups = groups_of(candidate)
+        groups = groups_of(candidate, self.problem.motion)
         try:
             scores = {name: own.score(groups) for name, own in self._by_region.items()}
-            of_design = design_figures(groups)
+            of_design = design_figures(groups, self.problem.cost_model)
         except PluginError as error:
             self.problem.space.plugin_failures.record(error)
             return None

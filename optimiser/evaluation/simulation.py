@@ -114,8 +114,9 @@ class SimulationEvaluator:
 
     def _simulate(self, batch: Batch) -> Floats:
         problem, times = self.problem, self.sample.times_s
+        propagator = TwoBody(batch.orbits, batch.drifts())
         with lock_released(len(batch.orbits) * len(times) > _POSITIONS_TO_RELEASE_LOCK):
-            positions = TwoBody(batch.orbits).kernel_positions(times, np.float32)
+            positions = propagator.kernel_positions(times, np.float32)
         failed = (
             self._fill_plugin_positions(batch, positions) if problem.space.has_own_motion else []
         )

@@ -81,7 +81,7 @@ class ConstraintVerifier:
         """Compute a candidate's verified figures and design figures. Other figures are NaN."""
         problem, values = self.problem, Batch.of(self.problem, [candidate]).values()[0]
         try:
-            evaluation = self._model.of(groups_of(candidate))
+            evaluation = self._model.of(groups_of(candidate, self.problem.motion))
         except PluginError as error:
             problem.space.plugin_failures.record(error)
             return VerificationResult(values, {})

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
+from designer_core.astro.secular import Motion
 from objectives.constellation import Group
 from optimiser.space.domains import Choices
 from optimiser.space.group_space import GroupInstance, GroupSpace
@@ -22,23 +23,29 @@ def size(candidate: Sequence[GroupInstance | None]) -> int:
     return sum([instance.count for instance in candidate if instance])
 
 
-def identity(candidate: Candidate) -> tuple[tuple[bytes, str, float, float], ...]:
+def identity(candidate: Candidate) -> tuple[tuple[bytes, str, float, float, float], ...]:
     """Return a key that is equal for candidates that consist of the same satellites."""
     return tuple(
         sorted(
-            (p.key, p.group_space.system, p.orbit.unit_cost, p.orbit.max_off_nadir_deg or 90.0)
+            (
+                p.key,
+                p.group_space.system,
+                p.orbit.unit_cost,
+                p.orbit.max_off_nadir_deg or 90.0,
+                p.orbit.satellite_kg or 0.0,
+            )
             for p in candidate
             if p
         )
     )
 
 
-def groups_of(candidate: Candidate) -> list[Group]:
+def groups_of(candidate: Candidate, motion: Motion) -> list[Group]:
     """Convert a candidate to the list of groups that the models take."""
     instances = [instance for instance in candidate if instance]
     return [
-        Group(instance.orbit, instance.group_space.system, f"group {k} ({instance.orbit.name})")
-        for k, instance in enumerate(instances, 1)
+        Group(own.orbit, own.group_space.system, f"group {k} ({own.orbit.name})", motion=motion)
+        for k, own in enumerate(instances, 1)
     ]
 
 

@@ -43,8 +43,8 @@ def default_domain(parameter: Parameter) -> Domain | None:
         return None
     if search.options:
         return Dependent(search.options)
-    if parameter.choices:
-        return Choices(parameter.choices)
+    if search.values or parameter.choices:
+        return Choices(search.values or parameter.choices)
     if parameter.whole:
         return Choices(range(int(search.low), int(search.high) + 1))
     return Interval(search.low, search.high, search.periodic)

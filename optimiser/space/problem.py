@@ -7,14 +7,17 @@ from typing import NamedTuple
 
 import numpy as np
 
+from designer_core.astro.secular import Motion
 from designer_core.astro.span import Span
 from designer_core.numerics.arrays import Floats
 from objectives.constellation import Constellation, Group, clock_numbers
 from objectives.metrics.builtin_spec import BuiltinMetric
 from objectives.metrics.constraints import Constraint
+from objectives.metrics.design import Cost, DesignMetric
 from objectives.metrics.keys import MetricKey
 from objectives.metrics.orbit_limits import Limits
 from objectives.metrics.regional import worst_of
+from objectives.mission.launches import CostModel
 from objectives.models.density import GroupDensity
 from objectives.models.plugin_metrics import MeasureInputs, measured_figures
 from objectives.receiver import Clocks, Receiver
@@ -22,6 +25,7 @@ from objectives.regions import Region
 from optimiser.space.design_space import DesignSpace
 from plugins.calls import PluginError, density_of
 from plugins.objective import Objective
+from plugins.orbit_type import OrbitType, drifts
 
 MEAN_PDOP = MetricKey("pdop", "mean")
 SATELLITES = MetricKey("satellites")
@@ -80,6 +84,8 @@ class Problem:
     """If true, the designs cannot be simulated, so every stage evaluates them on densities."""
     shared_slots: tuple[int, ...] = ()
     """The rows of the base's orbits in which the study itself places a satellite."""
+    motion: Motion = "kepler"
+    cost_model: CostModel | None = None
 
     @property
     def region(self) -> Region:
@@ -123,6 +129,17 @@ class Problem:
     def orbits_to_avoid(self) -> Floats:
         """The base's orbits from which a design must keep the minimum separation."""
         return np.delete(self.base_constellation.orbits, list(self.shared_slots), axis=0)
+
+    @cached_property
+    def drifting(self) -> frozenset[type[OrbitType]]:
+        """The orbit types of the design space whose elements turn at J2's secular rates."""
+        kinds = (group_space.kind for group_space in self.space.group_spaces)
+        return frozenset(kind for kind in kinds if drifts(kind, self.motion))
+
+    def is_counted(self, figure: MetricKey) -> bool:
+        """Whether a figure goes in steps that the groups' counts decide. Launch costs do not."""
+        has_launches = figure.spec is Cost and self.cost_model is not None
+        return issubclass(figure.spec, DesignMetric) and figure.spec.counted and not has_launches
 
     def _required_measures(self, of_design: bool) -> list[Objective]:
         names = {f.metric for f in self.figures if f.from_plugin and f.of_design == of_design}

@@ -16,17 +16,20 @@ def _valid(parameter: Parameter) -> str:
     if parameter.choices:
         return ", ".join(map(str, parameter.choices))
     limits = [
-        f"{sign} {getattr(item, bound):,.15g}"
+        f"{sign} {getattr(item, bound):,.10g}"
         for item in parameter.field.metadata
         for bound, sign in _BOUNDS.items()
         if isinstance(getattr(item, bound, None), int | float)
     ]
-    return ", ".join(["whole"] * parameter.whole + ["a list"] * parameter.is_list + limits)
+    words = [f'or "{word}"' for word in parameter.words]
+    return ", ".join(["whole"] * parameter.whole + ["a list"] * parameter.is_list + limits + words)
 
 
 def _searched(parameter: Parameter) -> str:
     if (search := parameter.search) is None:
         return ""
+    if search.values:
+        return ", ".join(f"{value:g}" for value in search.values)
     if search.options or parameter.choices:
         return "all that fit"
     return f"{search.low:,.15g} to {search.high:,.15g}"

@@ -29,7 +29,7 @@ def run_of(setup: SearchSetup, fronts: Sequence[Front]) -> Run:
         if front.by_density:
             own = own.model_copy(update={"pdop_limit": None})
         for stem, found in zip(_stems(front), front.designs, strict=True):
-            groups = tuple(groups_of(found.candidate))
+            groups = tuple(groups_of(found.candidate, setup.problem.motion))
             designs[stem] = Design(f"{setup.title} {stem}", groups, bases, own)
             scored[stem] = found
     return Run(

@@ -129,7 +129,8 @@ class Job:
         run = load_run(folder)
         if request.arguments:
             again = setup_of(request)
-            if as_json([again.inputs, again.seed]) != [run.inputs, run.seed]:
+            inputs = {"motion": again.inputs["motion"]} | run.inputs  # an early run states none
+            if as_json([again.inputs, again.seed]) != [inputs, run.seed]:
                 raise DesignerError(
                     f"the search in {folder} has ended, and had other inputs. Give --resume alone "
                     "to see its front, or leave --resume out for a new search."

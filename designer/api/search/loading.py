@@ -19,6 +19,7 @@ from designer.formats.run_files import FRONT, RECORD, changed_files
 from designer.study.design import Design, first_system, group_table
 from designer.study.design_file import load_design, read_design
 from designer.study.settings import TIMING_KEYS, Settings
+from designer.study.timeline import inheriting
 from designer_core.errors import DesignerError, located, warn
 from designer_core.wording import listed
 from optimiser.execution.checkpoint import is_unfinished
@@ -150,8 +151,7 @@ def _designs(folder: Path, stems: list[str]) -> dict[str, Design]:
         with located(name):
             groups = read_design({"group": tables, "plugins": plugins}).groups if tables else ()
             timed = Settings.read(timing)
-        system = first_system(first.bases)
-        groups = tuple(replace(group, system=group.orbit.system or system) for group in groups)
+        groups = inheriting(groups, first_system(first.bases), first.settings.motion)
         settings = first.settings.model_copy(update={k: getattr(timed, k) for k in TIMING_KEYS})
         designs[stem] = replace(first, name=str(title), groups=groups, settings=settings)
     return designs

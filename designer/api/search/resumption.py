@@ -69,6 +69,8 @@ def read_checkpoint(run: Path) -> dict[str, Any]:
         raise
     except (OSError, ValueError, KeyError, TypeError, RecursionError):
         raise damaged from None
+    if "motion" not in record["inputs"]:  # the first release had two-body motion alone
+        record["inputs"]["motion"] = record["arguments"]["motion"] = "kepler"
     return dict(record)
 
 

@@ -86,6 +86,7 @@ def compare(
     model: flags.Model = None,
     mask: flags.Mask = None,
     clocks: flags.Clocks = None,
+    motion: flags.Motion = None,
     start: flags.Start = None,
     satellites: flags.Satellites = None,
     include_unhealthy: flags.IncludeUnhealthy = None,
@@ -116,6 +117,7 @@ def compare(
             start=start, satellites=satellites, include_unhealthy=include_unhealthy,
             extremes=extremes, work_limit=work_limit, progress=progress, weight=weight,
             require=require, outage_probability=outage_probability, show=[*(show or ()), *drawn],
+            motion=motion,
         )  # fmt: skip
     data = comparison.to_dict()
     with files_first(plot, lambda: comparison.plot(metric or "pdop.mean")):

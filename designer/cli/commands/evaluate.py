@@ -84,6 +84,28 @@ def _show_region(evaluation: "designer.Evaluation") -> None:
     _show_losses(evaluation)
 
 
+def _show_orbits(evaluation: "designer.Evaluation") -> None:
+    """The figures of the design's own orbits."""
+    from designer.views.mission import delta_v_sentence
+
+    figures, settings = evaluation.figures, evaluation.settings
+    has_launches = "launches" in figures and (settings.cost or "launches" in (settings.show or ()))
+    launches = f"Launches: {number(figures['launches'], 0)}. " if has_launches else ""
+    cost = "–" if math.isnan(figures["cost"]) else f"{figures['cost']:g}"
+    say(
+        f"Planes: {number(figures['planes'], 0)}. {launches}Cost: {cost}. Highest apogee: "
+        f"{figures['apogee_km']:,.0f} km."
+    )
+    if sentence := delta_v_sentence(figures):
+        say(sentence)
+    protons, electrons = (figures.get(f"{kind}_flux", math.nan) for kind in ("proton", "electron"))
+    if not math.isnan(protons + electrons):
+        say(
+            f"Greatest mean flux per cm² and second, which is not a dose: {protons:.2g} protons "
+            f"over 10 MeV, and {electrons:.2g} electrons over 1 MeV."
+        )
+
+
 def _show(evaluation: "designer.Evaluation", data: dict[str, Any]) -> None:
     base = f" added to {data['base_satellites']:,} of the base" if data["base_satellites"] else ""
     say(f"{data['name']}: {data['satellites']:,} satellites{base}", "bold")
@@ -96,11 +118,7 @@ def _show(evaluation: "designer.Evaluation", data: dict[str, Any]) -> None:
     else:
         _show_region(evaluation)
     if data["satellites"]:
-        say(
-            f"Planes: {number(data['planes'], 0)}. Cost: {data['cost']:g}. Highest apogee: "
-            f"{number(data['apogee_km'], 0)} km. "
-            f"Greatest upkeep: {number(data['upkeep_m_s'], 1)} m/s a year."
-        )
+        _show_orbits(evaluation)
 
 
 def evaluate(
@@ -110,6 +128,7 @@ def evaluate(
     model: flags.Model = None,
     mask: flags.Mask = None,
     clocks: flags.Clocks = None,
+    motion: flags.Motion = None,
     start: flags.Start = None,
     satellites: flags.Satellites = None,
     include_unhealthy: flags.IncludeUnhealthy = None,
@@ -171,6 +190,7 @@ def evaluate(
             start=start, satellites=satellites, include_unhealthy=include_unhealthy,
             extremes=extremes, work_limit=work_limit, progress=progress, weight=weight,
             require=require, outage_probability=outage_probability, show=[*(show or ()), *drawn],
+            motion=motion,
         )  # fmt: skip
     data = evaluation.to_dict()
     row = {

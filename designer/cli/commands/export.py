@@ -41,6 +41,7 @@ def export(
             help="Seconds between SP3's or CZML's epochs.  [default: what interpolates to 1 m]",
         ),
     ] = None,
+    motion: flags.Motion = None,
     satellites: flags.Satellites = None,
     include_unhealthy: flags.IncludeUnhealthy = None,
     no_base: Annotated[bool, Option("--no-base", help="Leave out the design's base.")] = False,
@@ -57,7 +58,7 @@ def export(
     out = None if out == Path("-") else out
     result = designer.export(
         design, out, to=to, start=start, hours=hours, step_s=step, satellites=satellites,
-        include_unhealthy=include_unhealthy, base=not no_base, overwrite=overwrite,
+        include_unhealthy=include_unhealthy, base=not no_base, overwrite=overwrite, motion=motion,
     )  # fmt: skip
     if isinstance(result, str):
         write_data(result)

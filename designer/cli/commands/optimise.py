@@ -108,6 +108,7 @@ def optimise(
     ] = None,
     mask: flags.Mask = None,
     clocks: flags.Clocks = None,
+    motion: flags.Motion = None,
     start: flags.Start = None,
     satellites: flags.Satellites = None,
     include_unhealthy: flags.IncludeUnhealthy = None,
@@ -179,7 +180,7 @@ def optimise(
             "min_perigee_km": min_perigee, "min_separation_km": min_separation,
             "max_upkeep_m_s": max_upkeep, "hours": hours, "step_s": step,
             "extremes": extremes, "work_limit": work_limit, "require": require,
-            "outage_probability": outage_probability, "show": show,
+            "outage_probability": outage_probability, "show": show, "motion": motion,
         })  # fmt: skip
         try:
             with progress_bar() as progress:

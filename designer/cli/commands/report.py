@@ -29,6 +29,7 @@ def report(
     weight: flags.Weight = None,
     mask: flags.Mask = None,
     clocks: flags.Clocks = None,
+    motion: flags.Motion = None,
     start: flags.Start = None,
     satellites: flags.Satellites = None,
     include_unhealthy: flags.IncludeUnhealthy = None,
@@ -59,6 +60,6 @@ def report(
             hours=hours, step_s=step, pdop_limit=pdop_limit, min_perigee_km=min_perigee,
             min_separation_km=min_separation, max_upkeep_m_s=max_upkeep, extremes=extremes,
             work_limit=work_limit, progress=progress, weight=weight, require=require,
-            outage_probability=outage_probability, show=show,
+            outage_probability=outage_probability, show=show, motion=motion,
         )  # fmt: skip
     say(f"Wrote {path}. Open it in a browser.")

@@ -40,9 +40,9 @@ function showDesign(design) {
     !groups.length && "It adds no satellites to the base.",
     design.more_groups && `The file has ${counted(design.more_groups, "more group")}.`,
     groups.some((group) => Object.keys(group.derived).length) &&
-      `Upkeep is each satellite’s yearly Δv to hold its perigee in place. The limits are ${limits.max_upkeep_m_s} m/s a year, ` +
+      `Holding the perigee is only a part of station-keeping. The limits are ${limits.max_upkeep_m_s} m/s a year for it, ` +
         `a perigee of ${limits.min_perigee_km} km, and ${limits.min_separation_km} km between satellites of one period.`,
-    !isSimulated(design) && "A density does not tell its upkeep.",
+    !isSimulated(design) && "A density does not tell its Δv.",
   );
   URL.revokeObjectURL(byId("design-file").firstChild?.href);
   byId("design-file").replaceChildren(download(design.file));

@@ -152,7 +152,7 @@ function setUpFront(choose, redraw) {
     DATA.search
       ? `These are the figures of front.csv, rounded, for ${counted(DATA.designs.length, "design")}. ★ marks the recommended one.`
       : "These are the figures of designer evaluate, rounded.",
-    "Means are over area and time. Satellites, planes, cost, upkeep and apogee count a design’s own satellites only.",
+    "Means are over area and time. The figures of the orbits and their cost count a design’s own satellites only.",
   );
   if (DATA.designs.length < 2) {
     write("front-title", "The figures");

@@ -8,13 +8,16 @@ from designer.ephemerides.ephemeris_set import EphemerisSet
 from designer.formats.orbits.detection import read_orbits
 from designer.formats.orbits.writing.export_set import ExportSet, irregular_times_s
 from designer.formats.orbits.writing.fitting import FittedElements
-from designer_core.astro.constants import RADIUS_KM
+from designer_core.astro.constants import RADIUS_KM, SIDEREAL_DAY_S
+from designer_core.astro.propagator import TwoBody
+from designer_core.astro.repeat_cycle import MOST_DAYS
 from designer_core.errors import DesignerError, plain_name, warn
 from designer_core.numerics.arrays import Floats
 from designer_core.numerics.threads import slices
 
 _NOTABLE_KM, _MOST_ERROR_KM = 1.0, 100.0
 _SAMPLES, _LEAST_SAMPLES, _MOST_POSITIONS, _TIMES_AT_ONCE = 1000, 50, 2_000_000, 25
+_TRACK_POINTS = 200_003
 _WAY_OUT = "Use --to sp3 or czml"
 _SGP4_CAUSE = "SGP4 adds the Earth's bulge, the Sun and the Moon"
 
@@ -60,10 +63,25 @@ def _max_errors_km(export_set: ExportSet, parsed: EphemerisSet) -> Floats:
     return errors_km
 
 
+def _off_track_km(orbits: FittedElements, parsed: EphemerisSet, satellite: int) -> float:
+    """The greatest distance of one satellite from any point of its Earth-fixed track."""
+    from scipy.spatial import KDTree
+
+    export_set, times_s = (
+        orbits.export_set,
+        np.linspace(0, MOST_DAYS * SIDEREAL_DAY_S, _TRACK_POINTS),
+    )
+    track = TwoBody(orbits.rows[[satellite]]).positions_km(times_s)[:, 0]
+    times_s = irregular_times_s(export_set.duration_s, _SAMPLES)
+    places = parsed.select([satellite]).positions_km(export_set.start, times_s)[:, 0]
+    return float(KDTree(track).query(places[np.isfinite(places[:, 0])])[0].max(initial=0))
+
+
 def check_elements(orbits: FittedElements, form: str, text: str) -> None:
     """Refuse elements that lose a satellite or depart too far, and warn of smaller errors.
 
-    SGP4 departs from a two-body orbit because it models more forces, so that is never refused.
+    SGP4 departs from a two-body orbit because it models more forces, so that is never refused. Nor
+    is a table of mean elements, which is exact for a reader that applies J2.
     """
     export_set, parsed = orbits.export_set, _read_back(orbits, form, text)
     errors_km = _max_errors_km(export_set, parsed)
@@ -71,7 +89,9 @@ def check_elements(orbits: FittedElements, form: str, text: str) -> None:
     if np.isinf(errors_km).any():
         name = export_set.members[errors_km.argmax()].name
         raise DesignerError(f"{form}'s model loses {name} within {hours}. {_WAY_OUT}.")
-    limited_km = np.where(orbits.keplerian & (form in ("OMM", "TLE")), 0, errors_km)
+    is_sgp4, is_table = form in ("OMM", "TLE"), form == "CSV"
+    is_excused = (orbits.keplerian & is_sgp4) | (orbits.drifts & (is_sgp4 or is_table))
+    limited_km = np.where(is_excused, 0, errors_km)
     if limited_km.max() > _MOST_ERROR_KM:
         raise DesignerError(
             f"{form} cannot hold {export_set.members[limited_km.argmax()].name}, "
@@ -81,7 +101,14 @@ def check_elements(orbits: FittedElements, form: str, text: str) -> None:
         )
     if errors_km.max() > _NOTABLE_KM:
         worst = errors_km.argmax()
-        cause = _SGP4_CAUSE if orbits.keplerian[worst] else "its elements are a fit"
+        cause = _SGP4_CAUSE if is_excused[worst] else "its elements are a fit"
+        if is_excused[worst] and is_table:
+            cause = "it holds the mean elements, and a reader must add J2's secular rates to them"
+        elif is_sgp4 and orbits.keeps_track[worst] and orbits.keplerian[worst]:
+            cause += (
+                f". It stays within {_off_track_km(orbits, parsed, int(worst)):,.0f} km of its "
+                "track, and the rest is in the time at which it passes along it"
+            )
         warn(
             f"this {form} strays up to {errors_km.max():,.0f} km from the design within {hours}, "
             f"for {export_set.members[worst].name}: {cause}."

@@ -15,6 +15,7 @@ from designer.formats.orbits.satellite_names import NamedSatellite
 from designer.formats.orbits.writing.codes import satellite_codes, system_letters
 from designer.formats.orbits.writing.fitting import FittedElements, two_body
 from designer_core.astro.constants import GM_KM3_S2, ROTATION_RAD_S
+from designer_core.astro.secular import NODE, secular_rates_rad_s
 from designer_core.astro.time_scales import DAY_S, ROLLOVER_WEEKS
 from designer_core.errors import located, warn
 from designer_core.gnss.systems import BY_LETTER, system_in_name, system_of_orbit
@@ -213,7 +214,8 @@ def write(orbits: FittedElements) -> str:
     """
     export_set, others = orbits.export_set, ~orbits.keplerian
     week, second = export_set.week_and_second("YUMA")
-    rows = np.column_stack([orbits.rows, np.zeros(len(export_set))])
+    node_rad_s = secular_rates_rad_s(orbits.rows, orbits.drifts)[:, NODE]
+    rows = np.column_stack([orbits.rows, np.degrees(node_rad_s) * DAY_S + 0.0])
     rows[others] = orbits.fitted(two_body, rows, others)
     unusual = (rows[:, 1] >= _MOST_BROADCAST_ECCENTRICITY) | (
         rows[:, 0] * _AXIS_M_PER_KM >= _MOST_BROADCAST_ROOT_AXIS**2

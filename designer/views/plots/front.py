@@ -12,17 +12,18 @@ from designer.results.run import RunData
 from designer.views import words
 from designer.views.plots.sheet import COLOURS, GREY, label, legend, new_sheet
 from designer_core.numerics.arrays import Floats
-from objectives.metrics.design import COUNTED
+from objectives.metrics.design import OF_DESIGN
 from objectives.metrics.keys import HIGHER, parse_key
 from objectives.models.names import DENSITY, SIMULATION
 
 _WORST = "pdop.max"
+_COUNTED = [name for name, spec in OF_DESIGN.items() if spec.counted]
 
 
 def _axes_of(run: RunData) -> tuple[str, list[str]]:
     """What goes across, and what goes up in each panel. A mean is never shown alone."""
     aims = list(run.inputs["objectives"])
-    across = next((aim for aim in aims if aim in COUNTED), aims[0] if aims[1:] else "satellites")
+    across = next((aim for aim in aims if aim in _COUNTED), aims[0] if aims[1:] else "satellites")
     return across, [name for name in dict.fromkeys([*aims, _WORST]) if name != across]
 
 

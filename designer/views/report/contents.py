@@ -18,8 +18,9 @@ from designer.views.worst_case import design_sentences, outage_sentences
 from designer_core.astro.constants import GM_KM3_S2
 from designer_core.numerics.threads import Threads
 from objectives.constellation import Group
-from objectives.metrics.orbit_limits import apogees_km, breaches, perigees_km, upkeeps_m_s
+from objectives.metrics.orbit_limits import apogees_km, breaches, perigees_km
 from objectives.metrics.regional import GAIN, of_region
+from objectives.mission.station_keeping import upkeeps_m_s
 from plugins.calls import orbits_of
 
 _ATTACHED_BYTES = 600_000
@@ -48,7 +49,7 @@ def _group(group: Group, from_file: bool) -> dict[str, Any]:
             "Longest period (h)": f"{periods_h.max():.2f}",
             "Lowest perigee (km)": f"{perigees_km(rows).min():,.0f}",
             "Highest apogee (km)": f"{apogees_km(rows).max():,.0f}",
-            "Upkeep (m/s a year)": f"{upkeeps_m_s(rows).max():.1f}",
+            "Δv to hold the perigee (m/s a year)": f"{upkeeps_m_s(rows).max():.1f}",
         }
     return {"stated": {key: _value(value) for key, value in stated.items()}, "derived": derived}
 

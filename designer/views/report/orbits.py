@@ -6,18 +6,16 @@ from typing import Any
 
 import numpy as np
 
-from designer.ephemerides.real_orbits import RealOrbits
+from designer.study.subgroups import subgroup
 from designer.views.report.backdrop import JUMP
 from designer.views.report.budget import Budget
 from designer.views.report.lines import end_to_end, packed_columns, simplified, spread
 from designer.views.report.region_map import RegionMap
 from designer_core.astro.constants import GM_KM3_S2, SIDEREAL_DAY_S
-from designer_core.astro.propagator import TwoBody
 from designer_core.astro.time_scales import DAY_S
 from designer_core.numerics.arrays import Floats
 from objectives.constellation import Group
-from plugins.calls import orbits_of, positions_of
-from plugins.orbit_type import is_two_body
+from plugins.calls import orbits_of, propagator_of
 
 _TRACK_POINTS = 481
 _TRACK_REVOLUTIONS = 2
@@ -28,26 +26,17 @@ class SatelliteSubset:
 
     def __init__(self, group: Group, count: int) -> None:
         self.transmitter = group.transmitter
-        self._orbit, self._chosen = group.orbit, spread(group.orbit.satellites, count)
-        if isinstance(orbit := group.orbit, RealOrbits):
-            ephemeris_set = orbit.ephemeris_set.select(self._chosen.tolist())
-            self._orbit = RealOrbits(
-                ephemeris_set=ephemeris_set,
-                start=orbit.start,
-                epochs=orbit.epochs,
-                step_s=orbit.step_s,
-            )
-            self._chosen = np.arange(len(ephemeris_set))
+        self._group = subgroup(group, spread(group.orbit.satellites, count).tolist())
 
     def __len__(self) -> int:
-        return len(self._chosen)
+        return self._group.orbit.satellites
 
     @cached_property
     def elements(self) -> Floats:
         """A row for each that is present at t = 0."""
-        rows = orbits_of(self._orbit)
+        rows = orbits_of(self._group.orbit)
         assert rows is not None
-        return rows if isinstance(self._orbit, RealOrbits) else rows[self._chosen]
+        return rows
 
     @property
     def period_s(self) -> float:
@@ -58,9 +47,7 @@ class SatelliteSubset:
 
     def positions_km(self, times_s: Floats) -> Floats:
         """Earth-fixed, as [time, satellite, axis]."""
-        if is_two_body(type(self._orbit)):
-            return TwoBody(self.elements).positions_km(times_s)
-        return positions_of(self._orbit, times_s)[:, self._chosen]
+        return propagator_of(self._group.orbit, self._group.drifts).positions_km(times_s)
 
 
 def subsets_of(groups: Sequence[Group], most: int) -> list[SatelliteSubset]:

@@ -10,6 +10,7 @@ from designer.formats.files.paths import DATA_FOLDER
 from designer.results.run import RunData
 from designer.version import __version__
 from designer.views.labels import FigureLabel
+from designer.views.mission import mission_sentences
 from designer.views.recommendation import Recommendation, recommend
 from designer.views.report import words
 from designer.views.report.contents import contents
@@ -57,6 +58,7 @@ def _opening(run: RunData, choice: Recommendation) -> dict[str, str]:
     groups = [words_for(orbit) for orbit in own[:_MOST_GROUPS]]
     groups += [f"and {len(own) - _MOST_GROUPS} more groups"] * (len(own) > _MOST_GROUPS)
     title = design.name.removesuffix(f" {choice.stem}") if searched else design.name
+    mission = " ".join(mission_sentences(design))
     texts = {
         "title": title,
         "kind": "Constellation search" if searched else "Constellation report",
@@ -69,6 +71,7 @@ def _opening(run: RunData, choice: Recommendation) -> dict[str, str]:
     return {key: escape(text) for key, text in texts.items()} | {
         "groups": "".join(f"<li>{escape(text)}</li>" for text in groups),
         "caution": f'<p class="warning">{escape(choice.caution)}</p>' if choice.caution else "",
+        "mission": f'<p id="mission">{escape(mission)}</p>' if mission else "",
         "tiles": _tiles(run, choice.stem),
         "reason": f"<p><b>Why this one.</b> {escape(choice.reason)}</p>" if searched else "",
     }

@@ -13,6 +13,7 @@ import tomli_w
 from designer.formats.orbits.orbit_file import unpacked_name
 from designer.results.run import RunData
 from designer.study.design import Base, Design, base_value, group_table, plugin_origins, toml_text
+from designer.study.search_problem import DEFAULT_MOTION
 from designer.study.settings import TIMING_KEYS, Settings
 from designer.study.timeline import FILE_KEYS, Timeline
 from objectives.metrics.constraints import parse_constraints
@@ -26,6 +27,7 @@ _FLAGS = {
     "mask_deg": "--mask",
     "clocks": "--clocks",
     "pdop_limit": "--pdop-limit",
+    "motion": "--motion",
     "extremes": "--extremes",
     "work_limit": "--work-limit",
     "start": "--start",
@@ -71,6 +73,7 @@ class Reproduction:
         # A design with a density only does not record the span of its search.
         timing = {key: run.inputs[key] for key in TIMING_KEYS if key in run.inputs}
         settings = first.settings
+        timing["motion"] = settings.motion or "kepler"
         self._bases = tuple(replace(base, source=self._beside(base)) for base in first.bases)
         self._file = first.file and replace(
             first.file, path=self._kept(unpacked_name(first.file.path), first.file.text)
@@ -104,7 +107,7 @@ class Reproduction:
             return self._kept(unpacked_name(base.source), base.file.text)
         table = {"base": base_value([self._beside(under) for under in base.under])}
         groups = [group_table(group.orbit) for group in base.own]
-        text = toml_text(table | base.settings.only(*FILE_KEYS).table(), groups)
+        text = toml_text(table | base.settings.only(*FILE_KEYS, "motion").table(), groups)
         return self._kept(f"{base.stem}.toml", text)
 
     def design_text(self, design: Design) -> str:
@@ -143,7 +146,10 @@ class Reproduction:
         return tomli_w.dumps(table | ({"group": groups} if groups else {}))
 
     def _flags(self) -> list[object]:
-        inputs, defaults = self._run.inputs, _flat(Settings().completed().table())
+        inputs, defaults = (
+            self._run.inputs,
+            _flat(Settings(motion=DEFAULT_MOTION).completed().table()),
+        )
         words: list[object] = []
         for key, value in _flat(self._settings.table()).items():
             if key in _FLAGS and value is not False and value != defaults.get(key):

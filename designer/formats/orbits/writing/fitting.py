@@ -85,7 +85,10 @@ def _least_squares(model: Model, rows: Floats, times_s: Floats, wanted_km: Float
 
 
 class FittedElements:
-    """The exported satellites' elements. `keplerian` marks those that follow them exactly."""
+    """The exported satellites' elements. `keplerian` marks those that follow them exactly.
+
+    For those marked `drifts`, they are the design's mean elements, which turn under J2.
+    """
 
     def __init__(self, export_set: ExportSet) -> None:
         self.export_set = export_set
@@ -93,14 +96,17 @@ class FittedElements:
         self._times_s = irregular_times_s(fit_s, _SAMPLES)
         self.rows = np.full((len(export_set), 6), np.nan)
         self.keplerian = np.zeros(len(export_set), bool)
+        sizes = [group.orbit.satellites for group in export_set.groups]
+        self.drifts = np.repeat([group.drifts for group in export_set.groups], sizes)
+        self.keeps_track = np.repeat([type(g.orbit).keeps_track for g in export_set.groups], sizes)
         first = 0
         for group in export_set.groups:
             own, rows = slice(first, first + group.orbit.satellites), orbits_of(group.orbit)
             if rows is not None and len(rows) == group.orbit.satellites:
                 self.rows[own] = rows
-            self.keplerian[own] = is_two_body(type(group.orbit))
+            self.keplerian[own] = is_two_body(type(group.orbit)) and not group.drifts
             first = own.stop
-        if not self.keplerian.all():
+        if not (self.keplerian | self.drifts).all():
             self._osculate()
 
     def _osculate(self) -> None:
@@ -119,9 +125,10 @@ class FittedElements:
             self.rows[k] = found
             self.rows[k, 3] += math.degrees(ROTATION_RAD_S * age_s)
             self.rows[k, 5] -= math.degrees(mean_motion_rad_s(found.semi_major_axis_km) * age_s)
-        self.rows[~self.keplerian] = self.fitted(two_body, self.rows, ~self.keplerian)
+        others = ~(self.keplerian | self.drifts)
+        self.rows[others] = self.fitted(two_body, self.rows, others)
         apart_km = np.linalg.norm(two_body(self.rows, times_s) - now, axis=2)
-        self.keplerian |= np.nanmax(apart_km, axis=0, initial=0) < _SAME_KM
+        self.keplerian |= others & (np.nanmax(apart_km, axis=0, initial=0) < _SAME_KM)
 
     def fitted(self, model: Model, rows: Floats, which: Array) -> Floats:
         """The rows selected by `which`, fitted with `model` to at most one day of positions."""

@@ -1,0 +1,1 @@
+"""The order in which a design's satellites are launched."""

@@ -1,0 +1,1 @@
+"""What it takes to fly a design for years: drift, station-keeping, radiation and launches."""
