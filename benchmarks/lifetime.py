@@ -1,10 +1,10 @@
 """The time and memory of a lifetime, and the rate of J2 motion beside that of two-body motion."""
 
+import resource
 import time
 import warnings
 
 import numpy as np
-import psutil
 from peer_runs.timing import seconds
 
 import designer
@@ -17,8 +17,11 @@ def show_lifetime(planes: int) -> None:
     """15 years of 300 satellites, with each year's figures over the globe."""
     began_s = time.perf_counter()
     designer.lifetime({"group": [SHELL | {"planes": planes}]}, years=15, motion="j2")
-    took_s, held_mb = time.perf_counter() - began_s, psutil.Process().memory_info().rss / 1e6
-    print(f"300 in {planes} planes (target 20 s, 500 MB): {took_s:.1f} s, {held_mb:.0f} MB")
+    took_s, peak_mb = (
+        time.perf_counter() - began_s,
+        resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024,
+    )
+    print(f"300 in {planes} planes (target 20 s, 500 MB): {took_s:.1f} s, {peak_mb:.0f} MB")
 
 
 def show_rates(name: str, source: dict[str, object]) -> None:

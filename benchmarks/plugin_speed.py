@@ -17,6 +17,7 @@ RADIUS_KM, EARTH_RATE = 42164.169624, 7.2921151467e-5
 class Eight(OrbitType):
     """The parameters of `igso`."""
 
+    keeps_track = True
     count: Annotated[int, Search(0, 12)] = 1
     inclination_deg: Annotated[float, Search(0, 90)] = 55
     longitude_deg: Annotated[float, Search(-180, 180, periodic=True)] = 118

@@ -19,6 +19,7 @@ _LIFE_S = 15 * YEAR_S
 _NODES, _POINTS_PER_REVOLUTION = 32, 48
 # The ellipticity of the equator, and the longitude of its long axis (EGM96).
 _J22, _LONG_AXIS_RAD = 1.8155e-6, math.radians(-14.93)
+_ROUNDING = 1e-6
 _REPEAT_TOLERANCE = 2e-3  # in revolutions a day
 
 
@@ -105,7 +106,9 @@ def fill_east_west(orbits: Floats, out: Floats) -> None:
 
 @helper
 def _has_one_shape(one: Floats, two: Floats) -> bool:
-    return bool(one[0] == two[0] and one[1] == two[1] and one[2] == two[2])
+    """Whether two orbits agree in size, shape and inclination, apart from rounding."""
+    size, tilt = one[0] / two[0] - 1, math.radians(one[2] - two[2])
+    return bool(abs(size) + abs(one[1] - two[1]) + abs(tilt) < _ROUNDING)
 
 
 @kernel
@@ -123,7 +126,8 @@ def fill_plane_and_drag(orbits: Floats, firsts: Integers, air: Floats, out: Floa
                 continue
             other = first
             while other < end and not (
-                _has_one_shape(orbit, orbits[other]) and (orbit[3] - orbits[other, 3]) % 360
+                _has_one_shape(orbit, orbits[other])
+                and abs(math.sin(math.radians(orbit[3] - orbits[other, 3]) / 2)) > _ROUNDING
             ):
                 other += 1
             drag = drag_rates(orbit[0], orbit[1], air)[2]

@@ -63,7 +63,9 @@ def test_a_batch_has_the_figures_that_evaluate_gives(write, figures):
     candidates = [moves.draw(count) for count in (3, 1, 2)]
     values = Evaluator(problem, samples, by_density=False).values(candidates)
     for row, candidate in zip(values, candidates, strict=True):
-        design = designer.Design("one", tuple(groups_of(candidate)), setup.bases, setup.settings)
+        design = designer.Design(
+            "one", tuple(groups_of(candidate, problem.motion)), setup.bases, setup.settings
+        )
         expected = designer.evaluate(design, hours=0, show=figures, extremes="sampled").figures
         assert row[:3] == pytest.approx([expected[name] for name in figures], rel=1e-4)
 

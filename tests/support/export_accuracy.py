@@ -16,7 +16,8 @@ from pathlib import Path
 
 import numpy as np
 import obvious
-from scipy.interpolate import BarycentricInterpolator
+from scipy.interpolate import BarycentricInterpolator, CubicSpline
+from scipy.spatial import KDTree
 from sgp4 import omm
 from sgp4.api import Satrec, jday
 from sgp4.propagation import gstime
@@ -31,6 +32,7 @@ DAY, FRACTION = jday(*START.timetuple()[:6])
 MEO = {"type": "meo", "count": 24, "planes": 3, "phasing": 1}
 GEOSYNCHRONOUS = [{"type": "igso", "count": 3}, {"type": "geo", "slots_deg": [80, 110.5, 140]}]
 MOLNIYA = {"type": "heo", "count": 5}
+SIXTEEN_HOURS = {"type": "heo", "count": 2, "revs_per_day": 1.5, "eccentricity": 0.55}
 LEO = {"type": "leo", "count": 240, "planes": 12, "phasing": 1, "altitude_km": 1200}
 INCLINED_LEO = LEO | {"inclination_deg": 55}
 
@@ -110,6 +112,16 @@ def misses_km(groups, form, times):
     return np.linalg.norm(READERS[form](text, times) - expected_km(groups, times), axis=2)
 
 
+def off_track_km(groups, day):
+    """The greatest distance of an OMM's satellites from the design's tracks, during one day."""
+    times = (day - 1) * 86_400 + np.arange(11, 86_400, 997.0)
+    places = omm_km(export({"group": groups}, to="omm", start=START), times).reshape(-1, 3)
+    along = np.linspace(0, 2 * obvious.DAY, 1201)
+    firsts = [group | {"count": 1} for group in groups]
+    track = CubicSpline(along, expected_km(firsts, along))(np.linspace(0, along[-1], 100_000))
+    return KDTree(np.unique(track.reshape(-1, 3).round(3), axis=0)).query(places)[0].max()
+
+
 def _shown(km):
     return f"{km:,.0f} km" if km >= 1 else f"{1000 * km:.2g} m"
 
@@ -128,6 +140,14 @@ def _print_distances():
         day = np.arange(11, 86_400, 83.0)
         worst = [misses_km(groups, form, day + (days - 1) * 86_400).max() for form, days in cases]
         print(f"| {name} | {' | '.join(map(_shown, worst))} |")
+
+
+def _print_tracks():
+    for name, groups in (("3 IGSO, 3 GEO", GEOSYNCHRONOUS), ("5 Molniya", [MOLNIYA])):
+        print(
+            f"{name}, from their tracks: "
+            f"{[_shown(off_track_km(groups, day)) for day in (1, 7, 30)]}"
+        )
 
 
 def _print_pdops(folder):
@@ -153,6 +173,7 @@ def _print_pdops(folder):
 if __name__ == "__main__":
     warnings.simplefilter("ignore", designer.DesignerWarning)
     _print_distances()
+    _print_tracks()
     print()
     with tempfile.TemporaryDirectory() as scratch:
         _print_pdops(Path(scratch))

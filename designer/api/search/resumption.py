@@ -8,7 +8,7 @@ from typing import Any
 
 from designer.api.search.saving import copied_base
 from designer.formats.format_version import FORMAT_VERSION, check_version
-from designer.study.search_problem import SearchSetup
+from designer.study.search_problem import DEFAULT_MOTION, SearchSetup
 from designer.study.search_request import Request, as_json
 from designer_core.errors import DesignerError, warn
 from optimiser.execution.checkpoint import FOLDER, INPUTS
@@ -69,8 +69,8 @@ def read_checkpoint(run: Path) -> dict[str, Any]:
         raise
     except (OSError, ValueError, KeyError, TypeError, RecursionError):
         raise damaged from None
-    if "motion" not in record["inputs"]:  # the first release had two-body motion alone
-        record["inputs"]["motion"] = record["arguments"]["motion"] = "kepler"
+    # A search of the first release states no motion. It starts again, with today's default.
+    record["inputs"].setdefault("motion", DEFAULT_MOTION)
     return dict(record)
 
 

@@ -74,7 +74,7 @@ def _off_track_km(orbits: FittedElements, parsed: EphemerisSet, satellite: int) 
     track = TwoBody(orbits.rows[[satellite]]).positions_km(times_s)[:, 0]
     times_s = irregular_times_s(export_set.duration_s, _SAMPLES)
     places = parsed.select([satellite]).positions_km(export_set.start, times_s)[:, 0]
-    return float(KDTree(track).query(places[np.isfinite(places[:, 0])])[0].max(initial=0))
+    return float(np.max(KDTree(track).query(places[np.isfinite(places[:, 0])])[0], initial=0))
 
 
 def check_elements(orbits: FittedElements, form: str, text: str) -> None:

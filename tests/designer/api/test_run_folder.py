@@ -2,6 +2,7 @@ import io
 import json
 import shutil
 import warnings
+from pathlib import Path
 
 import pandas as pd
 import pytest
@@ -85,10 +86,14 @@ def test_a_search_ends_with_a_table_and_commands_that_work(cli):
     outcome = cli("optimize", *SMALL)
     assert "Refining" in outcome.err
     assert "1 HEO 12 h" in outcome.out
+    (page,) = (path.read_text("utf-8") for path in Path("runs").glob("*/report.html"))
+    for words in ("m/s a year", "re-enters after", "crosses the proton belt", "proton_flux "):
+        assert words in outcome.out
+        assert words in page
     commands = [
         line.split()[1:] for line in outcome.out.splitlines() if line.startswith("  designer ")
     ]
-    assert [cli(*(word.strip("'") for word in command)).status for command in commands] == [0, 0, 0]
+    assert [cli(*(word.strip("'") for word in command)).status for command in commands] == [0] * 4
 
 
 @pytest.mark.slow

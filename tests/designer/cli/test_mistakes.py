@@ -22,7 +22,7 @@ IN_BOTH = [
     (HEO + "eccentricity = nan", ["eccentricity = nan", "finite"]),
     (HEO + "longitude_deg = inf", ["longitude_deg = inf", "finite"]),
     (HEO + "eccentricity = 1.2", ["eccentricity = 1.2", "less than 1"]),
-    (HEO + "revs_per_day = 1.5", ["revs_per_day = 1.5", "whole number"]),
+    (HEO + "revs_per_day = 1.2", ["revs_per_day", "1.2", "whole number"]),
     (HEO + 'inclination_deg = "steep"', ['inclination_deg = "steep"', "must be a number"]),
     (
         HEO + HEO + "eccentricity = 0.8",

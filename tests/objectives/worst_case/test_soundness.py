@@ -10,12 +10,13 @@ import pytest
 import designer
 from designer.study import models
 from designer_core.astro.propagator import TwoBody
+from designer_core.astro.secular import secular_rates_rad_s
 from designer_core.numerics.threads import SERIAL
 from objectives.worst_case import kernel
 from objectives.worst_case.cells import OWN
 from objectives.worst_case.coverage import Coverage, cells_of
-from objectives.worst_case.motion import two_body_limits
-from objectives.worst_case.symmetry import ground_repeat, pattern_repeat
+from objectives.worst_case.motion import secular_limits, two_body_limits
+from objectives.worst_case.symmetry import Orbits, ground_repeat, pattern_repeat
 
 MEO = {"type": "meo", "count": 24, "planes": 3, "phasing": 1}
 LEO = {
@@ -77,6 +78,7 @@ def random_case(seed):
         "region": "{}:{},{}:{}".format(*box),
         "mask_deg": SKYLINE if seed % 4 == 1 else random.choice([0, 5, 10]),
         "clocks": "per-system" if seed % 6 in (1, 3) else "single",
+        "motion": "j2" if seed >= 6 else "kepler",
         "hours": random.choice([1, 5, 30]) / (4 if first["type"] == "leo" else 1),
     }
     return {"group": groups, **settings}, box
@@ -208,17 +210,20 @@ def test_real_orbits_stay_within_their_bounds(public_data, name):
     assert worst["pdop"]["time_utc"].endswith("Z")
 
 
-def test_the_limits_on_speed_and_acceleration_hold_and_are_not_far_off():
+@pytest.mark.parametrize("drifts", [False, True])
+def test_the_limits_on_speed_and_acceleration_hold_and_are_not_far_off(drifts):
     random = np.random.default_rng(2)
     low, high = [7000, 0, 0, 0, 0, 0], [50000, 0.8, 180, 360, 360, 360]
     elements = random.uniform(low, high, (30, 6))
     times_s = random.uniform(0, 2e5, 3000)
-    before, now, after = (TwoBody(elements).positions_km(times_s + step) for step in (-0.5, 0, 0.5))
+    before, now, after = (
+        TwoBody(elements, drifts).positions_km(times_s + step) for step in (-0.5, 0, 0.5)
+    )
     speed, acceleration = (
         np.linalg.norm(v, axis=2).max(axis=0)
         for v in (after - before, 4 * (after - 2 * now + before))
     )
-    limits = two_body_limits(elements)
+    limits = (secular_limits if drifts else two_body_limits)(elements)
     assert (speed <= limits[0]).all()
     assert (acceleration <= limits[1]).all()
     assert np.median(speed / limits[0]) > 0.9
@@ -231,6 +236,11 @@ def test_the_limits_on_speed_and_acceleration_hold_and_are_not_far_off():
         ([MEO | {"planes": 6, "phasing": 2}], 2 / 24, None),
         ([LEO | {"pattern": "star"}], 10 / 120, None),
         ([MEO, {"type": "geo", "slots_deg": [0]}], None, None),
+        (
+            [{"type": "heo", "count": 1, "revs_per_day": 1.5}, {"type": "geo", "slots_deg": [0]}],
+            None,
+            2,
+        ),
         ([{"type": "heo", "count": 3}, {"type": "geo", "slots_deg": [0]}], None, 1 / 3),
         ([{"type": "igso", "count": 3, "spacing_deg": 100}, {"type": "heo", "count": 1}], None, 1),
     ],
@@ -238,9 +248,8 @@ def test_the_limits_on_speed_and_acceleration_hold_and_are_not_far_off():
 def test_repeats_are_those_of_the_closed_forms(groups, pattern_share, ground_days):
     coverage, clocks = coverage_and_clocks({"group": groups})
     elements = coverage.motion.elements
-    pattern, ground = (
-        find(elements, clocks, 30 * 86400) for find in (pattern_repeat, ground_repeat)
-    )
+    orbits = Orbits(elements, clocks, secular_rates_rad_s(elements, False))
+    pattern, ground = (find(orbits, 30 * 86400) for find in (pattern_repeat, ground_repeat))
     revolution_s = 2 * np.pi * np.sqrt(elements[0, 0] ** 3 / obvious.GM)
     assert (pattern and pattern.period_s / revolution_s) == pytest.approx(pattern_share)
     assert (ground and ground.period_s / obvious.DAY) == pytest.approx(ground_days)
@@ -250,3 +259,21 @@ def test_repeats_are_those_of_the_closed_forms(groups, pattern_share, ground_day
             "pdop"
         ]
         assert later == pytest.approx(now, rel=1e-7)
+
+
+def test_a_drifting_shell_repeats_its_pattern_and_two_such_shells_do_not():
+    shell = LEO | {"inclination_deg": 55}
+
+    def repeat_of(*groups):
+        coverage, clocks = coverage_and_clocks({"group": list(groups), "motion": "j2"})
+        elements = coverage.motion.elements
+        return pattern_repeat(
+            Orbits(elements, clocks, secular_rates_rad_s(elements)), 30 * 86400
+        ), coverage
+
+    (period_s, shift_deg), coverage = repeat_of(shell)
+    places = coverage.satellites.positions_km(np.array([100, 100 + 500 * period_s]))
+    pdop, _ = skies(places, [20, 20], [30, 30 + 500 * shift_deg], 5, np.zeros(shell["count"]))
+    assert pdop[1] == pytest.approx(pdop[0], rel=1e-7)
+    assert pdop[0] < 100
+    assert repeat_of(shell, shell | {"inclination_deg": 70})[0] is None

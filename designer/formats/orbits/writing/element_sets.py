@@ -45,11 +45,15 @@ def _track_drift_rad_s(one: ElementSet, cycle: RepeatCycle, days: float) -> floa
     return math.remainder(phases[1] - phases[0], math.tau) / (cycle.days * age_s)
 
 
-def _repeating(one: ElementSet, cycle: RepeatCycle) -> ElementSet:
-    """A set with the mean motion, and so the semi-major axis, at which its track repeats."""
+def _repeating(one: ElementSet, cycle: RepeatCycle, fitted_s: float) -> ElementSet:
+    """A set with the mean motion, and so the semi-major axis, at which its track repeats.
+
+    The satellite stays where it was in the middle of the time that the set was fitted to.
+    """
     for days in _REPEAT_DAYS:
         excess = _track_drift_rad_s(one, cycle, days) * time_scales.DAY_S / math.tau
-        one = one._replace(revs_per_day=one.revs_per_day - excess)
+        anomaly = (one.mean_anomaly + 180 * excess * fitted_s / time_scales.DAY_S) % 360
+        one = one._replace(revs_per_day=one.revs_per_day - excess, mean_anomaly=anomaly)
     return one
 
 
@@ -68,7 +72,7 @@ def mean_elements(orbits: FittedElements) -> list[ElementSet]:
     sets = _element_sets(export_set, rows)
     for k in np.flatnonzero(orbits.keeps_track):
         if cycle := cycle_of_axis(orbits.rows[k, 0]):
-            sets[k] = _repeating(sets[k], cycle)
+            sets[k] = _repeating(sets[k], cycle, orbits.fitted_s)
     return sets
 
 

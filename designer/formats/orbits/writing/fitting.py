@@ -92,8 +92,10 @@ class FittedElements:
 
     def __init__(self, export_set: ExportSet) -> None:
         self.export_set = export_set
-        fit_s = min(max(export_set.duration_s, _SHORTEST_FIT_S), DAY_S, export_set.covered_s)
-        self._times_s = irregular_times_s(fit_s, _SAMPLES)
+        self.fitted_s = min(
+            max(export_set.duration_s, _SHORTEST_FIT_S), DAY_S, export_set.covered_s
+        )
+        self._times_s = irregular_times_s(self.fitted_s, _SAMPLES)
         self.rows = np.full((len(export_set), 6), np.nan)
         self.keplerian = np.zeros(len(export_set), bool)
         sizes = [group.orbit.satellites for group in export_set.groups]

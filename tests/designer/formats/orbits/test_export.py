@@ -19,9 +19,11 @@ from export_accuracy import (
     MEO,
     MOLNIYA,
     READERS,
+    SIXTEEN_HOURS,
     START,
     expected_km,
     misses_km,
+    off_track_km,
     omm_km,
 )
 from sgp4 import earth_gravity, omm
@@ -96,11 +98,30 @@ def test_the_step_follows_a_perigee_at_the_very_start(form):
 
 @pytest.mark.parametrize(
     ("group", "most_km"),
-    [(MEO, 10), *((g, 10) for g in GEOSYNCHRONOUS), (MOLNIYA, 30), (LEO | {"count": 12}, 10)],
-    ids=["meo", "igso", "geo", "molniya", "polar leo"],
+    [(MEO, 10), (LEO | {"count": 12}, 10)],
+    ids=["meo", "polar leo"],
 )
 def test_the_sgp4_package_reads_the_omm_and_follows_the_design_for_a_day(group, most_km):
     assert misses_km([group], "omm", TIMES).max() < most_km
+
+
+@pytest.mark.parametrize("group", [*GEOSYNCHRONOUS, MOLNIYA, SIXTEEN_HOURS], ids=str)
+def test_the_omm_of_a_kept_track_stays_on_it_for_a_month(group):
+    """What is left is the turning of the plane and the perigee, which no semi-major axis prevents.
+
+    With the design's own period, J2 alone would move a Molniya's track by over 1,500 km.
+    """
+    first, last = off_track_km([group], 1), off_track_km([group], 30)
+    assert first < 60
+    assert last < 400
+
+
+def test_the_omm_of_a_shell_with_j2_motion_follows_it_for_a_month():
+    design = {"group": [INCLINED_LEO | {"count": 12}], "motion": "j2"}
+    for form, hours, most_km in (("omm", 720, 25), ("yuma", 24, 5)):
+        said = re.search(r"strays up to (\d+) km", warnings_of(design, form, hours=hours))
+        assert int(said[1]) < most_km
+    assert "must add J2's secular rates" in warnings_of(design, "csv")
 
 
 def test_omm_of_an_inclined_low_orbit_strays_by_half_a_days_precession_and_says_so():
