@@ -24,7 +24,8 @@ def delta_v_sentence(figures: Mapping[str, float]) -> str:
     if not np.isfinite(total):
         return ""
     part = f", and holding a perigee alone {perigee:.1f}" * (perigee >= 0.05)
-    return f"Station-keeping takes about {total:,.1f} m/s a year for the costliest satellite{part}."
+    amount = f"about {total:,.1f}" if total >= 0.1 else "under 0.1"
+    return f"Station-keeping takes {amount} m/s a year for the costliest satellite{part}."
 
 
 def _belt_sentence(figures: Mapping[str, float]) -> str:
@@ -61,10 +62,14 @@ def _drift_sentence(groups: tuple[Group, ...], start: float) -> str:
         :, first[:, 1] >= _LEAST_ECCENTRICITY
     ]
     fall = (first[:, 0] * (1 - first[:, 1]) - rows[..., 0] * (1 - rows[..., 1])).max()
-    changes = [f"an inclination changes by up to {np.abs(rows[..., 2] - first[:, 2]).max():.1f}°"]
+    tilt = np.abs(rows[..., 2] - first[:, 2]).max()
+    changes = [f"an inclination changes by up to {tilt:.1f}°"] * bool(tilt >= 0.05)
     changes += [f"a perigee turns by up to {turns.max(initial=0):.0f}°"] * bool(turns.size)
     changes += [f"a perigee sinks by up to {fall:,.0f} km"] * bool(fall >= _LEAST_FALL_KM)
-    return f"{lead} no satellite re-enters within {_YEARS} years, but {', and '.join(changes)}."
+    if not changes:
+        return f"{lead} the orbits hardly change within {_YEARS} years."
+    listed = " and ".join(filter(None, (", ".join(changes[:-1]), changes[-1])))
+    return f"{lead} no satellite re-enters within {_YEARS} years, but {listed}."
 
 
 def mission_sentences(design: Design) -> list[str]:

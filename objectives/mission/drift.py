@@ -94,12 +94,17 @@ def _east_west_total_m_s(orbits: MeanOrbits, later: Floats, marks: Floats, ends:
     )
 
 
-def _check(rows: Floats) -> None:
-    if len(rows) > MOST_ORBITS:
+def check_orbit_count(count: int) -> None:
+    """Refuse too many orbits. The satellites of one plane of a shell count as one."""
+    if count > MOST_ORBITS:
         raise DesignerError(
-            f"there are {len(rows):,} different orbits, which is past the limit of {MOST_ORBITS:,} "
+            f"there are {count:,} different orbits, which is past the limit of {MOST_ORBITS:,} "
             "for a lifetime. Choose fewer with --satellites."
         )
+
+
+def _check(rows: Floats) -> None:
+    check_orbit_count(len(rows))
     if (apogee := (rows[:, 0] * (1 + rows[:, 1])).max(initial=0) - RADIUS_KM) > MOST_APOGEE_KM:
         raise DesignerError(
             f"an apogee of {apogee:,.0f} km is past the limit of {MOST_APOGEE_KM:,.0f} km for a "

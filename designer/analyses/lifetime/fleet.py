@@ -13,7 +13,7 @@ from designer_core.numerics.arrays import Array, Floats, Integers
 from designer_core.wording import listed
 from objectives.constellation import Group
 from objectives.metrics.orbit_limits import apogees_km, perigees_km
-from objectives.mission.drift import History
+from objectives.mission.drift import History, check_orbit_count
 from objectives.mission.mean_orbits import MeanOrbits, mean_orbits
 
 
@@ -30,6 +30,7 @@ class Fleet:
     def of(cls, design: Design, covered_s: float) -> "Fleet":
         """The satellites of a design whose orbit files last for `covered_s`."""
         groups = [*design.base_groups, *design.groups]
+        check_orbit_count(sum(group.orbit.satellites for group in groups if group.flown))
         orbits, named = mean_orbits(groups, covered_s), named_satellites(groups)
         is_present, names = (
             np.isfinite(orbits.elements).all(axis=1),

@@ -36,7 +36,8 @@ def lifetime_figure(lifetime: LifetimeData, metric: str | Sequence[str]) -> Figu
     notes += f", of {len(drawn)} among {len(own):,}." if len(drawn) < len(own) else "."
     settings, lines = lifetime.settings, -(-len(names) // 2) + 2
     notes += f" {caption(settings, model_words(SIMULATION, settings))}"
-    notes += " Extremes are sampled." * (settings.extremes == "sampled")
+    is_sampled = settings.extremes == "sampled"
+    notes += " Extremes are sampled." * is_sampled
     sheet = new_sheet(short(lifetime.design.name, 120), notes, 2.1 * lines)
     grid = sheet.subplots(lines, 2, sharex=True).ravel()
     for axes, name in zip(grid, names, strict=False):
@@ -47,7 +48,13 @@ def lifetime_figure(lifetime: LifetimeData, metric: str | Sequence[str]) -> Figu
             axes.set_yticks(
                 [tick for tick in axes.get_yticks() if axes.get_ylim()[0] <= tick <= 100]
             )
-        label(axes, y=label_of(name, "\n"))
+        title = label_of(name, "\n")
+        label(
+            axes,
+            y=title.replace("Worst ", "Greatest sampled\n")
+            if is_sampled and name.endswith(".max")
+            else title,
+        )
         axes.ticklabel_format(axis="y", useOffset=False)
     grid[len(names)].set_visible(len(names) % 2 == 0)
     entries: list[tuple[Artist, str]] = []
