@@ -17,7 +17,9 @@ _MOST_SATELLITES = 60
 def _value(parameter: Parameter, values: dict[str, Any], share: float) -> Any:
     search = parameter.search
     assert search is not None
-    if options := (search.options(values) if search.options else parameter.choices):
+    if options := (
+        search.options(values) if search.options else search.values or parameter.choices
+    ):
         return options[min(int(share * len(options)), len(options) - 1)]
     if parameter.key == COUNT:
         low = max(search.low, 1)

@@ -12,12 +12,15 @@ from designer.study.document import Source
 from designer.study.settings import Options, Settings
 from designer.study.timeline import FILE_KEYS, check_files_are_there, on_one_span
 from designer_core.errors import DesignerError, warn
+from designer_core.wording import listed
 from objectives.models.result import ModelResult, improvement_percent, over_area
 from optimiser.execution.progress import Progress, silent
 from optimiser.execution.workers import workers
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure as Picture
+
+_OWN_KEYS = (*FILE_KEYS, "motion", "cost")
 
 
 class Comparison(ComparisonData):
@@ -41,11 +44,11 @@ class Comparison(ComparisonData):
 def _shared_settings(designs: list[Design], flags: Settings) -> Settings:
     """One set for all: the flags, then what the earliest design states.
 
-    A design's start and its choice of satellites stay its own, unless a flag gives them.
+    A design's start, choice of satellites, motion and costs stay its own, unless a flag gives them.
     """
     settings = flags
     for design in designs:
-        common = design.settings.only(*(Settings.model_fields.keys() - FILE_KEYS))
+        common = design.settings.only(*(Settings.model_fields.keys() - _OWN_KEYS))
         own = {key: value for key, value in common.stated.items() if key not in flags.stated}
         earlier = settings.stated | {"show": common.show}  # every design's figures are shown
         if settings.region or settings.regions:
@@ -114,9 +117,15 @@ def compare(
     read, flags = [read_design(design) for design in designs], Settings.read(options)
     check_files_are_there(read, flags)
     shared = _shared_settings(read, flags)
-    ready = on_one_span(read, [design.settings.only(*FILE_KEYS).under(shared) for design in read])
+    ready = on_one_span(read, [design.settings.only(*_OWN_KEYS).under(shared) for design in read])
     model = models.choose_model(model, [design for design, _ in ready], shared)
     check_and_warn(ready)
+    drifting = [design.name for design, settings in ready if settings.motion == "j2"]
+    if 0 < len(drifting) < len(ready):
+        warn(
+            f"each design keeps its own motion, which is J2 for {listed(drifting)} and two-body "
+            "for the rest. --motion gives them all the same."
+        )
     with workers(threads, scheduler) as pool:
         evaluations = [evaluation_of(d, model, settings, pool, progress) for d, settings in ready]
     return _comparison(evaluations)

@@ -117,8 +117,12 @@ class EvaluationData(SiteResults):
 
 
 def metrics_table(evaluation: EvaluationData) -> dict[str, Any]:
-    """The `metrics` of an evaluation's JSON, with those of each of several regions."""
+    """The `metrics` of an evaluation's JSON, with any other figure that `show` names."""
     regions = {name: metrics_table(own) for name, own in evaluation.regions.items()}
-    return {"metrics": nested(evaluation.region_figures)} | (
+    others = [
+        name for name in evaluation.settings.show or () if name not in evaluation.region_figures
+    ]
+    asked = {name: evaluation.figures[name] for name in others if name in evaluation.figures}
+    return {"metrics": nested(evaluation.region_figures | asked)} | (
         {"regions": regions} if regions else {}
     )

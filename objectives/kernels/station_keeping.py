@@ -20,6 +20,7 @@ _NODES, _POINTS_PER_REVOLUTION = 32, 48
 # The ellipticity of the equator, and the longitude of its long axis (EGM96).
 _J22, _LONG_AXIS_RAD = 1.8155e-6, math.radians(-14.93)
 _ROUNDING = 1e-6
+_MOST_SHAPES = 500  # so that a whole catalogue does not take the square of its length
 _REPEAT_TOLERANCE = 2e-3  # in revolutions a day
 
 
@@ -111,6 +112,21 @@ def _has_one_shape(one: Floats, two: Floats) -> bool:
     return bool(abs(size) + abs(one[1] - two[1]) + abs(tilt) < _ROUNDING)
 
 
+@routine
+def _has_neighbours(orbits: Floats, own: int) -> bool:
+    """Whether an orbit's shape is flown in another plane, among the next few hundred shapes."""
+    shapes = 0
+    for step in range(1, len(orbits)):
+        other = (own + step) % len(orbits)
+        apart = math.radians(orbits[own, 3] - orbits[other, 3])
+        if _has_one_shape(orbits[own], orbits[other]) and abs(math.sin(apart / 2)) > _ROUNDING:
+            return True
+        shapes += not _has_one_shape(orbits[other], orbits[other - 1])
+        if shapes > _MOST_SHAPES:
+            break
+    return False
+
+
 @kernel
 def fill_plane_and_drag(orbits: Floats, firsts: Integers, air: Floats, out: Floats) -> None:
     """Each orbit's cost of holding its plane and its altitude, in m/s a year.
@@ -124,11 +140,6 @@ def fill_plane_and_drag(orbits: Floats, firsts: Integers, air: Floats, out: Floa
             if k > first and _has_one_shape(orbit, orbits[k - 1]) and orbit[4] == orbits[k - 1, 4]:
                 out[k] = out[k - 1]
                 continue
-            other = first
-            while other < end and not (
-                _has_one_shape(orbit, orbits[other])
-                and abs(math.sin(math.radians(orbit[3] - orbits[other, 3]) / 2)) > _ROUNDING
-            ):
-                other += 1
+            has_neighbours = _has_neighbours(orbits[first:end], k - first)
             drag = drag_rates(orbit[0], orbit[1], air)[2]
-            out[k] = 1000 * YEAR_S * (_plane_keeping_km_s2(orbit, other < end) + drag)
+            out[k] = 1000 * YEAR_S * (_plane_keeping_km_s2(orbit, has_neighbours) + drag)

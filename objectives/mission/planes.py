@@ -10,21 +10,25 @@ _TILT_RAD, _AXIS_SHARE, _ECCENTRICITY = np.radians(0.5), 0.01, 0.02
 
 def _aligned(orbits: Floats, designs: Integers, is_approximate: Array) -> Floats:
     """The orbits, with each approximate one replaced by the first that it is close to."""
+    from scipy.spatial import KDTree
+
     tilt, node = np.radians(orbits[:, 2:4]).T
     normals = np.column_stack(
         [np.sin(tilt) * np.sin(node), np.sin(tilt) * np.cos(node), np.cos(tilt)]
     )
     points = np.column_stack(
-        [normals / _TILT_RAD, np.log(orbits[:, 0]) / _AXIS_SHARE, orbits[:, 1] / _ECCENTRICITY]
+        [
+            normals / _TILT_RAD,
+            np.log(orbits[:, 0]) / _AXIS_SHARE,
+            orbits[:, 1] / _ECCENTRICITY,
+            2 * designs,
+        ]
     )
-    aligned = orbits.copy()
-    for design in np.unique(designs[is_approximate]):
-        own = np.flatnonzero(designs == design)
-        left = own[np.argsort(is_approximate[own], kind="stable")]  # exact orbits lead
-        while len(left):
-            is_close = np.abs(points[left] - points[left[0]]).max(axis=1) <= 1
-            aligned[left[is_close & is_approximate[left]]] = orbits[left[0]]
-            left = left[1:][~(is_close & is_approximate[left])[1:]]
+    tree, aligned, is_left = KDTree(points), orbits.copy(), is_approximate.copy()
+    for leader in np.argsort(is_approximate, kind="stable"):  # exact orbits lead
+        if is_left[leader] or not is_approximate[leader]:
+            close = np.array(tree.query_ball_point(points[leader], 1, p=np.inf))
+            aligned[close[is_left[close]]], is_left[close] = orbits[leader], False
     return aligned
 
 

@@ -83,7 +83,9 @@ def test_a_study_of_whole_numbers_gives_the_front_of_trying_them_all():
                 "phasing": phasing,
                 "inclination_deg": inclination,
             }
-            if figures := figures_if_flyable({"group": [fixed | values]}, region="40,10", **MONTH):
+            if figures := figures_if_flyable(
+                {"group": [fixed | values], "motion": "j2"}, region="40,10", **MONTH
+            ):
                 best[count] = min(best.get(count, 100), figures["pdop.mean"])
     expected = {n: pdop for n, pdop in best.items() if all(pdop < best[m] for m in range(14, n))}
     assert dict(zip(front["satellites"], front["pdop.mean"], strict=True)) == pytest.approx(

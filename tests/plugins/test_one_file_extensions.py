@@ -128,9 +128,13 @@ def test_a_plugins_worst_loss_is_the_worst_of_all_losses():
 @pytest.mark.usefixtures("metrics")
 def test_a_search_takes_a_plugins_p95_and_worst_loss():
     asked = {"objectives": ["last.p95"], "constraints": ["fail1.above.min >= 4"], "effort": "quick"}
-    run = designer.optimise(SLOT, region="30,20", **asked)
+    few = [
+        {"type": "igso", "count": 2, "longitude_deg": 20, "inclination_deg": 20, "spacing_deg": 90}
+    ]
+    few += [{"type": "geo", "slots_deg": [-10, 50]}]  # each loss costs a call of the plugin
+    run = designer.optimise({"group": few + SLOT["group"]}, region="30,20", **asked)
     (row,) = run.front.to_dict("records")
-    assert row["group1.slots_deg"] == pytest.approx([20], abs=0.5)  # a GEO is highest due south
+    assert row["group3.slots_deg"] == pytest.approx([20], abs=0.5)  # a GEO is highest due south
     again = designer.evaluate(run.designs[row["design"]], fail=1).figures
     assert row["fail1.above.min"] == again["fail1.above.min"] >= 4
 

@@ -39,7 +39,8 @@ def _check_objective(kind: type[MetricSpec]) -> dict[str, str | None]:
     if needed := [key for key, field in kind.model_fields.items() if field.is_required()]:
         return {finite: f"{needed[0]} has no default to try it with. Give it one."}
     for table in _TRIALS:
-        design = load_design(table | {"step_s": 3600})
+        shown = [] if issubclass(kind, Objective) else [kind.name]
+        design = load_design(table | {"step_s": 3600, "show": shown})
         arguments = SIMULATION, design, design.settings
         site_blocks = models.site_blocks_for(SIMULATION, design.settings)
         result = models.run_model(*arguments, site_blocks, SERIAL)

@@ -143,7 +143,7 @@ def test_a_run_opens_after_it_is_moved_and_its_base_and_mask_are_gone(cli, write
         "base": [str(base), "qzss"],
         "group": designer.load_design(next(tmp_path.glob("a/designs/*-1.toml"))).orbits,
     }
-    month = {"hours": 720, "step_s": 1297, "extremes": "sampled"}
+    month = {"hours": 720, "step_s": 1297, "extremes": "sampled", "motion": "j2"}
     direct = designer.evaluate(
         expected, region="arctic", mask_deg=mask, clocks="per-system", **month
     )

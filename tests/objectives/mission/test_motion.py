@@ -97,6 +97,16 @@ def test_a_base_moves_as_the_design_says_or_else_as_its_own_file_does(write):
     assert np.abs(still - drifting).max() > 50
 
 
+def test_compared_designs_keep_their_own_motion_unless_a_flag_gives_one():
+    designs = {"group": SHELLS}, {"name": "drifting", "group": SHELLS, "motion": "j2"}
+    settings = {"region": "48,11", "mask_deg": 10, "extremes": "sampled"}
+    with pytest.warns(designer.DesignerWarning, match="J2 for drifting and two-body for the rest"):
+        own = designer.compare(*designs, **settings).evaluations
+    shared = designer.compare(*designs, motion="j2", **settings).evaluations
+    means = [evaluation.figures["pdop.mean"] for evaluation in (*own, *shared)]
+    assert means == pytest.approx([2.0885, 2.0557, 2.0557, 2.0557], abs=5e-5)
+
+
 def test_a_search_uses_j2_and_saves_it_with_the_figures_that_it_gives(tmp_path):
     """The shells drift apart by 170° in the month, so the search must score what it saves."""
     shell = SHELL | {"count": 24, "planes": 4, "inclination_deg": 30, "phase_deg": 0}

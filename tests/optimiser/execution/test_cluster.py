@@ -102,7 +102,7 @@ def test_two_workers_give_the_local_front(dask, unbroken):
 def test_a_constrained_search_on_an_orbit_file_gives_the_local_front(dask, tmp_path):
     designer.export("galileo", base := tmp_path / "galileo.json", to="omm", start="2025-01-01")
     search = {"base": base, "region": "60:70,10:30", "max_satellites": 1, "effort": "quick"}
-    search |= {"constraints": ["pdop.max <= 6"], "clocks": "per-system", "hours": 48}
+    search |= {"constraints": ["pdop.max <= 6"], "clocks": "per-system", "work_limit": 1}
     spread = designer.optimise(**search, scheduler=dask.address)
     assert spread.front.equals(designer.optimise(**search).front)
 

@@ -183,6 +183,13 @@ def test_there_is_a_row_for_each_whole_year_and_for_the_last(cli, years, marks):
     assert data["years"][0]["metrics"]["pdop"]["mean"] == pytest.approx(expected, rel=1e-6)
 
 
+def test_a_figure_after_a_loss_or_of_the_orbits_is_given_if_it_is_asked_for():
+    figures = lifetime(GEO, years=1, show=["fail1.visible.min", "apogee_km"]).figures
+    assert figures["visible.min"].tolist() == [1, 1]
+    assert figures["fail1.visible.min"].tolist() == [0, 0]
+    assert figures["apogee_km"].tolist() == pytest.approx([35_786] * 2, abs=10)
+
+
 def test_slot_errors_show_a_design_that_is_balanced_on_the_mask():
     """Two of four satellites are 0.1° inside the limit of 76.3° for a GEO under a 5° mask."""
     igso = {"type": "igso", "count": 1, "longitude_deg": 0}

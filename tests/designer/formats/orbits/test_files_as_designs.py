@@ -221,7 +221,9 @@ def test_a_search_on_a_file_finds_what_it_finds_on_the_same_orbits_as_a_design(w
         write("walker.toml", '[[group]]\ntype = "meo"\ncount = 24\nplanes = 3\nphasing = 1'),
     )
     file, design = (
-        designer.optimise({"base": base, "group": [TRACK]}, region=REGION).front["pdop.mean"].min()
+        designer.optimise({"base": base, "group": [TRACK], "motion": "kepler"}, region=REGION)
+        .front["pdop.mean"]
+        .min()
         for base in bases
     )
     assert file == pytest.approx(design, rel=1e-3)
