@@ -56,7 +56,7 @@ class Launches(DesignMetric):
     """Launches that fill its planes, by its [cost] table or that table's defaults."""
 
     name, label, decimals, log_offset = "launches", "launches", 0, 0.5
-    needs_elements = gives_way = True
+    counted = needs_elements = gives_way = True
 
     @staticmethod
     def compute(designs: DesignBatch) -> Floats:

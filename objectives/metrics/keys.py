@@ -85,6 +85,11 @@ class MetricKey:
         return not self.in_kernel and not issubclass(self.spec, DesignMetric)
 
     @property
+    def is_counted(self) -> bool:
+        """Whether it goes in steps, so that a search solves a subproblem for each of its values."""
+        return issubclass(self.spec, DesignMetric) and self.spec.counted
+
+    @property
     def is_share(self) -> bool:
         """Whether it lies from 0 to 1, and is shown as a percentage."""
         return presentation(self.spec)[1] == SHARE

@@ -93,7 +93,7 @@ def front_of(designs: Sequence[ScoredDesign], problem: Problem) -> list[ScoredDe
     if (fixes := values[kept, problem.column(MEAN_PDOP)] < 100 - 1e-6).any():
         kept = kept[fixes]
     costs = problem.costs(values[kept])
-    discrete = [problem.is_counted(figure) for figure in problem.objectives]
+    discrete = [figure.is_counted for figure in problem.objectives]
     front: list[int] = []
     for row in np.lexsort([values[kept, problem.column(MEAN_PDOP)], *costs.T[::-1]]):
         alike = (costs[front][:, discrete] == costs[row, discrete]).all(axis=1)

@@ -60,12 +60,12 @@ class Subproblem:
 
 def discrete_objectives(problem: Problem) -> list[MetricKey]:
     """Return the objectives that take discrete values, to which the epsilon bounds apply."""
-    return [figure for figure in problem.objectives if problem.is_counted(figure)]
+    return [figure for figure in problem.objectives if figure.is_counted]
 
 
 def continuous_objectives(problem: Problem) -> list[MetricKey]:
     """Return the objectives that are not discrete, or mean PDOP if there are none."""
-    return [f for f in problem.objectives if not problem.is_counted(f)] or [MEAN_PDOP]
+    return [f for f in problem.objectives if not f.is_counted] or [MEAN_PDOP]
 
 
 def epsilon_bound_at(problem: Problem, caps: Floats) -> tuple[Constraint, ...]:

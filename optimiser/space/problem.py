@@ -13,7 +13,6 @@ from designer_core.numerics.arrays import Floats
 from objectives.constellation import Constellation, Group, clock_numbers
 from objectives.metrics.builtin_spec import BuiltinMetric
 from objectives.metrics.constraints import Constraint
-from objectives.metrics.design import Cost, DesignMetric
 from objectives.metrics.keys import MetricKey
 from objectives.metrics.orbit_limits import Limits
 from objectives.metrics.regional import worst_of
@@ -135,11 +134,6 @@ class Problem:
         """The orbit types of the design space whose elements turn at J2's secular rates."""
         kinds = (group_space.kind for group_space in self.space.group_spaces)
         return frozenset(kind for kind in kinds if drifts(kind, self.motion))
-
-    def is_counted(self, figure: MetricKey) -> bool:
-        """Whether a figure goes in steps that the groups' counts decide. Launch costs do not."""
-        has_launches = figure.spec is Cost and self.cost_model is not None
-        return issubclass(figure.spec, DesignMetric) and figure.spec.counted and not has_launches
 
     def _required_measures(self, of_design: bool) -> list[Objective]:
         names = {f.metric for f in self.figures if f.from_plugin and f.of_design == of_design}

@@ -178,6 +178,21 @@ def test_the_cost_of_launches_keeps_a_search_under_its_altitude_ceiling():
     assert (run.front["launches"][0], higher["launches"]) == (1, 2)
 
 
+def test_a_front_of_cost_has_the_highest_shell_that_each_number_of_launches_lifts():
+    """The launcher lifts two satellites to 700 km, one to 2,000 km, and none to 20,000 km."""
+    altitudes = {"choices": [700, 2000, 20_000]}
+    shell = SHELL | {
+        "count": 2,
+        "planes": 1,
+        "phasing": 0,
+        "phase_deg": 0,
+        "altitude_km": altitudes,
+    }
+    study = {"base": "bds3", "region": "40,20", "group": [shell], "cost": {"launcher_kg": 1750}}
+    front = designer.optimise(study, objectives=["cost", "visible.mean"], effort="quick").front
+    assert front[["cost", "group1.altitude_km"]].to_numpy().tolist() == [[12, 700], [22, 2000]]
+
+
 def test_a_limit_on_protons_leads_the_default_search_to_the_sixteen_hour_orbit():
     search = {"region": "78,15", "types": "heo", "max_satellites": 1, "objectives": "visible.mean"}
     run = designer.optimise(
