@@ -16,6 +16,7 @@ from designer_core.wording import listed
 from objectives.models.result import ModelResult, improvement_percent, over_area
 from optimiser.execution.progress import Progress, silent
 from optimiser.execution.workers import workers
+from plugins.orbit_type import drifts
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure as Picture
@@ -62,6 +63,27 @@ def _shared_settings(designs: list[Design], flags: Settings) -> Settings:
             )
         settings = common.under(settings)
     return settings
+
+
+def _own_settings(design: Design, designs: Sequence[Design]) -> Settings:
+    """What stays a design's own. If it is another's base, its motion is by default that one's."""
+    orbits = [group.orbit for group in (*design.base_groups, *design.groups)]
+    above = (d for d in designs if d.bases and [g.orbit for g in d.base_groups] == orbits)
+    motion = next(filter(None, (other.settings.motion for other in above)), None)
+    return Settings(motion=motion).under(design.settings.only(*_OWN_KEYS))
+
+
+def _warn_of_mixed_motion(designs: Sequence[Design]) -> None:
+    names: dict[bool, dict[str, None]] = {True: {}, False: {}}
+    for design in designs:
+        for group in (*design.base_groups, *design.groups):
+            if drifts(type(group.orbit), "j2"):
+                names[group.drifts][design.name] = None
+    if names[True] and names[False]:
+        warn(
+            f"each design keeps its own motion, which is J2 for {listed(list(names[True]))} and "
+            "two-body for the rest. --motion gives them all the same."
+        )
 
 
 def _rates(results: Sequence[ModelResult]) -> list[dict[str, float]]:
@@ -117,15 +139,10 @@ def compare(
     read, flags = [read_design(design) for design in designs], Settings.read(options)
     check_files_are_there(read, flags)
     shared = _shared_settings(read, flags)
-    ready = on_one_span(read, [design.settings.only(*_OWN_KEYS).under(shared) for design in read])
+    ready = on_one_span(read, [_own_settings(design, read).under(shared) for design in read])
     model = models.choose_model(model, [design for design, _ in ready], shared)
     check_and_warn(ready)
-    drifting = [design.name for design, settings in ready if settings.motion == "j2"]
-    if 0 < len(drifting) < len(ready):
-        warn(
-            f"each design keeps its own motion, which is J2 for {listed(drifting)} and two-body "
-            "for the rest. --motion gives them all the same."
-        )
+    _warn_of_mixed_motion([design for design, _ in ready])
     with workers(threads, scheduler) as pool:
         evaluations = [evaluation_of(d, model, settings, pool, progress) for d, settings in ready]
     return _comparison(evaluations)

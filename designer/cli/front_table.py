@@ -95,7 +95,7 @@ def _show_next_steps(design: "designer.Design", path: Path) -> None:
         say(f"  designer lifetime {target} --hours 24")
     if len(design.bases) == 1:
         stated = design.settings.table()
-        keys = [key for key in ("start", "satellites", "motion") if key in stated]
+        keys = [key for key in ("start", "satellites") if key in stated]
         same = "".join(f" --{key} {quoted(stated[key])}" for key in keys)
         same += " --include-unhealthy" * bool(stated.get("include_unhealthy"))
         say(f"  designer compare {quoted(design.bases[0].source)} {target}{same}")
