@@ -10,6 +10,7 @@ from designer_core.astro.time_scales import parse_time
 from designer_core.errors import DesignerError
 from objectives.constellation import Group
 from objectives.metrics.design import design_figures
+from objectives.metrics.orbit_limits import perigees_km
 from objectives.models.names import SIMULATION
 
 _YEARS = 10
@@ -61,7 +62,7 @@ def _drift_sentence(groups: tuple[Group, ...], start: float) -> str:
     turns = np.abs((rows[..., 4] - first[:, 4] + 180) % 360 - 180)[
         :, first[:, 1] >= _LEAST_ECCENTRICITY
     ]
-    fall = (first[:, 0] * (1 - first[:, 1]) - rows[..., 0] * (1 - rows[..., 1])).max()
+    fall = max((perigees_km(first) - perigees_km(later)).max() for later in rows)
     tilt = np.abs(rows[..., 2] - first[:, 2]).max()
     changes = [f"an inclination changes by up to {tilt:.1f}°"] * bool(tilt >= 0.05)
     changes += [f"a perigee turns by up to {turns.max(initial=0):.0f}°"] * bool(turns.size)

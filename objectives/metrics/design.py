@@ -160,13 +160,15 @@ def design_figures(
 
 def launch_breaches(groups: Sequence[Group], cost_model: CostModel | None) -> list[str]:
     """In words, that a satellite is too heavy for the launcher of a [cost] table, if one is."""
+    if not cost_model:
+        return []
     planned = [group for group in groups if not group.flown]
-    if not cost_model or not len(
-        masses_kg := (design := OneDesign(planned, cost_model)).wet_masses_kg
-    ):
+    design = OneDesign(planned, cost_model)
+    masses_kg = design.wet_masses_kg
+    if not masses_kg.max(initial=0) > cost_model.launcher_kg:
         return []
     label = np.repeat([group.label for group in planned], design.row_counts())[masses_kg.argmax()]
     return [
         f"a satellite of {label} has a mass of {masses_kg.max():,.6g} kg with its fuel, over "
         f"launcher_kg = {cost_model.launcher_kg:g}"
-    ] * bool(masses_kg.max() > cost_model.launcher_kg)
+    ]

@@ -58,3 +58,10 @@ def in_known_region(figure: MetricKey, regions: list[str]) -> MetricKey:
         f"{figure.name}: unknown region {figure.region!r}. There is only one region, so write "
         f"{figure.local.name}, or add a table [regions.{figure.region}]."
     )
+
+
+def joined_figures(by_region: Mapping[str, dict[str, float]]) -> dict[str, float]:
+    """The figures of a study's only region, or the worst of several and then each one's own."""
+    if "" in by_region:
+        return by_region[""]
+    return worst_figures(by_region) | prefixed(by_region) if by_region else {}

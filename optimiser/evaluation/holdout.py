@@ -12,7 +12,7 @@ from objectives.kernels.site_blocks import SiteBlocks
 from objectives.metrics.constraints import Constraint
 from objectives.metrics.design import DesignMetric, design_figures
 from objectives.metrics.keys import MetricKey, parse_key
-from objectives.metrics.regional import GAIN, prefixed, worst_figures
+from objectives.metrics.regional import GAIN, joined_figures, prefixed
 from objectives.models.result import ModelResult, area_mean, improvement_percent
 from objectives.worst_case.extremes import LEAST_VISIBLE, WORST_PDOP, required_extremes
 from objectives.worst_case.tables import (
@@ -171,7 +171,7 @@ class HoldoutEvaluator:
     def base_figures(self) -> dict[str, float]:
         """The figures of the base alone, if there is one."""
         found = {name: own.base.figures for name, own in self._by_region.items() if own.base}
-        return found.get("") or (worst_figures(found) | prefixed(found) if found else {})
+        return joined_figures(found)
 
     def _joined(self, scores: dict[str, Any]) -> dict[str, Any]:
         """Return the scores of several regions as one, in which each region's name is a prefix."""
@@ -189,7 +189,7 @@ class HoldoutEvaluator:
             own = (checks[name][figure.local.name] for name in checks if figure.applies_to(name))
             ways[figure.name] = _weakest(own)
         return {
-            "figures": worst_figures(figures) | prefixed(figures),
+            "figures": joined_figures(figures),
             "checks": ways,
             "worst_case": worst_of_regions(worst_cases) | prefixed(worst_cases),
             "outages": outages_of_regions(outages) | prefixed(outages),

@@ -8,6 +8,7 @@ from matplotlib.figure import Figure
 
 from designer.analyses.lifetime import words
 from designer.analyses.lifetime.result import LifetimeData
+from designer.views.labels import FigureLabel
 from designer.views.plots.columns import names_in
 from designer.views.plots.sheet import COLOURS, GREY, label, legend, new_sheet
 from designer.views.words import caption, label_of, model_words, short
@@ -30,10 +31,10 @@ def lifetime_figure(lifetime: LifetimeData, metric: str | Sequence[str]) -> Figu
     rows, names = lifetime.to_rows(), [parse_key(name).name for name in names_in(metric)]
     for name in (name for name in names if name not in rows[0]):
         raise unknown("figure", name, list(rows[0])[2:])
-    own = [s for s in lifetime.satellites if not s["in_base"]] or lifetime.satellites
-    drawn, years = own[:: -(-len(own) // _MOST_LINES)], [row["year"] for row in rows]
+    drawn, count = words.own_satellites(lifetime, _MOST_LINES)
+    years = [row["year"] for row in rows]
     notes = f"{words.title(lifetime)} Each line of elements is a satellite"
-    notes += f", of {len(drawn)} among {len(own):,}." if len(drawn) < len(own) else "."
+    notes += f", of {len(drawn)} among {count:,}." if len(drawn) < count else "."
     settings, lines = lifetime.settings, -(-len(names) // 2) + 2
     notes += f" {caption(settings, model_words(SIMULATION, settings))}"
     is_sampled = settings.extremes == "sampled"
@@ -41,7 +42,7 @@ def lifetime_figure(lifetime: LifetimeData, metric: str | Sequence[str]) -> Figu
     sheet = new_sheet(short(lifetime.design.name, 120), notes, 2.1 * lines)
     grid = sheet.subplots(lines, 2, sharex=True).ravel()
     for axes, name in zip(grid, names, strict=False):
-        scale = 100 if parse_key(name).is_share else 1
+        scale = FigureLabel.of(name).scale
         axes.plot(years, [scale * row[name] for row in rows], ".-", color=COLOURS[0])
         if scale == 100:
             axes.set_ylim(top=100 + 0.05 * (100 - axes.get_ylim()[0]))

@@ -158,15 +158,19 @@ def lifetime(
             lambda case: history_of(fleet.orbits, replace(plan, keep=case[0]), case[1]), cases
         )
         histories = dict(zip(cases, runs, strict=True))
-        history, expected = histories[keep, 0], len(marks) + len(START_HOURS) + trials * len(ends)
+        history, expected = (
+            histories[keep, 0],
+            len(marks) + len(START_HOURS[1:]) + trials * len(ends),
+        )
         simulations = _Simulations(fleet, settings, pool, progress, expected)
         rows = [
             {"year": y} | simulations.of(own)
             for y, own in zip(marks, history.earth_fixed, strict=True)
         ]
+        last = {key: value for key, value in rows[-1].items() if key != "year"}
         starts = [
             _start_time(fleet, histories[keep, hours], hours)
-            | simulations.of(histories[keep, hours].earth_fixed[-1])
+            | (simulations.of(histories[keep, hours].earth_fixed[-1]) if hours else last)
             for hours in START_HOURS
         ]
         errors_deg = np.random.default_rng(seed).normal(

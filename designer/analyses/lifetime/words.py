@@ -20,7 +20,14 @@ def headline_figures(lifetime: LifetimeData) -> list[str]:
     """The figures that a table of the years shows."""
     added = [f"{metric}.mean" for metric in lifetime.settings.shown_metrics]
     asked = dict.fromkeys([*_HEADLINE, *added, *(lifetime.settings.show or ())])
-    return [name for name in asked if name in lifetime.to_rows()[0]]
+    first = lifetime.to_rows()[0]
+    return [name for name in asked if name in first]
+
+
+def own_satellites(lifetime: LifetimeData, most: int) -> tuple[list[dict[str, Any]], int]:
+    """Up to so many of the design's own satellites, evenly chosen, and how many it has."""
+    own = [s for s in lifetime.satellites if not s["in_base"]] or lifetime.satellites
+    return own[:: -(-len(own) // most)], len(own)
 
 
 def _between(values: list[float], name: str) -> str:

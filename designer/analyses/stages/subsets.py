@@ -16,7 +16,7 @@ from designer_core.numerics.threads import SERIAL, Threads, slices
 from objectives.metrics.constraints import Constraint
 from objectives.metrics.design_batch import OneDesign
 from objectives.metrics.keys import MetricKey
-from objectives.metrics.regional import prefixed, worst_figures
+from objectives.metrics.regional import joined_figures
 from objectives.models.names import SIMULATION
 from objectives.models.simulation import Simulation
 from optimiser.execution.progress import Progress, silent
@@ -90,7 +90,7 @@ class Subsets:
                     models.constellation_of(design, own), site_blocks, own.span, SERIAL
                 )
                 found[name] = simulation.result(wanted).figures
-        return found.get("") or worst_figures(found) | prefixed(found)
+        return joined_figures(found)
 
     def broken(self, members: int, figures: dict[str, float]) -> dict[Constraint, float]:
         """The constraints that hold for a set's size and that it breaks, each with its excess."""

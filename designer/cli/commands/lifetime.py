@@ -42,8 +42,7 @@ def _show(result: "designer.Lifetime") -> None:
     names = ["satellites", *words.headline_figures(result)]
     show_figures("year", {f"{row['year']:g}": row for row in result.to_rows()}, names)
     say()
-    own = [s for s in result.satellites if not s["in_base"]] or result.satellites
-    shown = own[:: -(-len(own) // _MOST_SATELLITES)]
+    shown, _ = words.own_satellites(result, _MOST_SATELLITES)
     titles = ["satellite", *(title for title, _ in _ELEMENTS.values()), "Δv m/s", "re-entry\nyear"]
     show_table(titles, map(_satellite_row, shown))
     say()
