@@ -5,11 +5,12 @@ Run it as: python benchmarks/cores.py
 
 import heapq
 import operator
+import tempfile
 import time
 from collections.abc import Callable
 from functools import partial
-from random import Random
 
+from main_job import measure
 from peer_runs.timing import seconds
 
 import designer
@@ -17,7 +18,6 @@ from designer.cli.terminal import show_table
 from designer.study.search_problem import setup_of
 from designer.study.search_request import Request
 from designer_core.numerics.threads import Threads
-from optimiser.algorithm.exploration import candidates_in, explore
 from optimiser.algorithm.task_runner import TaskRunner
 from optimiser.algorithm.worker_context import WorkerContext
 from optimiser.execution.checkpoint import TaskResultStore
@@ -39,7 +39,7 @@ KERNELS = {
 
 
 def searching(asked: dict[str, object], pool: Threads) -> Callable[[], object]:
-    """All three stages, without the report."""
+    """The search and its final scoring, without the report."""
     question = setup_of(Request(asked))
     return partial(search, question.problem, question.effort, 0, pool, TaskResultStore(), silent)
 
@@ -48,23 +48,6 @@ def row(name: str, one: Callable[[], object], two: Callable[[], object]) -> list
     """The best of three turns each."""
     times = seconds(one, two, least_s=0)
     return [name, *(f"{value:.2f}" for value in times), f"{times[0] / times[1]:.2f}"]
-
-
-def density_stage() -> None:
-    """Its rate, with pymoo's own work and the setting up."""
-    question = setup_of(Request(MAIN_JOB))
-    with Threads() as pool:
-
-        def stage() -> None:
-            explore(
-                TaskRunner(question.problem, pool, TaskResultStore()),
-                question.effort,
-                Random(0),
-                silent,
-            )
-
-        rate = candidates_in(question.effort) / seconds(stage)[0]
-    print(f"The main job's density stage: {rate:,.0f} candidates a second (target 5,000).")
 
 
 def cluster_costs(pool: Threads) -> tuple[float, float]:
@@ -119,10 +102,13 @@ def estimate(name: str, asked: dict[str, object], round_s: float, task_s: float)
 def main() -> None:
     """The target is 1.7 in every row."""
     rows = [row(n, *(partial(work, threads=k) for k in (1, 2))) for n, work in KERNELS.items()]
+    with tempfile.TemporaryDirectory() as folder:
+        words = "optimise", "--region", "arctic", "--overwrite", "--out", "run", "--threads"
+        jobs = (partial(measure, folder, *words, k, environment={}) for k in "12")
+        rows.append(row("the main job, with its start and its report", *jobs))
     with Threads(1) as one, Threads(2) as two:
         for name, asked in (("the main search", MAIN_JOB), ("a search for 120 LEO", LARGE_JOB)):
             rows.append(row(f"{name}, threads", searching(asked, one), searching(asked, two)))
-    density_stage()
     began = time.perf_counter()
     with workers(2, "local") as two:
         print(f"A local cluster starts in {time.perf_counter() - began:.1f} s.")

@@ -8,23 +8,14 @@ import time
 import tracemalloc
 import warnings
 from collections.abc import Callable
-from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from random import Random
 
 import numpy as np
 from peer_runs.timing import seconds
 
 import designer
 from designer.cli.terminal import show_table
-from designer.study.search_problem import setup_of
-from designer.study.search_request import Request
-from designer_core.numerics.threads import SERIAL
-from optimiser.algorithm.exploration import explore
-from optimiser.algorithm.task_runner import TaskRunner
-from optimiser.execution.checkpoint import TaskResultStore
-from optimiser.execution.progress import silent
 
 Work = Callable[[], object]
 
@@ -49,11 +40,10 @@ def heo(count: int) -> dict[str, object]:
     return {"group": [{"type": "heo", "count": count}]}
 
 
-def exploring(generations: int) -> None:
-    """The main job's density stage, with 96 candidates a generation after 480 in the first."""
-    question = setup_of(Request({"region": "arctic"}))
-    effort = replace(question.effort, generations=generations)
-    explore(TaskRunner(question.problem, SERIAL, TaskResultStore()), effort, Random(0), silent)
+def evaluating(count: int) -> None:
+    """Random designs of the main job, as a pymoo algorithm has them evaluated."""
+    problem = designer.problem(region="arctic", threads=1)
+    problem.evaluate(np.random.default_rng(0).random((count, problem.n_var)))
 
 
 def megabytes(work: Work) -> float:
@@ -93,7 +83,7 @@ def main() -> None:
             row("2,880 to 28,800 epochs", *(run("bds3", hours=h) for h in (240, 2400))),
             row("1,000 to 10,000 satellites", *(run(leo(count)) for count in (1000, 10_000))),
             row("900 to 9,000 on ellipses", *(run(heo(count)) for count in (900, 9000))),
-            row("2,400 to 24,000 candidates", *(partial(exploring, g) for g in (21, 246))),
+            row("1,000 to 10,000 candidates", *(partial(evaluating, n) for n in (1000, 10_000))),
         ]
         show_table(["from, to", "s", "s", "ratio", "MB", "MB", "ratio"], rows)
         largest = partial(designer.evaluate, leo(10_000), region=fine)

@@ -11,17 +11,16 @@ import tempfile
 import time
 from pathlib import Path
 
-COMMAND = Path(sys.executable).with_name("designer")
 MAIN_JOB = ("optimise", "--region", "arctic")
 
 
-def measure(folder: str, *arguments: str) -> tuple[float, float]:
+def measure(folder: str, *arguments: str | Path, environment: dict[str, str] | None = None) -> tuple[float, float]:
     """One command's seconds, and the most megabytes that it held."""
-    began = time.perf_counter()
+    own_cache, began = {"NUMBA_CACHE_DIR": str(Path(folder, "kernels"))}, time.perf_counter()
     process = subprocess.Popen(
-        [COMMAND, *arguments],
+        [sys.executable, "-P", "-m", "designer", *arguments],
         cwd=folder,
-        env=os.environ | {"NUMBA_CACHE_DIR": str(Path(folder, "kernels"))},
+        env=os.environ | (own_cache if environment is None else environment),
         stdout=subprocess.DEVNULL,
         stderr=subprocess.DEVNULL,
     )

@@ -70,7 +70,7 @@ def main() -> None:
             best[name] = min(best[name], run.front["pdop.mean"].min())
     for name, own in seconds.items():
         ratio = own / seconds["igso"]
-        print(f"{name:13} {own:5.1f} s, {ratio:.2f} times igso (target 1.5), PDOP {best[name]:.4f}")
+        print(f"{name:13} {own:5.1f} s, {ratio:.2f} times igso (target 2), PDOP {best[name]:.4f}")
 
 
 if __name__ == "__main__":

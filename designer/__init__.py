@@ -31,6 +31,7 @@ if TYPE_CHECKING:
     from designer.api.report import report
     from designer.api.search.loading import load_run
     from designer.api.search.optimise import optimise
+    from designer.api.search.pymoo_problem import problem
     from designer.api.search.run import Run
     from designer.api.validate import Validation, validate
     from designer.formats.orbits.orbit_file import OrbitFile
@@ -73,6 +74,7 @@ _HOMES = {
     "designer.analyses.lifetime.simulation": ("Lifetime", "lifetime"),
     "designer.analyses.stages.deployment": ("Stages", "stages"),
     "designer.api.search.optimise": ("optimise",),
+    "designer.api.search.pymoo_problem": ("problem",),
     "designer.api.search.run": ("Run",),
     "designer.api.search.loading": ("load_run",),
     "designer.analyses.tracking.determination": ("OrbitDetermination", "determine_orbits"),
@@ -154,6 +156,7 @@ __all__ = [
     "plugins",
     "predict_rtk",
     "presets",
+    "problem",
     "regions",
     "register",
     "report",

@@ -1,10 +1,11 @@
-"""Run the three stages of the search: exploration, refinement and final scoring."""
+"""Run a search: a pymoo algorithm, the verification of its designs, and their final scoring."""
 
 import math
 from dataclasses import dataclass, replace
 from random import Random
 
 import numpy as np
+from pymoo.core.algorithm import Algorithm
 
 from designer_core.errors import DesignerError, warn
 from designer_core.numerics.threads import Threads
@@ -13,9 +14,9 @@ from objectives.metrics.orbit_limits import breaches
 from objectives.models.losses import check_can_lose
 from objectives.regions.site_list import SiteList
 from optimiser.algorithm.effort import Effort
-from optimiser.algorithm.epsilon_constraint import EpsilonConstraintSearch
-from optimiser.algorithm.exploration import explore
+from optimiser.algorithm.encoded import last_population
 from optimiser.algorithm.final_scoring import ScoredDesign, front_of, score_finalists, values_of
+from optimiser.algorithm.memetic import MemeticAlgorithm
 from optimiser.algorithm.task_runner import TaskRunner
 from optimiser.evaluation.proof import implied_bounds
 from optimiser.evaluation.samples import MOST_PLUGIN_SITES
@@ -39,6 +40,8 @@ class Front:
     base: dict[str, float] | None
     history: list[dict[str, float]]
     by_density: bool
+    converged: bool
+    """Whether every subproblem had stopped gaining before its runs were spent."""
 
 
 def check_size(most: int) -> None:
@@ -98,12 +101,16 @@ def _no_feasible_design_error(scored: list[ScoredDesign], problem: Problem) -> D
     )
 
 
-def _front(runner: TaskRunner, effort: Effort, seed: int, progress: Progress) -> Front:
-    problem, random = runner.problem, Random(seed)
+def _front(
+    runner: TaskRunner, effort: Effort, seed: int, progress: Progress, algorithm: str | Algorithm | None
+) -> Front:
+    problem = runner.problem
     check(problem)
-    explored = explore(runner, effort, random, progress)
-    archive = EpsilonConstraintSearch(runner, explored, effort, random, progress).refine()
-    scored = score_finalists(archive, runner, progress)
+    found = last_population(algorithm, runner, effort, seed, progress) if algorithm else None
+    (memetic := MemeticAlgorithm(runner, effort, seed, progress, found)).run()
+    relevant = memetic.agenda.relevant
+    converged = all(status.has_converged for status in relevant)
+    scored = score_finalists(memetic.members, [s.subproblem for s in relevant], runner, progress)
     if not scored:
         failure = problem.space.plugin_failures.first
         raise DesignerError(failure) if failure else _no_flyable_design_error(problem)
@@ -111,7 +118,7 @@ def _front(runner: TaskRunner, effort: Effort, seed: int, progress: Progress) ->
         raise _no_feasible_design_error(scored, problem)
     base_figures = runner.context.holdout.base_figures
     base = {name: value for name, value in base_figures.items() if not math.isnan(value)}
-    return Front(designs, base or None, archive.history, problem.by_density)
+    return Front(designs, base or None, memetic.convergence, problem.by_density, converged)
 
 
 def _split_by_model(problem: Problem) -> list[Problem]:
@@ -165,6 +172,13 @@ def _warn_of_thinned_sites(problem: Problem) -> None:
         )
 
 
+def problems_by_model(problem: Problem) -> list[Problem]:
+    """Return the problems that are searched, with the one that can be simulated first."""
+    for own in problem.by_region.values():
+        _warn_of_thinned_sites(own)
+    return _split_by_model(with_shared_slots(_with_implied_constraints(problem)))
+
+
 def search(
     problem: Problem,
     effort: Effort,
@@ -172,17 +186,17 @@ def search(
     threads: Threads,
     store: TaskResultStore,
     progress: Progress,
+    algorithm: str | Algorithm | None = None,
 ) -> list[Front]:
     """Return a Pareto front for each model, with the simulated front first.
 
     The fronts depend on the seed, and not on the number of threads or workers.
     """
     fronts, failures = [], []
-    for own in problem.by_region.values():
-        _warn_of_thinned_sites(own)
-    for model_problem in _split_by_model(with_shared_slots(_with_implied_constraints(problem))):
+    for model_problem in problems_by_model(problem):
         try:
-            fronts.append(_front(TaskRunner(model_problem, threads, store), effort, seed, progress))
+            runner = TaskRunner(model_problem, threads, store)
+            fronts.append(_front(runner, effort, seed, progress, algorithm))
         except Stopped:
             raise
         except DesignerError as error:

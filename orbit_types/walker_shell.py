@@ -12,6 +12,7 @@ from designer_core.astro.constants import RADIUS_KM
 from designer_core.astro.elements import Elements
 from designer_core.astro.secular import sun_synchronous_inclination_deg
 from designer_core.errors import plain_name
+from designer_core.numerics.arrays import Floats
 from plugins.density import Density
 from plugins.orbit_type import OrbitType
 from plugins.parameters import Count, Inclination, Search, Words
@@ -38,6 +39,16 @@ def _plane_options(values: Mapping[str, Any]) -> tuple[int, ...]:
 
 def _phasing_options(values: Mapping[str, Any]) -> range:
     return range(values["planes"])
+
+
+@functools.lru_cache(64)
+def _pattern(count: int, planes: int, phasing: int, spread_deg: int) -> Floats:
+    """Rows of elements that hold only each slot's node and phase, from those of the first slot."""
+    rows, slots = np.zeros((count, 6)), max(count // planes, 1)
+    plane, slot = np.divmod(np.arange(count), slots)
+    rows[:, 3] = plane * (spread_deg / planes)
+    rows[:, 5] = 360 * (slot / slots + phasing % max(count, 1) * plane % max(count, 1) / max(count, 1))
+    return rows
 
 
 class WalkerShell(OrbitType):
@@ -102,25 +113,20 @@ class WalkerShell(OrbitType):
         rings[:, 2], rings[:, 3] = RADIUS_KM + self.altitude_km, self.count * _RING_SHARES
         return Density(rings=rings)
 
+    def _slots(self, planes: int) -> Floats:
+        rows = _pattern(self.count, planes, self.phasing, 360 if self.pattern == "delta" else 180)
+        radius = RADIUS_KM + self.altitude_km
+        return np.add(rows, (radius, 0, self.inclination_deg, self.raan_deg, 0, self.phase_deg))
+
+    def _valid_elements(self) -> Floats | None:
+        is_own = type(self).elements is WalkerShell.elements
+        return self._slots(self.planes) if self.planes and is_own else None
+
     def elements(self) -> list[Elements] | None:
         """The Walker slots, plane by plane."""
         if self.planes is None:
             return None
-        radius, slots = RADIUS_KM + self.altitude_km, self.count // self.planes
-        node_step = (360 if self.pattern == "delta" else 180) / self.planes
-        return [
-            Elements(
-                radius,
-                0.0,
-                self.inclination_deg,
-                self.raan_deg + plane * node_step,
-                0.0,
-                self.phase_deg
-                + 360 * (slot / slots + self.phasing * plane % self.count / self.count),
-            )
-            for plane in range(self.planes if slots else 0)
-            for slot in range(slots)
-        ]
+        return [Elements(*row) for row in self._slots(self.planes).tolist()]
 
     def paper_density(self) -> Density:
         """1° cells, weighted by the inverse of the north-south speed (Meng 2020, equations 2–4)."""

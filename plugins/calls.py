@@ -1,7 +1,7 @@
 """Call a plugin's code, and blame it by name if it fails or gives what cannot be right."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from functools import partial
 from itertools import chain
 from typing import Any, TypeVar
@@ -60,7 +60,9 @@ def _blamed(orbit: OrbitType, method: str, call: Callable[[], Answer]) -> Answer
         raise PluginError(type(orbit), orbit.spelt_out(), cause_of(method, error)) from error
 
 
-def _flat_elements(orbit: OrbitType) -> list[float] | None:
+def _flat_elements(orbit: OrbitType) -> Floats | None:
+    if (known := orbit._valid_elements()) is not None:
+        return known.ravel()
     if (rows := orbit.elements()) is None:
         return None
     flat = list(chain.from_iterable(rows))
@@ -76,18 +78,18 @@ def _flat_elements(orbit: OrbitType) -> list[float] | None:
         raise InvalidOutput(
             "elements() must give a positive axis, and an eccentricity from 0 to under 1."
         )
-    return flat
+    return np.array(flat, float)
 
 
-def elements_of(orbit: OrbitType) -> Sequence[float] | None:
+def elements_of(orbit: OrbitType) -> Floats | None:
     """Six numbers for each satellite in turn, or None if the group has a density only."""
-    return _blamed(orbit, "elements", lambda: _flat_elements(orbit)) if orbit.satellites else []
+    return _blamed(orbit, "elements", lambda: _flat_elements(orbit)) if orbit.satellites else np.empty(0)
 
 
 def orbits_of(orbit: OrbitType) -> Floats | None:
     """A group's elements with a row for each satellite, or None if it has a density only."""
     elements = elements_of(orbit)
-    return None if elements is None else np.array(elements, float).reshape(-1, 6)
+    return None if elements is None else elements.reshape(-1, 6)
 
 
 def positions_of(orbit: OrbitType, times_s: Floats) -> Floats:

@@ -7,7 +7,7 @@ import numpy as np
 from designer_core.astro.constants import FARTHEST_KM, GROUND_KM, RADIUS_KM
 from designer_core.astro.propagator import TwoBody
 from designer_core.numerics.arrays import GOLDEN, Floats
-from plugins.calls import PluginError, cause_of, density_of, elements_of, positions_of
+from plugins.calls import PluginError, cause_of, density_of, elements_of, orbits_of, positions_of
 from plugins.conformance_cases import cases, made
 from plugins.density import Density, radii_km
 from plugins.orbit_type import InvalidOutput, OrbitType, defines, spread_times_s
@@ -99,8 +99,8 @@ def _signature(density: Density) -> Floats:
 
 def _check_elements_follow(orbit: OrbitType) -> None:
     """The flyable limits are judged on the elements, so they must be those of the positions."""
-    rows, times_s = np.reshape(elements_of(orbit) or [], (-1, 6)), np.array([0.0, 900.0])
-    if len(rows) != orbit.satellites:
+    rows, times_s = orbits_of(orbit), np.array([0.0, 900.0])
+    if rows is None or len(rows) != orbit.satellites:
         return
     theirs, own = TwoBody(rows).positions_km(times_s), positions_of(orbit, times_s)
     apart = np.linalg.norm(theirs - own, axis=2)

@@ -83,6 +83,10 @@ class OrbitType(BaseModel):
             return None
         return osculating(checked_positions(self, np.array([-0.5, 0.0, 0.5])), 0.5)
 
+    def _valid_elements(self) -> Floats | None:
+        """A built-in type's `elements` as rows that need no check, where that saves much time."""
+        return None
+
     def positions_km(self, times_s: ArrayLike) -> Floats | None:
         """Earth-fixed positions as [time, satellite, axis]: by default, from `elements`."""
         elements = self.elements()

@@ -104,6 +104,7 @@ def _show_next_steps(design: "designer.Design", path: Path) -> None:
 def show_front(run: "designer.Run", folder: Path) -> None:
     """Print the designs to choose from, a table for each model, and what to type next."""
     from designer.formats.run_files import REPORT
+    from designer.views.convergence import convergence_sentences
     from designer.views.mission import mission_sentences
     from designer.views.recommendation import recommend
     from designer.views.worst_case import check_sentences, outage_sentences
@@ -123,6 +124,7 @@ def show_front(run: "designer.Run", folder: Path) -> None:
     if any(_mark(run, stem) for stem in kept):
         say("* A slightly higher mask makes this design much worse.")
     for sentence in [
+        *convergence_sentences(run),
         *check_sentences(run),
         *(f"{pick}: {s}" for s in outage_sentences(run.outages.get(pick, {}))),
     ]:

@@ -41,6 +41,8 @@ class RunData:
     """Each design's worst case, as in an evaluation."""
     outages: dict[str, dict[str, dict[str, Any]]] = field(default_factory=dict, repr=False)
     """Where each design's outages were found, as in an evaluation."""
+    converged: bool | None = None
+    """Whether the default algorithm had stopped gaining. It is None if that is not known."""
 
     @property
     def front(self) -> "pd.DataFrame":
@@ -53,6 +55,7 @@ class RunData:
             "folder": self.folder and str(self.folder),
             "seed": self.seed,
             "inputs": self.inputs,
+            "converged": self.converged,
             "base_figures": self.base_figures,
             "front": front_rows(self),
             "worst_cases": self.worst_cases,

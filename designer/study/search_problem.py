@@ -6,11 +6,13 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
+from pymoo.core.algorithm import Algorithm
+
 from designer.study.design import Base, Design, first_system, input_files
 from designer.study.design_file import read_bases
 from designer.study.document import Document, read_document
 from designer.study.objective_settings import measures_for
-from designer.study.search_request import DEFAULTS, Request
+from designer.study.search_request import DEFAULTS, Request, as_json
 from designer.study.service_checks import (
     check_service,
     named_systems,
@@ -31,6 +33,7 @@ from objectives.metrics.keys import MetricKey, parse_key
 from objectives.metrics.regional import in_known_region
 from objectives.worst_case.extremes import required_extremes
 from optimiser.algorithm.effort import EFFORTS, Effort
+from optimiser.algorithm.encoded import NAMED
 from optimiser.evaluation.holdout import final_span
 from optimiser.search import check, check_size
 from optimiser.space.design_space import DesignSpace
@@ -131,6 +134,24 @@ class SearchSetup:
     title: str
     files: tuple[Path, ...]
     """The study, base and region files that it was read from."""
+    algorithm: str | Algorithm | None
+    """It is None for the default."""
+
+
+def _algorithm(given: object) -> str | Algorithm | None:
+    if isinstance(given, Algorithm):
+        if given.is_initialized:
+            raise DesignerError("the algorithm has already run. Make a new one.")
+        return given
+    if not isinstance(given, str):
+        raise DesignerError(
+            f"algorithm = {given!r} is neither a name nor a pymoo algorithm. "
+            'Give such as "nsga2", or NSGA2() with its brackets.'
+        )
+    names = {plain_name(name): name for name in (DEFAULTS["algorithm"], *NAMED)}
+    if plain_name(given) not in names:
+        raise unknown("algorithm", given, names.values())
+    return name if (name := names[plain_name(given)]) in NAMED else None
 
 
 def _aims_and_bounds(
@@ -210,6 +231,7 @@ def setup_of(request: Request) -> SearchSetup:
     )
     objectives, constraints = given.pop("objectives", ()), given.pop("constraints", ())
     effort, seed = str(given.pop("effort")).lower(), given.pop("seed")
+    algorithm = _algorithm(given.pop("algorithm"))
     document = read_document({"base": DEFAULT_BASE} if study is None else study, request.folder)
     _check_is_study(document)
     flags = Settings.read(given, request.folder)
@@ -247,6 +269,7 @@ def setup_of(request: Request) -> SearchSetup:
         "objectives": [figure.name for figure in aims],
         "constraints": [str(bound) for bound in bounds],
         "effort": effort,
+        **({"algorithm": as_json(algorithm)} if algorithm else {}),
         **settings.table(),
     }
     place = "+".join(name or own.area.name for name, own in regions.items())
@@ -254,5 +277,5 @@ def setup_of(request: Request) -> SearchSetup:
     name = document.path.stem if document.path else place
     files = (*filter(None, [document.path]), *input_files(bases, settings, document.settings))
     return SearchSetup(
-        problem, EFFORTS[effort], int(seed), bases, settings, inputs, name, title, files
+        problem, EFFORTS[effort], int(seed), bases, settings, inputs, name, title, files, algorithm
     )

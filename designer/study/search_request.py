@@ -7,15 +7,20 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from pymoo.core.algorithm import Algorithm
+
 from designer.study.design import group_table
 from designer.study.validation import shown
 from designer_core.errors import DesignerError
 from plugins.orbit_type import OrbitType
 
-DEFAULTS = {"effort": "normal", "seed": 0}
+DEFAULTS: dict[str, Any] = {"effort": "normal", "algorithm": "default", "seed": 0}
+_OBJECT = "pymoo's "  # A checkpoint cannot hold an algorithm itself, so it keeps this and the class.
 
 
 def _plain(value: object) -> Any:
+    if isinstance(value, Algorithm):
+        return f"{_OBJECT}{type(value).__name__}"
     if isinstance(value, OrbitType):
         return group_table(value)
     if isinstance(value, Mapping):
@@ -48,15 +53,22 @@ class Request:
         return {"arguments": as_json(DEFAULTS | self.arguments), "folders": folders}
 
     @classmethod
-    def restored(cls, stored: Mapping[str, Any], run: Path) -> "Request":
-        """The request that `stored` gave."""
-        folders = [run / name for name in stored["folders"]]
-        return cls(dict(stored["arguments"]), next(filter(Path.is_dir, folders), folders[0]))
+    def restored(cls, stored: Mapping[str, Any], run: Path, algorithm: object = None) -> "Request":
+        """The request that `stored` gave, with its algorithm if that was an object."""
+        folders, given = [run / name for name in stored["folders"]], dict(stored["arguments"])
+        if str(name := given.get("algorithm")).startswith(_OBJECT):
+            if not isinstance(algorithm, Algorithm):
+                raise DesignerError(
+                    f"it was begun in Python with {name}. Give `optimise` that algorithm again, "
+                    "beside `resume`."
+                )
+            given["algorithm"] = algorithm
+        return cls(given, next(filter(Path.is_dir, folders), folders[0]))
 
     def check_repeats(self, first: Mapping[str, Any]) -> None:
         """Refuse any argument that a search was not begun with."""
         for key, value in as_json(self.arguments).items():
-            if value != first.get(key):
+            if value != first.get(key, DEFAULTS.get(key)):
                 then = f"with {shown(first[key])}" if key in first else "without it"
                 raise DesignerError(
                     f"{key} = {shown(value)}, but the search was begun {then}. "

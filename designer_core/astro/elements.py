@@ -8,6 +8,8 @@ import numpy as np
 from designer_core.astro.constants import GM_KM3_S2, ROTATION_RAD_S
 from designer_core.numerics.arrays import Floats
 
+_CIRCLE = 1e-7  # Rounding alone places the perigee of an orbit that is less eccentric than this.
+
 
 class Elements(NamedTuple):
     """One satellite's orbit at t = 0, when the inertial and Earth-fixed axes coincide."""
@@ -50,7 +52,10 @@ def _from_state(x: float, y: float, z: float, vx: float, vy: float, vz: float) -
     e_cos = semi_latus / radius - 1
     e_sin = momentum * (x * vx + y * vy + z * vz) / (GM_KM3_S2 * radius)
     e, true = math.hypot(e_cos, e_sin), math.atan2(e_sin, e_cos)
-    perigee = math.atan2(past_node, x * cos + y * sin) - true
+    latitude_argument = math.atan2(past_node, x * cos + y * sin)
+    if e < _CIRCLE:
+        e, true = 0.0, latitude_argument
+    perigee = latitude_argument - true
     angles = math.atan2(tilt, hz), raan, perigee, mean_anomaly_rad(true, e)
     return Elements(1 / (2 / radius - speed_squared / GM_KM3_S2), e, *map(math.degrees, angles))
 

@@ -1,6 +1,7 @@
 """Spread kernel calls over the cores."""
 
 import os
+import threading
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from types import TracebackType
@@ -13,6 +14,11 @@ Task = TypeVar("Task")
 Result = TypeVar("Result")
 
 MOST_THREADS = 1024
+_thread = threading.local()
+
+
+def _mark_worker() -> None:
+    _thread.is_worker = True
 
 
 class Threads:
@@ -28,7 +34,7 @@ class Threads:
         if not hasattr(count, "__index__") or not 1 <= count <= MOST_THREADS:
             raise DesignerError(f"threads = {count!r} is out of range: use 1 to {MOST_THREADS}.")
         self.count = count
-        self._pool = ThreadPoolExecutor(count) if count > 1 else None
+        self._pool = ThreadPoolExecutor(count, initializer=_mark_worker) if count > 1 else None
 
     @property
     def shares(self) -> int:
@@ -36,8 +42,8 @@ class Threads:
         return 1
 
     def map(self, function: Callable[[Task], Result], tasks: Sequence[Task]) -> list[Result]:
-        """The results of the tasks, in their order."""
-        if self._pool is None or len(tasks) < 2:
+        """The results of the tasks, in their order. Within a task of the pool, it uses no more."""
+        if self._pool is None or len(tasks) < 2 or getattr(_thread, "is_worker", False):
             return [function(task) for task in tasks]
         return list(self._pool.map(function, tasks))
 

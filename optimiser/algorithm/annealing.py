@@ -1,137 +1,210 @@
-"""Simulated annealing of several chains on one subproblem."""
+"""Anneal the continuous variables of several designs, in the kernel or else in batches."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from random import Random
 from threading import Event
+from typing import NamedTuple
 
 import numpy as np
 
 from designer_core.numerics.arrays import Floats
-from optimiser.algorithm.chain import AnnealingChain
-from optimiser.algorithm.layouts import LayoutCache
-from optimiser.algorithm.perturbation import DRAWS_PER_TRIAL
-from optimiser.algorithm.proposals import Proposals
+from objectives.metrics.orbit_limits import ROUNDING_KM
+from optimiser.algorithm.annealing_kernel import BEST, Chain, Cooling, anneal, interpolated, running_median
+from optimiser.algorithm.linearisation import (
+    continuous_values,
+    jacobian_of,
+    predicts,
+    variables_of,
+    with_values,
+)
+from optimiser.algorithm.perturbation import perturb_once
 from optimiser.algorithm.subproblems import Subproblem
 from optimiser.evaluation.batch import Batch
+from optimiser.evaluation.monte_carlo import MonteCarloEvaluator, statistics_of
 from optimiser.evaluation.regional import Evaluator
 from optimiser.space.design_space import Candidate
-from optimiser.space.moves import Moves
-from optimiser.space.problem import Problem
+from optimiser.space.log_scale import log_scale, offset_of
 
-_State = tuple[Candidate, float, float]
-# The worse half of the chains is dropped at each of these fractions of the run.
-_HALVING_TIMES = (0.15, 0.3, 0.45, 0.6, 0.75)
+_TRIALS_A_BATCH = 32  # With so many, NumPy's overhead is less than that of building the designs.
 
 
 @dataclass(frozen=True)
-class CoolingSchedule:
-    """The settings of an annealing run. Each pair gives the first and the last value."""
+class Schedule:
+    """The settings of one run of annealing."""
 
-    steps: int
-    trials: int
-    """The number of trials in each step, which the chains share."""
-    temperature: tuple[float, float]
-    """The temperature as a fraction of a typical increase in cost, which suits any scale."""
-    step_size: tuple[float, float]
-    penalty: tuple[float, float]
-    structural_fraction: float
-    """The fraction of trials that change the design's structure."""
+    skies: int
+    """The size of its sample."""
+    trials: float
+    """The number of trials for each continuous variable."""
+    cooling: Cooling
     until_feasible: bool = False
-    """If true, the run stops as soon as every chain meets the subproblem's constraints."""
+    """If true, the run stops as soon as the constraints are met."""
 
 
-def _interpolate(ends: tuple[float, float], fraction: float) -> float:
-    return float(ends[0] * (ends[1] / ends[0]) ** fraction)
+def variable_count(candidate: Candidate) -> int:
+    """Return the number of a design's continuous variables."""
+    return sum(len(variables_of(group).indices) for group in candidate if group)
 
 
-def _running_median(typical_increase: float, increases: Floats) -> float:
-    """Update the running median of the increase in cost that a worsening trial causes."""
-    if not len(increases := increases[(increases > 0) & (increases < np.inf)]):
-        return typical_increase
-    typical = float(np.partition(increases, len(increases) // 2)[len(increases) // 2])
-    return typical if typical_increase == 0 else 0.8 * typical_increase + 0.2 * typical
+class ChainRun(NamedTuple):
+    """What the kernel made of one design."""
+
+    merit: float
+    start: Candidate
+    chain: Chain
+    kept_apart: bool
+
+    def end(self) -> tuple[Candidate, bool]:
+        """Build the best design, and tell whether it has the orbits that were scored."""
+        end, is_exact, spans = list(self.start), True, pairwise(self.chain.firsts)
+        for slot, group in enumerate(self.start):
+            if group:
+                own = slice(*next(spans))
+                if (moved := with_values(group, self.chain.values[BEST, own].tolist())) is None:
+                    return self.start, False
+                jacobian, end[slot] = self.chain.jacobian[own, : 6 * group.count], moved
+                is_exact = is_exact and (moved is group or predicts(jacobian, group, moved))
+        return tuple(end), is_exact
 
 
-def _move(problem: Problem, accepted: Mapping[AnnealingChain, _State]) -> None:
-    """Move each chain whose accepted design is flyable and keeps the minimum separation."""
-    if accepted:
-        real = Batch.of(problem, [trial for trial, _, _ in accepted.values()])
-        refusals = real.too_close() | (real.orbit_limit_violation() > 0)
-        for (chain, state), refused in zip(accepted.items(), refusals, strict=True):
-            if not refused:
-                chain.move_to(*state)
+class CompiledAnnealing:
+    """Anneals designs in the kernel, for a subproblem whose terms the kernel can compute."""
+
+    def __init__(self, subproblem: Subproblem, evaluator: MonteCarloEvaluator, schedule: Schedule) -> None:
+        self._evaluator, self._schedule = evaluator, schedule
+        terms = subproblem.terms
+        bounds = [c for c in subproblem.constraints if not c.figure.of_design]
+        figures = list(dict.fromkeys(each.figure for each in (*terms, *bounds)))
+        rows = [(t.figure, t.figure.sign, t.reference, t.weight, t.tie_weight, 0) for t in terms]
+        rows += [(c.figure, c.sign, c.sign * log_scale(c.figure, c.limit), 0, 0, 1) for c in bounds]
+        self._goal = (
+            statistics_of(figures, bounds, evaluator.receiver),
+            np.array([[figures.index(f), offset_of(f), *rest] for f, *rest in rows], float),
+        )
+
+    def _chain(self, start: Candidate, avoided: Floats) -> Chain:
+        groups = [group for group in start if group]
+        orbits, arrays = self._evaluator.arrays_of(start)
+        parts = [jacobian_of(group) for group in groups]
+        firsts = np.cumsum([0, *map(len, parts)])
+        jacobian = np.empty((firsts[-1], max([0, *(part.shape[1] for part in parts)])))
+        for first, part in zip(firsts, parts, strict=False):
+            jacobian[first : first + len(part), : part.shape[1]] = part
+        orbits = np.concatenate([avoided, orbits])
+        return Chain(
+            np.concatenate([np.empty((0, 5)), *(variables_of(group).table for group in groups)]),
+            firsts,
+            jacobian,
+            np.array([[value for group in groups for value in continuous_values(group)]] * 4, float),
+            np.array([orbits] * 3),
+            arrays._replace(firsts=arrays.firsts + len(avoided)),
+            np.empty((len(orbits), 12)),
+            np.empty(len(orbits)),
+        )
+
+    def runs(self, starts: Sequence[Candidate], random: Random, keep_apart: bool) -> list[ChainRun]:
+        """Anneal each design, with or without the check of close approaches."""
+        evaluator, schedule, problem = self._evaluator, self._schedule, self._evaluator.problem
+        avoided = problem.orbits_to_avoid if keep_apart else np.empty((0, 6))
+        limits = (
+            problem.limits.min_perigee_km - ROUNDING_KM,
+            float(problem.limits.max_upkeep_m_s),
+            float(problem.limits.min_separation_km * keep_apart),
+        )
+        work, runs = evaluator.workspace(starts, self._goal[0]), []
+        for start in starts:
+            chain = self._chain(start, avoided)
+            trials = round(schedule.trials * len(chain.variables))
+            run = schedule.cooling, trials, random.getrandbits(32), schedule.until_feasible
+            space = chain.groups.firsts[[0, -1]], np.empty(128), np.empty((1, 3))
+            merit = anneal(evaluator.skies, chain, self._goal, limits, run, work, space)
+            runs.append(ChainRun(merit, start, chain, keep_apart))
+        return runs
+
+    def best(
+        self, starts: Sequence[Candidate], keep: int, random: Random
+    ) -> tuple[list[Candidate], bool]:
+        """Return the best flyable ends, and whether their types gave the orbits that were scored.
+
+        Close approaches are rare and slow to find, so only a run that ends in one is made again
+        with that check.
+        """
+        runs, all_exact = self.runs(starts, random, keep_apart=False), True
+        found: list[Candidate] = []
+        while runs and len(found) < keep:
+            runs.sort(key=lambda run: run.merit)
+            some, runs = runs[: keep - len(found)], runs[keep - len(found) :]
+            ends, are_exact = zip(*(run.end() for run in some), strict=True)
+            batch, all_exact = Batch.of(self._evaluator.problem, ends), all_exact and all(are_exact)
+            refusals = batch.too_close() | (batch.orbit_limit_violation() > 0)
+            for run, end, refused in zip(some, ends, refusals, strict=True):
+                if not refused:
+                    found.append(end)
+                elif not run.kept_apart:
+                    runs += self.runs([run.start], random, keep_apart=True)
+        return found, all_exact
 
 
-def anneal(
+def _trial(candidate: Candidate, step_size: float, random: Random) -> Candidate | None:
+    sizes = [len(variables_of(group).indices) if group else 0 for group in candidate]
+    group = candidate[slot := random.choices(range(len(sizes)), sizes)[0]]
+    assert group is not None
+    values = np.array(continuous_values(group), float)
+    perturb_once(variables_of(group).table, step_size, values, random.getrandbits(32))
+    moved = with_values(group, values.tolist())
+    if moved is None or moved.key == group.key:
+        return None
+    return (*candidate[:slot], moved, *candidate[slot + 1 :])
+
+
+def anneal_in_batches(
     subproblem: Subproblem,
     starts: Sequence[Candidate],
     evaluator: Evaluator,
-    schedule: CoolingSchedule,
+    schedule: Schedule,
     random: Random,
     stop: Event,
 ) -> list[Candidate]:
-    """Return the best design of each chain. If the starts are flyable, so are the results."""
-    problem, generator = evaluator.problem, np.random.default_rng(random.getrandbits(64))
-    moves, layouts = (
-        Moves(problem.space, subproblem.most_satellites(problem), random),
-        LayoutCache(problem),
-    )
-    states = zip(starts, *subproblem.score(problem, evaluator.values(starts)), strict=True)
-    all_chains = chains = [AnnealingChain(problem, layouts, *state) for state in states]
-    halvings, typical_increase = (
-        {int(fraction * schedule.steps) for fraction in _HALVING_TIMES},
-        0.0,
-    )
-    for step in range(schedule.steps):
-        if stop.is_set() or (
-            schedule.until_feasible and not any(chain.constraint_violation for chain in chains)
-        ):
+    """Return the best design of each chain, best first, for any figure and any orbit type.
+
+    In each step a chain takes the best of its trials that passes the Metropolis test.
+    """
+    problem, cooling, median = evaluator.problem, schedule.cooling, 0.0
+    current, best = list(starts), list(starts)
+    cost, violation = subproblem.score(problem, evaluator.values(starts))
+    best_merits = cost + cooling.penalty[1] * violation
+    trials = [schedule.trials * variable_count(start) for start in starts]
+    width = max(min(_TRIALS_A_BATCH // len(starts), round(max(trials) ** 0.5 / 2)), 1)
+    for step in range(steps := round(max(trials) / width)):
+        if stop.is_set() or (schedule.until_feasible and not violation.any()):
             break
-        fraction = step / schedule.steps
-        step_size, penalty = (
-            _interpolate(schedule.step_size, fraction),
-            _interpolate(schedule.penalty, fraction),
-        )
-        if step in halvings and len(chains) > 2:
-            ranked = sorted(
-                chains, key=lambda chain: chain.cost + penalty * chain.constraint_violation
-            )
-            chains = ranked[: (len(chains) + 1) // 2]
-        trials_per_chain = max(schedule.trials // len(chains), 1)
-        structural_counts = generator.binomial(
-            trials_per_chain, schedule.structural_fraction, len(chains)
-        ).tolist()
-        uniform_draws = generator.random((len(chains), trials_per_chain, DRAWS_PER_TRIAL))
-        trials = Proposals(chains, moves, step_size, structural_counts, uniform_draws)
-        if not trials.owners:
+        temperature, step_size, penalty = (interpolated(ends, step / steps) for ends in cooling)
+        drawn = [
+            (k, trial)
+            for k, candidate in enumerate(current)
+            for _ in range(width if trials[k] else 0)
+            if (trial := _trial(candidate, step_size, random))
+        ]
+        if not drawn:
             continue
-        batch = trials.batch(problem)
+        batch = Batch.of(problem, [trial for _, trial in drawn])
         if not len(flyable := np.flatnonzero(batch.orbit_limit_violation() == 0)):
             continue
-        owners = np.array(trials.owners)[flyable]
+        owners = np.array([k for k, _ in drawn])[flyable]
         costs, violations = subproblem.score(problem, evaluator.of_batch(batch.subset(flyable)))
-        typical_increase = _running_median(
-            typical_increase, costs - np.array([chain.cost for chain in chains])[owners]
-        )
-
-        # Each chain takes its best trial that passes the Metropolis test and that its orbit types
-        # accept.
-        slack = (
-            typical_increase
-            * _interpolate(schedule.temperature, fraction)
-            * generator.exponential(1, len(chains))
-        )
-        thresholds = (
-            np.array([chain.cost + penalty * chain.constraint_violation for chain in chains])
-            + slack
-        )
-        merits = costs + penalty * violations
-        passing = np.flatnonzero(merits < thresholds[owners])
-        accepted: dict[AnnealingChain, _State] = {}
-        for k in passing[np.argsort(merits[passing], kind="stable")].tolist():
-            chain = chains[owners[k]]
-            if chain not in accepted and (trial := trials.candidate(int(flyable[k]))) is not None:
-                accepted[chain] = trial, float(costs[k]), float(violations[k])
-        _move(problem, accepted)
-    return [chain.best for chain in sorted(all_chains, key=lambda chain: chain.best_rank)]
+        increases = costs - cost[owners] + penalty * (violations - violation[owners])
+        accepted: dict[int, int] = {}
+        for row, (k, increase) in enumerate(zip(owners.tolist(), increases.tolist(), strict=True)):
+            median = running_median(median, increase)
+            if increase <= median * temperature * random.expovariate(1):
+                accepted[k] = min(accepted.get(k, row), row, key=increases.__getitem__)
+        moves = [(k, row, drawn[flyable[row]][1]) for k, row in accepted.items()]
+        too_close = Batch.of(problem, [move[2] for move in moves]).too_close() if moves else []
+        for (k, row, trial), refused in zip(moves, too_close, strict=True):
+            if not refused:
+                current[k], cost[k], violation[k] = trial, costs[row], violations[row]
+                if (merit := cost[k] + cooling.penalty[1] * violation[k]) < best_merits[k]:
+                    best[k], best_merits[k] = trial, merit
+    return [best[k] for k in np.argsort(best_merits, kind="stable")]

@@ -1,26 +1,28 @@
-"""The amount of work in a search. It counts trials and never seconds, so that runs repeat."""
+"""The amount of work in a search. It counts runs and never seconds, so that a search repeats."""
 
 from dataclasses import dataclass
 
 
 @dataclass(frozen=True)
 class Effort:
-    """The sizes of the stages of a search."""
+    """The sizes of a search. A run makes one brood of offspring and improves it."""
 
-    generations: int
-    """The number of NSGA-II generations in the exploration."""
-    steps: float
-    """The number of steps in an annealing run, for each decision variable."""
-    agreeing_runs: int
-    """A subproblem has converged once this many runs have reached its best merit."""
-    max_runs: int
+    patience: int
+    """A subproblem has converged after at least this many runs without a gain."""
+    most_runs: int
     """The largest number of runs for one subproblem."""
-    max_bounds: int
-    """The largest number of epsilon bounds, usually satellite counts, that get a subproblem."""
+    most_bounds: int
+    """The number of epsilon bounds, usually satellite counts, that get a subproblem at first."""
+    scanned_satellites: int
+    """A scan of Walker patterns lists about so many satellites, over all its patterns."""
+    evaluations: int
+    """The number of designs that any other pymoo algorithm evaluates."""
 
+
+import os
 
 EFFORTS = {
-    "quick": Effort(generations=8, steps=1.5, agreeing_runs=1, max_runs=1, max_bounds=10),
-    "normal": Effort(generations=24, steps=4, agreeing_runs=2, max_runs=14, max_bounds=32),
-    "thorough": Effort(generations=80, steps=12, agreeing_runs=3, max_runs=30, max_bounds=48),
+    "quick": Effort(2, 8, 12, 400_000, 2_000),
+    "normal": Effort(int(os.environ.get("PAT", 6)), int(os.environ.get("MR", 48)), 32, 600_000, 10_000),
+    "thorough": Effort(24, 200, 48, 3_000_000, 50_000),
 }

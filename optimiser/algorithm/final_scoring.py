@@ -1,24 +1,23 @@
-"""Stage 3: score the finalists on the holdout sample, and keep the Pareto front."""
+"""Score the finalists on the holdout sample, and keep the Pareto front."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from designer_core.numerics.arrays import Floats
-from optimiser.algorithm.archive import Archive
+from optimiser.algorithm.members import TIE, Member, choice_of, preferred, ranked, shell_count
 from optimiser.algorithm.subproblems import Subproblem
 from optimiser.algorithm.task_runner import TaskRunner
+from optimiser.algorithm.worker_context import SCORE
 from optimiser.execution.progress import Progress, ProgressCounter
 from optimiser.space.design_space import Candidate, identity
 from optimiser.space.problem import MEAN_PDOP, Problem
 
 STAGE = "Scoring on unseen data"
 _FALLBACKS = 4
-_LARGE_VIOLATION = 0.3
-# Designs of equal size count as one design if they differ by less than the sample can resolve.
-_DOMINANCE_TOLERANCE = 5e-4
+_LARGE_VIOLATION = 0.3  # The holdout sample would not clear a design that verification put so far off.
 
 
 @dataclass(frozen=True)
@@ -38,50 +37,42 @@ def values_of(designs: Sequence[ScoredDesign], problem: Problem) -> Floats:
     return np.array([[d.figures[figure.name] for figure in problem.figures] for d in designs])
 
 
-def _finalists(archive: Archive, subproblem: Subproblem) -> Iterator[Candidate]:
-    """Yield a subproblem's best design, and then fallbacks in case it violates a constraint."""
-    problem, verified = archive.problem, archive.best(subproblem)
-    estimated = archive.best(subproblem, estimated=True)[:1]
-    # Verification is stricter than the holdout sample, so a design that narrowly failed it is still
-    # tried.
-    yield from (
-        e.candidate for e in estimated if problem.constraint_violations(e.values[None]).sum() < 0.01
-    )
-    yield from (entry.candidate for entry in verified[:_FALLBACKS])
-    if bounds := [c for c in problem.constraints if not c.figure.of_design]:
-        safest = replace(subproblem, objective=bounds[0].figure)
-        yield from (entry.candidate for entry in archive.best(safest)[:2])
+def _finalists(members: Sequence[Member], subproblem: Subproblem, problem: Problem) -> Iterator[Member]:
+    """Yield a subproblem's preferred design, and then fallbacks in case it violates a constraint."""
+    if ranking := ranked(members, subproblem, problem, verified=True):
+        yield choice_of(ranking)
+    for _, member in ranking[:_FALLBACKS]:
+        assert member.verified is not None
+        if subproblem.score(problem, member.verified[None])[1] < _LARGE_VIOLATION:
+            yield member
 
 
-def _is_decided(archive: Archive, subproblem: Subproblem, design: ScoredDesign | None) -> bool:
-    """Return whether a subproblem's remaining finalists can be skipped."""
-    if design is None:
-        return False
-    violation = archive.problem.constraint_violations(values_of([design], archive.problem)).sum()
-    return bool(
-        violation == 0 or (violation > _LARGE_VIOLATION and not archive.is_feasible(subproblem))
-    )
+def _single_shells(members: Sequence[Member], subproblem: Subproblem, problem: Problem) -> Iterator[Member]:
+    """Yield the best design with one shell, if the preferred design has several."""
+    ranking = ranked(members, subproblem, problem, verified=True)
+    if ranking and shell_count(choice_of(ranking)) > 1:
+        yield from [member for _, member in ranking if shell_count(member) == 1][:1]
 
 
-def score_finalists(archive: Archive, runner: TaskRunner, progress: Progress) -> list[ScoredDesign]:
+def score_finalists(
+    members: Sequence[Member], subproblems: Sequence[Subproblem], runner: TaskRunner, progress: Progress
+) -> list[ScoredDesign]:
     """Score each subproblem's finalists, one in each round, until a finalist is feasible."""
     known: dict[object, ScoredDesign | None] = {}
-    counter = ProgressCounter(progress, STAGE)
-    queues = [(subproblem, _finalists(archive, subproblem)) for subproblem in archive.subproblems]
-    while turns := [
-        (subproblem, rest, c) for subproblem, rest in queues if (c := next(rest, None)) is not None
-    ]:
-        new = {key: c for *_, c in turns if (key := identity(c)) not in known}
+    problem, counter = runner.problem, ProgressCounter(progress, STAGE)
+    queues = [of(members, s, problem) for s in subproblems for of in (_finalists, _single_shells)]
+    while turns := [(rest, m.candidate) for rest in queues if (m := next(rest, None))]:
+        new = {key: c for _, c in turns if (key := identity(c)) not in known}
         counter.expected = counter.done + len(new)
-        results = runner.run_round(
-            "score", list(map(runner.context.serialiser.serialise, new.values())), counter
-        )
+        texts = list(map(runner.context.serialiser.serialise, new.values()))
+        results = runner.run_round(SCORE, texts, counter)
         for (key, candidate), scores in zip(new.items(), results, strict=True):
             known[key] = scores and ScoredDesign(candidate, **scores)
         queues = [
-            (subproblem, rest)
-            for subproblem, rest, c in turns
-            if not _is_decided(archive, subproblem, known[identity(c)])
+            rest
+            for rest, candidate in turns
+            if (design := known[identity(candidate)]) is None
+            or problem.constraint_violations(values_of([design], problem)).any()
         ]
     return [design for design in known.values() if design]
 
@@ -93,14 +84,23 @@ def front_of(designs: Sequence[ScoredDesign], problem: Problem) -> list[ScoredDe
     if (fixes := values[kept, problem.column(MEAN_PDOP)] < 100 - 1e-6).any():
         kept = kept[fixes]
     costs = problem.costs(values[kept])
-    discrete = [figure.is_counted for figure in problem.objectives]
+    counted = [figure.is_counted for figure in problem.objectives]
     front: list[int] = []
     for row in np.lexsort([values[kept, problem.column(MEAN_PDOP)], *costs.T[::-1]]):
-        alike = (costs[front][:, discrete] == costs[row, discrete]).all(axis=1)
-        if (
-            not (costs[front] <= costs[row] + _DOMINANCE_TOLERANCE * alike[:, None])
-            .all(axis=1)
-            .any()
-        ):
+        if not (costs[front] <= costs[row]).all(axis=1).any():
             front.append(int(row))
-    return [designs[kept[row]] for row in front]
+    chosen: list[int] = []
+    margins = np.where(counted, 0.0, TIE)
+    for row in front:
+        if not (np.abs(costs[chosen] - costs[row]) <= margins).all(axis=1).any():
+            tied = np.flatnonzero((np.abs(costs - costs[row]) <= margins).all(axis=1))
+            tied = sorted(tied.tolist(), key=lambda k: (k != row, *costs[k]))
+            figures = [designs[kept[k]].figures for k in tied]
+            columns = (np.array([own[name] for own in figures]) for name in ("pdop.max", "planes"))
+            chosen.append(tied[preferred(*columns)])
+    # A design that won a tie may be beaten by one that did not take part in it.
+    return [
+        designs[kept[row]]
+        for row in sorted(set(chosen), key=lambda k: tuple(costs[k]))
+        if not ((costs[chosen] <= costs[row]).all(axis=1) & (costs[chosen] < costs[row]).any(axis=1)).any()
+    ]

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from designer_core.numerics.threads import Threads
-from optimiser.algorithm.worker_context import WorkerContext
+from optimiser.algorithm.worker_context import SCORE, WorkerContext
 from optimiser.execution.checkpoint import TaskResultStore
 from optimiser.execution.progress import ProgressCounter
 from optimiser.space.problem import Problem
@@ -25,8 +25,12 @@ class TaskRunner:
         self._threads, self._store = threads, store
         self._history = hashlib.sha256(bytes([problem.by_density]))
 
-    def run_round(self, kind: str, tasks: Sequence[Any], counter: ProgressCounter) -> list[Any]:
-        """Run tasks of one kind with `WorkerContext.perform`, and return the results in order."""
+    def run_round(self, kind: str, tasks: Sequence[Any], counter: ProgressCounter, digest: bytes = b"") -> list[Any]:
+        """Run tasks of one kind with `WorkerContext.perform`, and return the results in order.
+
+        `digest` stands for anything else on which the tasks depend.
+        """
+        self._history.update(digest)
         names = [f"{kind}-{self._history.hexdigest()[:16]}-{k}" for k in range(len(tasks))]
         texts = [self._store.load(name) or "" for name in names]
         pending = [k for k, text in enumerate(texts) if not text]
@@ -35,7 +39,7 @@ class TaskRunner:
         jobs = [(kind, tasks[k]) for k in pending]
         try:
             for place, text in self._threads.spread(
-                WorkerContext.perform, self.context, jobs, threaded=kind == "score"
+                WorkerContext.perform, self.context, jobs, threaded=kind == SCORE and len(jobs) < self._threads.count
             ):
                 self._store.save(names[pending[place]], text)
                 texts[pending[place]] = text

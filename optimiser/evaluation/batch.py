@@ -23,14 +23,6 @@ from plugins.orbit_type import OrbitType
 _ROW_BYTES = 6 * 8  # This is the size of one satellite's six elements.
 
 
-def in_clock_order(problem: Problem, candidate: Candidate) -> list[tuple[int, GroupInstance]]:
-    """Return a candidate's groups with their slots, in the clock order that the kernels need."""
-    found = [(slot, instance) for slot, instance in enumerate(candidate) if instance]
-    if problem.clocks > 1:
-        found.sort(key=lambda pair: problem.clock_of[pair[1].group_space.system])
-    return found
-
-
 class Batch(DesignBatch):
     """Holds the orbits of several candidates in one array, each candidate's sorted by clock."""
 
@@ -54,23 +46,15 @@ class Batch(DesignBatch):
     @classmethod
     def of(cls, problem: Problem, candidates: Sequence[Candidate]) -> "Batch":
         """Build a batch from a list of candidates."""
+        instances = [[instance for instance in candidate if instance] for candidate in candidates]
         if problem.clocks == 1:
-            instances = [
-                [instance for instance in candidate if instance] for candidate in candidates
-            ]
-            sizes = np.array(
-                [[sum([len(p.elements) for p in members])] for members in instances], np.int64
-            )
+            sizes = np.array([[sum([len(p.elements) for p in own])] for own in instances], np.int64)
         else:
-            instances = [
-                [instance for _, instance in in_clock_order(problem, c)] for c in candidates
-            ]
-            sizes = np.zeros((len(instances), problem.clocks), np.int64)
+            sizes, clock_of = np.zeros((len(instances), problem.clocks), np.int64), problem.clock_of
             for index, members in enumerate(instances):
+                members.sort(key=lambda instance: clock_of[instance.group_space.system])
                 for instance in members:
-                    sizes[index, problem.clock_of[instance.group_space.system]] += len(
-                        instance.elements
-                    )
+                    sizes[index, clock_of[instance.group_space.system]] += len(instance.elements)
         packed = bytearray().join(
             [instance.elements for members in instances for instance in members]
         )
@@ -80,14 +64,8 @@ class Batch(DesignBatch):
         """Return a batch of the chosen candidates, whose indices must be in ascending order."""
         kept = np.zeros(len(self.instances), bool)
         kept[chosen] = True
-        return self.with_orbits(chosen, self.orbits[kept.repeat(self.sizes)])
-
-    def with_orbits(self, chosen: Integers, orbits: Floats) -> "Batch":
-        """Return a batch with the groups of the chosen candidates but with different orbits."""
-        instances = self.instances
-        return Batch(
-            self.problem, [instances[k] for k in chosen.tolist()], self._counts[chosen], orbits
-        )
+        instances, orbits = [self.instances[k] for k in chosen], self.orbits[kept.repeat(self.sizes)]
+        return Batch(self.problem, instances, self._counts[chosen], orbits)
 
     def groups(self) -> list[list[OrbitType]]:
         """Return the groups of each candidate."""
@@ -142,7 +120,7 @@ class Batch(DesignBatch):
 
     def values(self) -> Floats:
         """Return the figures as [candidate, figure], with NaN where a figure needs a model."""
-        values = np.full((len(self.instances), len(self.problem.figures)), np.nan)
+        values = np.full((len(self.instances), self.problem.columns), np.nan)
         for column, figure in enumerate(self.problem.figures):
             if issubclass(figure.spec, DesignMetric):
                 values[:, column] = figure.spec.compute(self)

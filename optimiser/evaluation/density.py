@@ -14,7 +14,6 @@ from objectives.models.density import GroupDensity, PackedDensities
 from objectives.models.plugin_metrics import MeasureInputs, kernel_figures
 from objectives.models.result import area_mean, over_area
 from optimiser.evaluation.batch import Batch
-from optimiser.evaluation.python_lock import lock_released
 from optimiser.evaluation.samples import Sample
 from optimiser.space.design_space import Candidate
 from optimiser.space.problem import Problem
@@ -60,8 +59,7 @@ class DensityEvaluator:
         found: dict[str, Floats] = {}
         for weighted, channels in self._channels.items():
             packed = self._packed(designs, weighted)
-            with lock_released():
-                sums = packed.sums() + self._bases[weighted]
+            sums = packed.sums() + self._bases[weighted]
             values = self.site_blocks.by_site(
                 packed.solve(sums, statistics.numbers_of(channels))[0]
             )

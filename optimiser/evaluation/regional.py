@@ -4,12 +4,13 @@ from collections.abc import Container, Mapping, Sequence
 from dataclasses import dataclass
 
 from designer_core.numerics.arrays import Floats
+from designer_core.numerics.threads import Threads
 from objectives.metrics.constraints import Constraint
 from objectives.metrics.keys import MetricKey
 from objectives.metrics.regional import worst_of
 from optimiser.evaluation.batch import Batch
 from optimiser.evaluation.density import DensityEvaluator
-from optimiser.evaluation.samples import Sample
+from optimiser.evaluation.samples import Sample, WorstCases
 from optimiser.evaluation.simulation import SimulationEvaluator
 from optimiser.evaluation.verification import (
     ConstraintVerifier,
@@ -37,13 +38,18 @@ class Evaluator:
     """Evaluates candidates on a sample of each region, by simulation or on their densities."""
 
     def __init__(
-        self, problem: Problem, samples: Samples, by_density: bool, margin_deg: float = 0.0
+        self, problem: Problem, samples: Samples, margin_deg: float = 0.0
     ) -> None:
-        self.problem, self.samples = problem, samples
-        kind = DensityEvaluator if by_density else SimulationEvaluator
+        self.problem, self.samples, self._margin_deg = problem, samples, margin_deg
+        kind = DensityEvaluator if problem.by_density else SimulationEvaluator
         self._by_region = {
             name: kind(own, samples[name], margin_deg) for name, own in problem.by_region.items()
         }
+
+    def extended(self, region: str, worst: WorstCases) -> "Evaluator":
+        """Add to a region's sample the worst cases that a verification found."""
+        samples = {**self.samples, region: self.samples[region].extended(*worst)}
+        return Evaluator(self.problem, samples, self._margin_deg)
 
     def of_batch(self, batch: Batch) -> Floats:
         """Return the problem's figures for a batch, as [candidate, figure]."""
@@ -76,10 +82,10 @@ class Verification:
 class Verifier:
     """Verifies a design in each region that has a constrained or extreme figure."""
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: Problem, threads: Threads) -> None:
         self.problem, self.figures = problem, verified_figures(problem)
         self._by_region = {
-            name: ConstraintVerifier(own)
+            name: ConstraintVerifier(own, threads)
             for name, own in problem.by_region.items()
             if verified_figures(own)
         }
@@ -100,10 +106,10 @@ class Verifier:
         can_refine = figure.in_kernel or self.problem.most_cells is not None
         return figure.is_extreme and can_refine and not self.problem.by_density
 
-    def add_worst_cases(
-        self, samples: Samples, figure: MetricKey, found: Verification, sampled: float
-    ) -> Samples:
-        """Extend the sample of the region in which a figure is worst with its worst cases."""
+    def worst_cases(
+        self, figure: MetricKey, found: Verification, sampled: float
+    ) -> tuple[str, WorstCases] | None:
+        """Return the region in which a figure is worst, and its worst cases there."""
         values = {
             name: found.by_region[name].values[own.problem.column(figure.local)]
             for name, own in self._by_region.items()
@@ -111,8 +117,5 @@ class Verifier:
         }
         worst = worst_of(figure, list(values.values()))
         name = next((name for name, value in values.items() if value == worst), next(iter(values)))
-        verifier, result = self._by_region[name], found.by_region[name]
-        return {
-            **samples,
-            name: verifier.add_worst_cases(samples[name], figure.local, result, sampled),
-        }
+        cases = self._by_region[name].worst_cases(figure.local, found.by_region[name], sampled)
+        return (name, cases) if cases else None

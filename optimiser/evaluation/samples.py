@@ -1,6 +1,7 @@
 """The sites and epochs on which candidates are evaluated."""
 
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,10 +13,25 @@ from objectives.regions.site_list import SiteList
 from optimiser.space.problem import Problem
 from plugins.orbit_type import spread_times_s
 
-DAYS = 30
+DAYS, _FEWEST_DAYS = 30, 3
 MOST_PLUGIN_SITES = 500
 _MOST_SWEEP_EPOCHS = 512
 _EDGE_WEIGHT = 0.04
+
+
+class WorstCases(NamedTuple):
+    """Some sites, and the times at which a figure is worst there."""
+
+    sites: Sites
+    times_s: Floats
+    step_s: float = 0.0
+    """If the times follow one another through an outage, the step between them."""
+
+
+def whole_days(problem: Problem) -> int:
+    """Return the days over which epochs are spread, or 0 for an orbit file too short for that."""
+    days = min(DAYS, int(problem.span.last_s // SIDEREAL_DAY_S))
+    return days if days >= _FEWEST_DAYS else 0
 
 
 def block_sites(region: Region, blocks: int, edge: bool) -> Sites:
@@ -76,9 +92,8 @@ class Sample:
         if weight_edge and (outline := sites.weight == 0).any():
             share = _EDGE_WEIGHT * sites.weight.sum() / max(outline.sum(), WIDTH)
             sites = replace(sites, weight=sites.weight + share * outline)
-        whole_days = min(DAYS, int(problem.span.last_s // SIDEREAL_DAY_S))
-        times_s = spread_times_s(epochs, whole_days, shift)
-        if whole_days < 3:  # An orbit file this short is sampled evenly up to its end.
+        times_s = spread_times_s(epochs, days := whole_days(problem), shift)
+        if not days:
             times_s = (np.arange(epochs) + shift) / epochs * problem.span.last_s
         sample = cls(
             sites,

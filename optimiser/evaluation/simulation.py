@@ -16,13 +16,12 @@ from objectives.models.passes import Pass
 from objectives.models.plugin_metrics import MeasureInputs, kernel_figures
 from objectives.models.simulation_kernel import NO_LOSSES, EpochBatch
 from optimiser.evaluation.batch import Batch
-from optimiser.evaluation.python_lock import lock_released
 from optimiser.evaluation.samples import Sample
 from optimiser.space.design_space import Candidate
 from optimiser.space.problem import Problem
 from plugins.calls import PluginError
 
-_POSITIONS_AT_ONCE, _POSITIONS_TO_RELEASE_LOCK = 2**18, 2**16
+_POSITIONS_AT_ONCE = 2**18
 _CASES_AT_ONCE = 2**13
 
 
@@ -101,9 +100,8 @@ class SimulationEvaluator:
             (len(sizes), 1 + len(cases), self.site_blocks.blocks),
             np.tile(statistics.WHOLE_RANGE, (len(wanted), 1)) if with_p95 else None,
         )
-        with lock_released():
-            scene = scene._replace(losses=cases)
-            passes.accumulate(self.site_blocks, slice(None), scene, accumulator, self._bases)
+        scene = scene._replace(losses=cases)
+        passes.accumulate(self.site_blocks, slice(None), scene, accumulator, self._bases)
         for figure in figures:
             found = statistics.read(accumulator, figure)
             if figure.after_loss:  # a design with too few satellites to lose has its own figure
@@ -115,8 +113,7 @@ class SimulationEvaluator:
     def _simulate(self, batch: Batch) -> Floats:
         problem, times = self.problem, self.sample.times_s
         propagator = TwoBody(batch.orbits, batch.drifts())
-        with lock_released(len(batch.orbits) * len(times) > _POSITIONS_TO_RELEASE_LOCK):
-            positions = propagator.kernel_positions(times, np.float32)
+        positions = propagator.kernel_positions(times, np.float32)
         failed = (
             self._fill_plugin_positions(batch, positions) if problem.space.has_own_motion else []
         )

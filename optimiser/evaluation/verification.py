@@ -6,7 +6,7 @@ import numpy as np
 
 from designer_core.astro.span import Span
 from designer_core.numerics.arrays import Floats
-from designer_core.numerics.threads import SERIAL
+from designer_core.numerics.threads import Threads
 from objectives.constellation import ClockedSatellites, ReducedConstellation
 from objectives.kernels.site_blocks import SiteBlocks
 from objectives.metrics.constraints import Constraint
@@ -17,7 +17,7 @@ from objectives.worst_case.refinement import sites_of
 from optimiser.evaluation.batch import Batch
 from optimiser.evaluation.full_model import FullModelEvaluator
 from optimiser.evaluation.proof import proof_goals, refined_result
-from optimiser.evaluation.samples import Sample, with_plugin_sites
+from optimiser.evaluation.samples import WorstCases, with_plugin_sites
 from optimiser.space.design_space import Candidate, groups_of
 from optimiser.space.problem import Problem
 from plugins.calls import PluginError
@@ -30,6 +30,8 @@ _STEP_FRACTION = 0.7813
 _ADDED_SITES = 4
 # A proof that needs more cells than this is left to the final scoring.
 _MOST_CELLS = 1_500_000
+# Branch and bound comes close to a worst value long before its bound does.
+_CELLS_FOR_A_VALUE = 400_000
 _LONGEST_WINDOW = 48
 # Nearby epochs are added too, because a small change to a design only shifts an outage in time.
 _AROUND_S = (-270, -90, 0, 90, 270)
@@ -57,7 +59,7 @@ class ConstraintVerifier:
     Its sample is separate from the holdout sample.
     """
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: Problem, threads: Threads) -> None:
         self.problem, self.figures = problem, verified_figures(problem)
         self.margin_deg = MARGIN_DEG * any(figure.is_extreme for figure in self.figures)
         self._receiver = problem.receiver.with_margin(self.margin_deg)
@@ -72,7 +74,7 @@ class ConstraintVerifier:
         names = {figure.metric for figure in self.figures}
         measures = [measure for measure in problem.measures if measure.name in names]
         self._model = FullModelEvaluator(
-            problem, self.figures, measures, self._site_blocks, self._span, SERIAL
+            problem, self.figures, measures, self._site_blocks, self._span, threads
         )
 
     def verify(
@@ -101,25 +103,25 @@ class ConstraintVerifier:
             return VerificationResult(values, satellites)
         with_bounds = replace(problem, constraints=checked)
         goals = proof_goals(with_bounds, close=False)
-        refined = refined_result(
-            self._model, evaluation, goals, min(problem.most_cells, _MOST_CELLS)
-        )
+        has_limits = any(goal.pdop_limits or goal.visible_limits for goal in goals)
+        most_cells = min(problem.most_cells, _MOST_CELLS if has_limits else _CELLS_FOR_A_VALUE)
+        refined = refined_result(self._model, evaluation, goals, most_cells)
         for figure in self.figures:
             values[problem.column(figure)] = refined.figures.get(figure.name, np.nan)
         return VerificationResult(values, satellites, refined.extremes)
 
-    def add_worst_cases(
-        self, sample: Sample, figure: MetricKey, found: VerificationResult, sampled: float
-    ) -> Sample:
-        """Extend a sample with sites and epochs at which an extreme is worse than `sampled`."""
+    def worst_cases(
+        self, figure: MetricKey, found: VerificationResult, sampled: float
+    ) -> WorstCases | None:
+        """Return sites and epochs at which an extreme is worse than `sampled`."""
         if extreme := found.extremes.get(figure):
-            return self._with_extreme(sample, figure, extreme)
+            return self._around(figure, extreme)
         if not figure.in_kernel:
-            return sample
+            return None
         # A site's share of availability is what makes it the worst site.
         metric = "availability" if figure.is_share else figure.metric
         intact = replace(figure, metric=metric, after_loss=0)
-        simulation = Simulation(found.satellites[figure], self._site_blocks, self._span, SERIAL)
+        simulation = Simulation(found.satellites[figure], self._site_blocks, self._span, self._model.threads)
         sign = -1 if figure.statistic == "min" or figure.is_share else 1
         by_site = np.nan_to_num(
             sign * simulation.result([intact]).by_site[intact.name], nan=-np.inf
@@ -137,20 +139,20 @@ class ConstraintVerifier:
         if figure.metric != "longest_outage_s":
             series = np.abs(series) if figure.is_share else series
             worst = times[np.unique(np.nan_to_num(sign * series, nan=-np.inf).argmax(axis=1))]
-            return sample.extended(sites, np.add.outer(worst, _AROUND_S).ravel().clip(0, times[-1]))
+            return WorstCases(sites, np.add.outer(worst, _AROUND_S).ravel().clip(0, times[-1]))
         start, length = _longest_run(series[by_site[chosen].argmax()] <= 0)
         stride = 1 + 2 * length // _LONGEST_WINDOW
         window = times[max(start - length // 2 - 1, 0) : start + length + length // 2 + 1 : stride]
-        return sample.extended(sites, window, stride * self._span.step_s)
+        return WorstCases(sites, window, stride * self._span.step_s)
 
-    def _with_extreme(self, sample: Sample, figure: MetricKey, extreme: Extreme) -> Sample:
-        """Extend a sample with the site and the time at which a refined extreme lies."""
+    def _around(self, figure: MetricKey, extreme: Extreme) -> WorstCases:
+        """Return the site and the time at which a refined extreme lies."""
         site, end_s = sites_of([extreme]), self.problem.span.last_s
         if figure.metric != "longest_outage_s":
-            return sample.extended(site, (extreme.time_s + np.array(_AROUND_S)).clip(0, end_s))
+            return WorstCases(site, (extreme.time_s + np.array(_AROUND_S)).clip(0, end_s))
         step_s = 2 * extreme.value / _LONGEST_WINDOW
         window_s = extreme.time_s + step_s * (np.arange(_LONGEST_WINDOW) - _LONGEST_WINDOW // 2)
-        return sample.extended(site, window_s.clip(0, end_s), step_s)
+        return WorstCases(site, window_s.clip(0, end_s), step_s)
 
 
 def _longest_run(flags: Floats) -> tuple[int, int]:

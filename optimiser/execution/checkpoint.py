@@ -15,7 +15,7 @@ from filelock import FileLock, Timeout
 from designer_core.errors import DesignerError
 
 FOLDER, INPUTS, _LOCK = "checkpoint", "inputs.json", "lock"
-_CHECKPOINT_FILE = re.compile(r"((explore|climb|score)-[0-9a-f]{16}-\d+|inputs)\.(json|part)")
+_CHECKPOINT_FILE = re.compile(r"([a-z]+-[0-9a-f]{16}-\d+|inputs)\.(json|part)")
 _RESULT = re.compile(r'\{"crc32": (\d+), "answer": (.*)\}\n', re.S)
 
 

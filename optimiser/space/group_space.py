@@ -1,6 +1,5 @@
 """The decision variables of one group of satellites, and the group that their values define."""
 
-import struct
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from random import Random
@@ -104,8 +103,8 @@ class GroupSpace:
         self.discrete = [
             k for k, g in enumerate(self.variables) if not isinstance(g.domain, Interval)
         ]
-        self.jacobians: dict[str, Floats | None] = {}
-        """The cached results of `element_jacobian`, for each choice of discrete values."""
+        self.cache: dict[object, Any] = {}
+        """What the linearisation has found, for each count and each choice of discrete values."""
         if defines(kind, "positions_km") and self.counts:
             self.own_motion = not self._follows_kepler()
 
@@ -250,11 +249,11 @@ class GroupInstance:
             raise PluginError(group_space.kind, orbit.spelt_out(), cause)
         # The elements are stored as bytes, so that a whole batch joins into one array at once and
         # equal orbits compare equal.
-        self.elements = struct.pack(f"{len(flat)}d", *flat) if flat else b""
+        self.elements = b"" if flat is None else flat.tobytes()
         self.key = (
-            self.elements if flat and not group_space.own_motion else orbit.spelt_out().encode()
+            self.elements if self.elements and not group_space.own_motion else orbit.spelt_out().encode()
         )
-        if not flat:
+        if not self.elements:
             self._density = density_of(orbit)
 
     @property

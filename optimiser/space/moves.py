@@ -1,7 +1,6 @@
 """Draw random designs, and mutate the structure and the discrete variables of a design."""
 
 from random import Random
-from typing import Any
 
 from optimiser.space.design_space import Candidate, DesignSpace, size
 from optimiser.space.domains import Choices, Interval
@@ -29,6 +28,8 @@ class Moves:
             self._transfer,
             self._transfer,
             self._resize,
+            self._retime,
+            self._change_option,
         ]
 
     def _random_group(self, slot: int, count: int) -> GroupInstance | None:
@@ -53,42 +54,29 @@ class Moves:
         ]
         return self._checked(groups)
 
+    def of_every_size(self, count: int) -> list[Candidate]:
+        """Return up to so many random designs, whose sizes are evenly spread."""
+        low, width = self.space.size_range[0], self.most - self.space.size_range[0] + 1
+        drawn = (self.draw(low + k * width // count) for k in range(count))
+        return [candidate for candidate in drawn if candidate is not None]
+
     def _checked(self, groups: list[GroupInstance | None]) -> Candidate | None:
         complete = all(
             group or low == 0 for group, (low, _) in zip(groups, self._ranges, strict=True)
         )
         return tuple(groups) if complete and self.space.accepts(groups, self.most) else None
 
-    def mutate_discrete(
-        self,
-        candidate: Candidate,
-        changes: dict[int, list[Any]],
-        slot: int,
-        index: int,
-        step_size: float,
-    ) -> None:
-        """Pick a nearby or random option for a discrete variable, and record it in `changes`."""
-        group, random = candidate[slot], self.random.random
-        assert group is not None
-        group_space, values = group.group_space, changes.get(slot) or group.values.copy()
-        domain, draw = group_space.domain(index, values), random()
-        if draw < 0.02 and group_space.variables[index].default in domain:
-            values[index] = group_space.variables[index].default
-        elif draw < 0.5 or values[index] not in domain:
-            values[index] = domain.at(random())
-        else:
-            step = step_size * 0.01 ** random() * (1 if random() < 0.5 else -1)
-            values[index] = domain.moved(values[index], step)
-        # Later dependent variables are drawn again, because a Walker phasing means something else
-        # once the number of planes has changed.
-        for later in group_space.dependent:
-            if later > index:
-                values[later] = group_space.domain(later, values).at(random())
-        if values != group.values:
-            changes[slot] = values
+    def smallest(self) -> Candidate | None:
+        """Return a random group of the least size in each slot that must have one."""
+        groups = [
+            self._random_group(slot, low) if low else None
+            for slot, (low, _) in enumerate(self._ranges)
+        ]
+        complete = all(g or not low for g, (low, _) in zip(groups, self._ranges, strict=True))
+        return tuple(groups) if complete else None
 
     def mutate_structure(self, candidate: Candidate) -> Candidate | None:
-        """Change a group's type or count, draw it again, or move satellites between groups."""
+        """Change a group's type, count, timing or options, or move satellites between groups."""
         groups = list(candidate)
         slot = self.random.choice([k for k, group in enumerate(groups) if group] or [0])
         self.random.choice(self._structural_moves)(groups, slot)
@@ -102,8 +90,8 @@ class Moves:
                 self._add(groups, self.random.randrange(len(groups)), change)
         return self._checked(groups)
 
-    def crossover(self, recipient: Candidate, donor: Candidate, total: int) -> Candidate | None:
-        """Copy one or two of the donor's groups into the recipient, and resize the result."""
+    def crossover(self, recipient: Candidate, donor: Candidate) -> Candidate:
+        """Copy one or two of the donor's groups into the recipient, whatever size that gives."""
         random, groups = self.random, list(recipient)
         donor_groups = [group for group in donor if group]
         for donated in random.sample(
@@ -115,17 +103,21 @@ class Moves:
             empty = [k for k in slots if groups[k] is None]
             slot = random.choice(empty if empty and random.random() < 0.5 else slots)
             groups[slot] = self._retimed(donated) if random.random() < 0.8 else donated
-        return self.resized(tuple(groups), total)
+        return tuple(groups)
 
-    def redraw_dependent(self, candidate: Candidate) -> Candidate | None:
-        """Draw one group's dependent variables again, such as its planes and phasing."""
-        slots = [k for k, group in enumerate(candidate) if group and group.group_space.dependent]
-        if not slots or not (group := candidate[slot := self.random.choice(slots)]):
-            return None
-        group_space, values = group.group_space, group.values.copy()
-        for index in group_space.dependent:
-            values[index] = group_space.domain(index, values).at(self.random.random())
-        return (*candidate[:slot], group_space.instantiate(values) or group, *candidate[slot + 1 :])
+    def _change_option(self, groups: list[GroupInstance | None], slot: int) -> None:
+        """Choose again one discrete value other than the count, such as the number of planes."""
+        if not ((group := groups[slot]) and (indices := group.group_space.discrete[1:])):
+            return self._retime(groups, slot)
+        group_space, values, index = group.group_space, group.values.copy(), self.random.choice(indices)
+        # A Walker phasing means something else once the number of planes has changed.
+        for k in [index, *(later for later in group_space.dependent if later > index)]:
+            values[k] = group_space.domain(k, values).at(self.random.random())
+        groups[slot] = group_space.instantiate(values) or group
+
+    def _retime(self, groups: list[GroupInstance | None], slot: int) -> None:
+        if group := groups[slot]:
+            groups[slot] = self._retimed(group)
 
     def _retimed(self, group: GroupInstance) -> GroupInstance:
         """Draw again one of the variables that set when the group's satellites pass."""

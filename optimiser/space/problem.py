@@ -11,7 +11,6 @@ from designer_core.astro.secular import Motion
 from designer_core.astro.span import Span
 from designer_core.numerics.arrays import Floats
 from objectives.constellation import Constellation, Group, clock_numbers
-from objectives.metrics.builtin_spec import BuiltinMetric
 from objectives.metrics.constraints import Constraint
 from objectives.metrics.keys import MetricKey
 from objectives.metrics.orbit_limits import Limits
@@ -22,6 +21,7 @@ from objectives.models.plugin_metrics import MeasureInputs, measured_figures
 from objectives.receiver import Clocks, Receiver
 from objectives.regions import Region
 from optimiser.space.design_space import DesignSpace
+from optimiser.space.log_scale import UNDEFINED, log_scale
 from plugins.calls import PluginError, density_of
 from plugins.objective import Objective
 from plugins.orbit_type import OrbitType, drifts
@@ -29,21 +29,9 @@ from plugins.orbit_type import OrbitType, drifts
 MEAN_PDOP = MetricKey("pdop", "mean")
 SATELLITES = MetricKey("satellites")
 
-_TINY = 1e-3
-# This is the cost or violation, in units of `log_scale`, of a figure that has no value.
-UNDEFINED = 50.0
-
-
-def log_scale(figure: MetricKey, values: Floats | float) -> Floats:
-    """Put a figure on a scale where 0.01 is about 1%, so that unlike figures can be compared."""
-    if not issubclass(figure.spec, BuiltinMetric):
-        # A plugin's figure may have any sign and size. The inverse hyperbolic sine accepts them
-        # all, and behaves like a logarithm over most sizes.
-        return np.asarray(np.arcsinh(np.asarray(values) / _TINY) - np.arcsinh(1 / _TINY))
-    # Availability is measured by its number of nines.
-    if figure.is_share:
-        return np.asarray(-0.1 * np.log(np.maximum(1 - np.asarray(values), 0) + 1e-4))
-    return np.asarray(np.log(np.maximum(np.asarray(values) + figure.spec.log_offset, 1e-9)))
+# An array of values has a column for each of a problem's figures, and then these three: the number
+# of planes, the worst PDOP, and the share of a sample's skies that break a limit. Each may be NaN.
+PLANES, WORST, SHORTFALL = -3, -2, -1
 
 
 def local_constraints(constraints: Iterable[Constraint], region: str) -> tuple[Constraint, ...]:
@@ -175,6 +163,11 @@ class Problem:
         """The figures computed for each candidate, in the column order of arrays of values."""
         bounded = [constraint.figure for constraint in self.constraints]
         return list(dict.fromkeys([*self.objectives, *bounded, MEAN_PDOP, SATELLITES]))
+
+    @property
+    def columns(self) -> int:
+        """The number of columns in an array of values."""
+        return len(self.figures) - PLANES
 
     def column(self, figure: MetricKey) -> int:
         """Return the column of a figure in an array of values."""

@@ -61,7 +61,7 @@ def test_a_batch_has_the_figures_that_evaluate_gives(write, figures):
     samples = samples_of(problem, 1, 1, 0.0)
     assert samples["north"].times_s.tolist() == [0]
     candidates = [moves.draw(count) for count in (3, 1, 2)]
-    values = Evaluator(problem, samples, by_density=False).values(candidates)
+    values = Evaluator(problem, samples).values(candidates)
     for row, candidate in zip(values, candidates, strict=True):
         design = designer.Design(
             "one", tuple(groups_of(candidate, problem.motion)), setup.bases, setup.settings

@@ -7,7 +7,7 @@ from designer.study.design import Design
 from designer.study.search_problem import SearchSetup
 from designer.study.worst_case import dated
 from optimiser.search import Front
-from optimiser.space.design_space import groups_of
+from optimiser.space.design_space import Candidate, groups_of
 
 
 def _stems(front: Front) -> list[str]:
@@ -19,19 +19,23 @@ def _stems(front: Front) -> list[str]:
     ]
 
 
+def design_of(setup: SearchSetup, candidate: Candidate, name: str, by_density: bool) -> Design:
+    """A candidate as a design, with the settings that give its figures again."""
+    own, bases = setup.settings, setup.bases
+    if by_density and not any(each.has_orbit_file for each in bases):
+        own = own.model_copy(update={"hours": None, "step_s": None})
+    if by_density:
+        own = own.model_copy(update={"pdop_limit": None})
+    return Design(name, tuple(groups_of(candidate, setup.problem.motion)), bases, own)
+
+
 def run_of(setup: SearchSetup, fronts: Sequence[Front]) -> Run:
     """The search's answer, as designs that can be saved."""
-    designs, scored, bases, start = {}, {}, setup.bases, setup.settings.start
+    designs, scored, start = {}, {}, setup.settings.start
     for front in fronts:
-        own = setup.settings
-        if front.by_density and not any(each.has_orbit_file for each in bases):
-            own = own.model_copy(update={"hours": None, "step_s": None})
-        if front.by_density:
-            own = own.model_copy(update={"pdop_limit": None})
         for stem, found in zip(_stems(front), front.designs, strict=True):
-            groups = tuple(groups_of(found.candidate, setup.problem.motion))
-            designs[stem] = Design(f"{setup.title} {stem}", groups, bases, own)
-            scored[stem] = found
+            name, scored[stem] = f"{setup.title} {stem}", found
+            designs[stem] = design_of(setup, found.candidate, name, front.by_density)
     return Run(
         designs,
         {stem: found.figures for stem, found in scored.items()},
@@ -42,4 +46,5 @@ def run_of(setup: SearchSetup, fronts: Sequence[Front]) -> Run:
         checks={stem: found.checks for stem, found in scored.items()},
         worst_cases={stem: dated(found.worst_case, start) for stem, found in scored.items()},
         outages={stem: dated(found.outages, start) for stem, found in scored.items()},
+        converged=None if setup.algorithm else all(front.converged for front in fronts),
     )

@@ -60,7 +60,7 @@ class Job:
     def _search(self, setup: SearchSetup, pool: Threads, store: TaskResultStore) -> Run:
         warn_if_long(setup.problem, setup.effort)
         asked = setup.problem, setup.effort, setup.seed
-        run = run_of(setup, search(*asked, pool, store, self.progress))
+        run = run_of(setup, search(*asked, pool, store, self.progress, setup.algorithm))
         return with_mask_margins(run, setup.problem, pool)
 
     def _finish(self, setup: SearchSetup, pool: Threads, checkpoint: Checkpoint) -> Run:
@@ -112,7 +112,7 @@ class Job:
                 record = resumption.read_checkpoint(folder)
                 request.check_repeats(record["arguments"])
                 resumption.check_plugins(record)
-                first = Request.restored(record, folder)
+                first = Request.restored(record, folder, request.arguments.get("algorithm"))
                 setup = setup_of(first)
                 resumption.check_unchanged(record, setup)
             with workers(self.threads, self.scheduler) as pool:

@@ -96,6 +96,7 @@ def read_record(folder: Path) -> dict[str, Any]:
         **{
             key: _is_by_design(record.setdefault(key, {}), keys) for key, keys in _BY_DESIGN.items()
         },
+        "converged": isinstance(record.get("converged"), bool | None),
         "versions": isinstance(record.get("versions"), dict),
         "files": _is_list(record.get("files"), str),
     }
@@ -207,4 +208,5 @@ def load_run(folder: str | PathLike[str]) -> Run:
         record["checks"],
         record["worst_cases"],
         record["outages"],
+        record.get("converged"),
     )

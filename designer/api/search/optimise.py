@@ -5,6 +5,8 @@ from os import PathLike
 from pathlib import Path
 from typing import Unpack
 
+from pymoo.core.algorithm import Algorithm
+
 from designer.api.search.job import Job
 from designer.api.search.run import Run
 from designer.formats.files.paths import expanded
@@ -27,6 +29,7 @@ def optimise(
     objectives: Sequence[str] = (),
     constraints: Sequence[str] = (),
     effort: str | None = None,
+    algorithm: str | Algorithm | None = None,
     seed: int | None = None,
     out: str | PathLike[str] | None = None,
     overwrite: bool = False,
@@ -41,11 +44,13 @@ def optimise(
     Without a study, up to 8 satellites of any installed type are added to BDS-3. `base`,
     `objectives`, `max_satellites` and the settings replace the study's own, and `constraints`
     add to its own. `effort` is `quick`, `normal` (the default) or `thorough`, and `seed` is 0
-    unless given. `resume` goes on with the search in a folder, and needs no other argument.
+    unless given. `algorithm` is `default`, `nsga2`, `nsga3`, `sms-emoa` or any pymoo algorithm.
+    `resume` goes on with the search in a folder. It needs no other argument, except an algorithm
+    that was given as an object.
     """
     request = Request({
         "study": study, "base": base, "types": types, "max_satellites": max_satellites,
         "objectives": objectives or None, "constraints": constraints or None, "effort": effort,
-        "seed": seed, **options,
+        "algorithm": algorithm, "seed": seed, **options,
     })  # fmt: skip
     return Job(threads, scheduler, progress).run(request, _folder(out), overwrite, _folder(resume))

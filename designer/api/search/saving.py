@@ -47,6 +47,7 @@ def _record(run: RunData) -> dict[str, Any]:
         "seed": run.seed,
         "base_figures": run.base_figures,
         "convergence": run.convergence,
+        "converged": run.converged,
         "checks": run.checks,
         "worst_cases": run.worst_cases,
         "outages": run.outages,

@@ -135,6 +135,14 @@ def optimise(
             autocompletion=completion.words("quick", "normal", "thorough"),
         ),
     ] = None,
+    algorithm: Annotated[
+        str | None,
+        Option(
+            metavar="NAME",
+            help="default, or pymoo's plain nsga2, nsga3 or sms-emoa.",
+            autocompletion=completion.words("default", "nsga2", "nsga3", "sms-emoa"),
+        ),
+    ] = None,
     seed: flags.Seed = None,
     out: Annotated[
         Path | None, Option(metavar="DIR", help="The run folder.  [default: a new one in runs/]")
@@ -181,6 +189,7 @@ def optimise(
             "max_upkeep_m_s": max_upkeep, "hours": hours, "step_s": step,
             "extremes": extremes, "work_limit": work_limit, "require": require,
             "outage_probability": outage_probability, "show": show, "motion": motion,
+            "algorithm": algorithm,
         })  # fmt: skip
         try:
             with progress_bar() as progress:

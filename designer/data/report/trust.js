@@ -58,7 +58,7 @@ function showModels(design) {
     "models-note",
     "The density model averages where satellites spend their time. It ignores when they pass, so its DOP is too hopeful.",
     isSimulated(design)
-      ? `${DATA.search ? "The search explores with it, and the" : "The"} headline figures are simulated. This table is of ${counted(DATA.sample.sites, "site")} over ${DATA.sample.epochs}.`
+      ? `The headline figures are simulated. This table is of ${counted(DATA.sample.sites, "site")} over ${DATA.sample.epochs}.`
       : `This design has no positions, so no simulation can check it. This table is of ${counted(DATA.sample.sites, "site")}.`,
   );
 }
@@ -69,7 +69,8 @@ function drawConvergence(design) {
   if (!lines.length) {
     return withhold(
       "convergence",
-      "The search recorded at most one round of refinement, which cannot show convergence. For that, search again with a greater --effort.",
+      DATA.search?.outcome[0] ??
+        "The search recorded at most one round of refinement, which cannot show convergence. For that, search again with a greater --effort.",
     );
   }
   const recorded = design.model === designNamed(DATA.recommended).model;
@@ -101,6 +102,7 @@ function drawConvergence(design) {
     last
       ? `The last round changed none by more than ${number(Math.ceil(100 * last) / 100, 2)}%.`
       : "The last round improved none.",
+    ...(DATA.search?.outcome ?? []),
     "That does not prove an optimum: another seed or a greater effort may do better.",
   );
 }

@@ -8,6 +8,7 @@ import numpy as np
 
 from designer.results.run import RunData
 from designer.study.design import Design, group_table
+from designer.views.convergence import convergence_sentences
 from designer.views.labels import FigureLabel
 from designer.views.recommendation import Recommendation
 from designer.views.report import words
@@ -181,7 +182,7 @@ def contents(
         "base": base,
         "recommended": choice.stem,
         "axes": choice.axes,
-        "search": {"command": command, "study": study_file} if searched else None,
+        "search": {"command": command, "study": study_file, "outcome": convergence_sentences(run)} if searched else None,
         "convergence": _convergence(run),
         "needed": needed,
         "pieces": list(files.pieces),

@@ -18,6 +18,7 @@ from designer.study.settings import TIMING_KEYS, Settings
 from designer.study.timeline import FILE_KEYS, Timeline
 from objectives.metrics.constraints import parse_constraints
 from objectives.regions import Region
+from optimiser.algorithm.encoded import NAMED
 from optimiser.evaluation.holdout import final_span
 from plugins.registry import Origin, installed
 
@@ -174,4 +175,9 @@ class Reproduction:
         ]
         words += _plugin_flags([*types, *plugin_origins(self._first).values()])
         words += ["--effort", inputs["effort"], "--seed", self._run.seed]
-        return " ".join(["designer optimise", *map(_typed, words)]), study
+        algorithm, remark = inputs.get("algorithm"), ""
+        if algorithm in NAMED:
+            words += ["--algorithm", algorithm]
+        elif algorithm:
+            remark = "  # The run itself was made in Python, with an algorithm of the user's."
+        return " ".join(["designer optimise", *map(_typed, words)]) + remark, study

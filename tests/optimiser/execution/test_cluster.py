@@ -250,7 +250,7 @@ def test_local_workers_run_without_the_profiler_that_dask_starts_by_default(dask
 def test_a_local_cluster_listens_on_loopback_only_and_ends_with_its_parent(cli, tmp_path, unbroken):
     words = "optimise", *FLAGS, "--scheduler", "local", "--threads", 2, "--out", "a"
     process = stalled(
-        ("optimiser.algorithm.epsilon_constraint", "EpsilonConstraintSearch._run_round", 2),
+        ("optimiser.algorithm.task_runner", "TaskRunner.run_round", 2),
         tmp_path,
         *words,
     )

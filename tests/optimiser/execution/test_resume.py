@@ -83,14 +83,14 @@ def tasks(monkeypatch):
 @pytest.mark.parametrize(
     ("where", "not_redone"),
     [
-        ((WORKER, "WorkerContext.explore", 1), []),
-        ((WORKER, "WorkerContext.explore", 15), []),
-        ((WORKER, "WorkerContext.refine", 5), ["explore"]),
-        ((WORKER, "WorkerContext.score", 2), ["explore", "climb"]),
-        (("designer.formats.run_folder", "write_synced", 3), ["explore", "climb", "score"]),
-        (("designer.views.report.page", "run_page", 1), ["explore", "climb", "score"]),
+        ((WORKER, "WorkerContext.breed", 1), []),
+        ((WORKER, "WorkerContext.breed", 6), []),
+        ((WORKER, "WorkerContext.finish", 2), ["breed"]),
+        ((WORKER, "WorkerContext.score", 2), ["breed", "finish"]),
+        (("designer.formats.run_folder", "write_synced", 3), ["breed", "finish", "score"]),
+        (("designer.views.report.page", "run_page", 1), ["breed", "finish", "score"]),
     ],
-    ids=["start", "exploring", "refining", "scoring", "saving", "reporting"],
+    ids=["start", "breeding", "verifying", "scoring", "saving", "reporting"],
 )
 def test_a_run_killed_in_any_stage_resumes_to_the_same_front(
     cli, tmp_path, unbroken, tasks, where, not_redone
@@ -104,14 +104,14 @@ def test_a_run_killed_in_any_stage_resumes_to_the_same_front(
 
     assert cli("optimise", "--resume", folder).status == 0
     assert_same_run(folder, unbroken)
-    assert set(tasks) == {"explore", "climb", "score"} - set(not_redone)
+    assert set(tasks) == {"breed", "finish", "score"} - set(not_redone)
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="a test cannot send Ctrl-C there")
 @pytest.mark.slow
 def test_ctrl_c_does_not_wait_for_the_work_and_says_how_to_go_on(cli, tmp_path, unbroken):
     process = stalled(
-        (WORKER, "WorkerContext.refine", 3), tmp_path, "optimise", *FLAGS, "--out", "a"
+        (WORKER, "WorkerContext.breed", 3), tmp_path, "optimise", *FLAGS, "--out", "a"
     )
     process.send_signal(signal.SIGINT)
     _, said = process.communicate(timeout=120)  # the stalled task would take 600 s
@@ -125,7 +125,7 @@ def test_ctrl_c_does_not_wait_for_the_work_and_says_how_to_go_on(cli, tmp_path, 
 @pytest.mark.slow
 def test_two_runs_cannot_share_a_folder(cli, tmp_path, unbroken):
     process = stalled(
-        (WORKER, "WorkerContext.explore", 2), tmp_path, "optimise", *FLAGS, "--out", "a"
+        (WORKER, "WorkerContext.breed", 2), tmp_path, "optimise", *FLAGS, "--out", "a"
     )
     try:
         for more in (["--out", "a", "--overwrite"], ["--resume", "a"]):
@@ -142,7 +142,7 @@ def test_two_runs_cannot_share_a_folder(cli, tmp_path, unbroken):
     assert_same_run(tmp_path / "a", unbroken)
 
 
-@pytest.mark.parametrize("victim", ["climb-*.part", "2"], ids=["searching", "saving"])
+@pytest.mark.parametrize("victim", ["finish-*.part", "2"], ids=["searching", "saving"])
 def test_a_full_disk_loses_nothing(cli, tmp_path, unbroken, monkeypatch, victim):
     real = Path.open
 
@@ -167,14 +167,14 @@ def test_a_full_disk_loses_nothing(cli, tmp_path, unbroken, monkeypatch, victim)
 @pytest.mark.slow
 def test_damaged_task_results_are_computed_again(tmp_path, unbroken, tasks):
     interrupted("Scoring", **SEARCH, out=tmp_path)
-    cut, edited, empty = sorted(tmp_path.glob("checkpoint/climb-*"))[:3]
+    cut, edited, empty = sorted(tmp_path.glob("checkpoint/breed-*"))[:3]
     cut.write_bytes(cut.read_bytes()[:50])
     edited.write_text(edited.read_text().replace("1.", "2."))
     empty.write_bytes(b"")
     tasks.clear()
     designer.optimise(resume=tmp_path)
     assert_same_run(tmp_path, unbroken)
-    assert (tasks["explore"], tasks["climb"]) == (0, 3)
+    assert (tasks["breed"], tasks["finish"]) == (3, 0)
 
 
 @pytest.fixture
@@ -229,10 +229,10 @@ def test_other_software_starts_the_search_again(tmp_path, unbroken, tasks):
     record = json.loads(path.read_text())
     record["versions"]["numpy"] = "0.1"
     path.write_text(json.dumps(record))
-    first = tasks["explore"]
+    first = tasks["breed"]
     with pytest.warns(designer.DesignerWarning, match="numpy was .0.1. .* starts again"):
         designer.optimise(resume=tmp_path)
-    assert tasks["explore"] == 2 * first
+    assert tasks["breed"] == 2 * first
     assert_same_run(tmp_path, unbroken)
 
 
