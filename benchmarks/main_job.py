@@ -14,7 +14,9 @@ from pathlib import Path
 MAIN_JOB = ("optimise", "--region", "arctic")
 
 
-def measure(folder: str, *arguments: str | Path, environment: dict[str, str] | None = None) -> tuple[float, float]:
+def measure(
+    folder: str, *arguments: str | Path, environment: dict[str, str] | None = None
+) -> tuple[float, float]:
     """One command's seconds, and the most megabytes that it held."""
     own_cache, began = {"NUMBA_CACHE_DIR": str(Path(folder, "kernels"))}, time.perf_counter()
     process = subprocess.Popen(

@@ -99,7 +99,9 @@ def searched(case: Case, *flags: str, release: Path | None = None) -> Outcome:
         words = "optimise", *case.arguments, *flags, "--out", "run"
         cost = measure(folder, *words, environment={"PYTHONPATH": str(release or ROOT)})
         with Path(folder, "run", "front.csv").open(encoding="utf-8") as file:
-            rows = [(int(row["satellites"]), float(row[case.figure])) for row in csv.DictReader(file)]
+            rows = [
+                (int(row["satellites"]), float(row[case.figure])) for row in csv.DictReader(file)
+            ]
     better = max if case.figure == "availability" else min
     sizes = {0, *(size for size, _ in rows)}
     return Outcome(*cost, {n: better(v for size, v in rows if n in (0, size)) for n in sizes})
@@ -119,7 +121,10 @@ def run_case(name: str, seeds: list[int], effort: str, old: Path | None) -> bool
     better = max if case.figure == "availability" else min
     records = case.best_known or {0: better(outcome.best[0] for outcome in new)}
     gaps = [gap_percent(case, outcome, records) for outcome in new]
-    median_s, values = statistics.median(o.seconds for o in new), [o.best[max(records)] for o in new if max(records) in o.best]
+    median_s, values = (
+        statistics.median(o.seconds for o in new),
+        [o.best[max(records)] for o in new if max(records) in o.best],
+    )
     row = (
         f"{name:17}{min(values, default=math.nan):10.6g}{max(values, default=math.nan):10.6g}{min(gaps):+9.2f}{max(gaps):+9.2f}{median_s:8.1f}"
         f"{max(o.seconds for o in new):8.1f}{max(o.megabytes for o in new):6.0f}"
@@ -144,8 +149,12 @@ def main() -> None:
     old = None if asked.alone else first_release()
     for release in {None, old}:  # This compiles the kernels, so that no timing includes that.
         searched(CASES["korea-standalone"], "--effort", "quick", release=release)
-    print(f"{'':17}{'last figure':>20}{'worst gap, %':>18}{'seconds':>16}{'':6}{'first release, one seed':>24}")
-    print(f"{'case':17}{'least':>10}{'most':>10}{'least':>9}{'most':>9}{'median':>8}{'most':>8}{'MB':>6}{'gap, %':>9}{'s':>8}{'ratio':>7}")
+    print(
+        f"{'':17}{'last figure':>20}{'worst gap, %':>18}{'seconds':>16}{'':6}{'first release, one seed':>24}"
+    )
+    print(
+        f"{'case':17}{'least':>10}{'most':>10}{'least':>9}{'most':>9}{'median':>8}{'most':>8}{'MB':>6}{'gap, %':>9}{'s':>8}{'ratio':>7}"
+    )
     passed = [run_case(name, asked.seeds, asked.effort, old) for name in asked.cases]
     sys.exit(0 if all(passed) else 1)
 

@@ -13,12 +13,15 @@ if TYPE_CHECKING:
     from pydantic import Field
 
     from designer.analyses.lifetime.simulation import Lifetime, lifetime
+    from designer.analyses.ppp.prediction.predict import PppPrediction, predict_ppp
+    from designer.analyses.ppp.solution.solve import PppSolution, solve_ppp
     from designer.analyses.rtk.prediction.predict import RtkPrediction, predict_rtk
     from designer.analyses.rtk.solution.solve import RtkSolution, solve_rtk
     from designer.analyses.stages.deployment import Stages, stages
     from designer.analyses.tracking.determination import OrbitDetermination, determine_orbits
     from designer.analyses.zones.coefficients import ZoneCoefficients, zone_coefficients
     from designer.analyses.zones.correction import ZoneCorrection, correct_zones
+    from designer.analyses.zones.generation import ZoneGeneration, generate_zone
     from designer.analyses.zones.ranges import ZoneRanges, zone_ranges
     from designer.analyses.zones.simulation import ZoneSimulation, simulate_zones
     from designer.api.catalogue import init, plugins, presets, regions
@@ -69,6 +72,9 @@ _HOMES = {
     "designer.study.design_file": ("load_design",),
     "designer.study.schema": ("schema",),
     "designer.api.report": ("report",),
+    "designer.analyses.ppp.prediction.predict": ("PppPrediction", "predict_ppp"),
+    "designer.analyses.ppp.solution.solve": ("PppSolution", "solve_ppp"),
+    "designer.analyses.zones.generation": ("ZoneGeneration", "generate_zone"),
     "designer.analyses.rtk.prediction.predict": ("RtkPrediction", "predict_rtk"),
     "designer.analyses.rtk.solution.solve": ("RtkSolution", "solve_rtk"),
     "designer.analyses.lifetime.simulation": ("Lifetime", "lifetime"),
@@ -123,6 +129,8 @@ __all__ = [
     "OrbitFile",
     "OrbitType",
     "PluginError",
+    "PppPrediction",
+    "PppSolution",
     "Propagator",
     "Receiver",
     "Region",
@@ -138,6 +146,7 @@ __all__ = [
     "Validation",
     "ZoneCoefficients",
     "ZoneCorrection",
+    "ZoneGeneration",
     "ZoneRanges",
     "ZoneSimulation",
     "check_plugin",
@@ -146,6 +155,7 @@ __all__ = [
     "determine_orbits",
     "evaluate",
     "export",
+    "generate_zone",
     "hookimpl",
     "init",
     "lifetime",
@@ -154,6 +164,7 @@ __all__ = [
     "new_plugin",
     "optimise",
     "plugins",
+    "predict_ppp",
     "predict_rtk",
     "presets",
     "problem",
@@ -162,6 +173,7 @@ __all__ = [
     "report",
     "schema",
     "simulate_zones",
+    "solve_ppp",
     "solve_rtk",
     "stages",
     "validate",

@@ -64,6 +64,11 @@ class Mask:
         """Whether azimuth makes no difference."""
         return len({elevation for _, elevation in self.points_deg}) == 1
 
+    @property
+    def stated(self) -> float | list[list[float]]:
+        """The mask as a file or a JSON result holds it."""
+        return self.lowest_deg if self.is_flat else [list(point) for point in self.points_deg]
+
     def raised(self, by_deg: float) -> "Mask":
         """The same skyline, a little higher."""
         return Mask(tuple((az, max(el, min(el + by_deg, 89.9))) for az, el in self.points_deg))

@@ -102,7 +102,11 @@ def _no_feasible_design_error(scored: list[ScoredDesign], problem: Problem) -> D
 
 
 def _front(
-    runner: TaskRunner, effort: Effort, seed: int, progress: Progress, algorithm: str | Algorithm | None
+    runner: TaskRunner,
+    effort: Effort,
+    seed: int,
+    progress: Progress,
+    algorithm: str | Algorithm | None,
 ) -> Front:
     problem = runner.problem
     check(problem)

@@ -47,7 +47,9 @@ def _pattern(count: int, planes: int, phasing: int, spread_deg: int) -> Floats:
     rows, slots = np.zeros((count, 6)), max(count // planes, 1)
     plane, slot = np.divmod(np.arange(count), slots)
     rows[:, 3] = plane * (spread_deg / planes)
-    rows[:, 5] = 360 * (slot / slots + phasing % max(count, 1) * plane % max(count, 1) / max(count, 1))
+    rows[:, 5] = 360 * (
+        slot / slots + phasing % max(count, 1) * plane % max(count, 1) / max(count, 1)
+    )
     return rows
 
 

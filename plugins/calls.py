@@ -83,7 +83,11 @@ def _flat_elements(orbit: OrbitType) -> Floats | None:
 
 def elements_of(orbit: OrbitType) -> Floats | None:
     """Six numbers for each satellite in turn, or None if the group has a density only."""
-    return _blamed(orbit, "elements", lambda: _flat_elements(orbit)) if orbit.satellites else np.empty(0)
+    return (
+        _blamed(orbit, "elements", lambda: _flat_elements(orbit))
+        if orbit.satellites
+        else np.empty(0)
+    )
 
 
 def orbits_of(orbit: OrbitType) -> Floats | None:

@@ -8,12 +8,14 @@ from typing import ClassVar
 
 from numpy.typing import ArrayLike
 
+from designer_core.astro.span import Span
+from designer_core.numerics.arrays import Floats
 from plugins.metric_spec import MetricSpec
 from plugins.orbit_type import OrbitType
 
 # What `measure` may ask for, by the names of its arguments.
-INPUTS = ("design", "sites", "receiver", "results", "systems")
-TIMED_INPUTS = ("times_s", "positions_km", "elevations_deg")
+INPUTS = ("design", "sites", "receiver", "results", "systems", "transmitters")
+TIMED_INPUTS = ("times_s", "positions_km", "elevations_deg", "propagator")
 
 
 @dataclass(frozen=True)
@@ -34,6 +36,12 @@ class Objective(MetricSpec):
     """
 
     measure: ClassVar[Callable[..., ArrayLike]]
+    relative_cost: ClassVar[float] = 1.0
+    """About how many PDOPs one value costs. A search gives a costly objective smaller samples."""
+
+    def own_times_s(self, span: Span, design: Groups) -> Floats | None:
+        """The times at which to measure within a span, if they are not its epochs."""
+        return None
 
 
 @functools.cache
@@ -49,7 +57,9 @@ def asked_by(objective: Objective | type[Objective]) -> tuple[str, ...]:
 
 def sees_a_loss(objective: Objective | type[Objective]) -> bool:
     """Whether it asks for an input that changes when one satellite is lost."""
-    return bool({"results", "positions_km", "elevations_deg"} & set(asked_by(objective)))
+    return bool(
+        {"results", "positions_km", "elevations_deg", "propagator"} & set(asked_by(objective))
+    )
 
 
 def is_timed(objective: Objective | type[Objective]) -> bool:

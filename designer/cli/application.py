@@ -17,6 +17,8 @@ from designer.cli.commands import (
     lifetime,
     optimise,
     plugins,
+    ppp_predict,
+    ppp_solve,
     report,
     rtk_predict,
     rtk_solve,
@@ -26,6 +28,7 @@ from designer.cli.commands import (
     validate,
     zones_coefficients,
     zones_correct,
+    zones_generate,
     zones_range,
     zones_simulate,
 )
@@ -82,11 +85,19 @@ _add_group(
     solve=rtk_solve.solve,
 )
 _add_group(
+    "ppp",
+    "Predict or solve precise point positioning.\n\n"
+    "Example: designer ppp predict bds3 --region 30.5,114.4 --mask 7",
+    predict=ppp_predict.predict,
+    solve=ppp_solve.solve,
+)
+_add_group(
     "zones",
     "Study GEO orbit errors in zone corrections.\n\n"
     "Example: designer zones coefficients bds3 --centre 39.9,116.4 --user 30.5,114.4",
     coefficients=zones_coefficients.command,
     simulate=zones_simulate.command,
+    generate=zones_generate.command,
     correct=zones_correct.command,
     range=zones_range.command,
 )

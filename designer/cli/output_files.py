@@ -47,6 +47,14 @@ def check_plot(path: Path | None, metric: str | None = None) -> list[str]:
     return [figure.name for figure in figures.values() if figure.spec.on_request]
 
 
+def check_csv(path: Path | None, overwrite: bool) -> None:
+    """Refuse, before any work, a CSV file that could not be written."""
+    if path is not None:
+        from designer.formats.tables.csv_target import check_csv_path
+
+        check_csv_path(path, overwrite)
+
+
 @contextmanager
 def files_first(
     plot: Path | None,

@@ -156,6 +156,17 @@ def write_data(text: str) -> None:
     sys.stdout.buffer.write(text.encode(errors="replace"))
 
 
+def with_vectors_spread(data: dict[str, Any]) -> dict[str, Any]:
+    """A column for each part of a vector, and the same columns whether or not it has a value."""
+    row: dict[str, Any] = {}
+    for key, value in data.items():
+        name, _, form = key.removesuffix("_m").rpartition("_")
+        axes = {"enu": ("east", "north", "up"), "xyz": "xyz"}.get(form)
+        names = [f"{name}_{axis}_m".lstrip("_") for axis in axes or ()]
+        row |= dict(zip(names, value or [None] * 3, strict=True)) if axes else {key: value}
+    return row
+
+
 def emit(
     form: Form, data: Any, rows: Sequence[Mapping[str, Any]], show: Callable[[], None]
 ) -> None:

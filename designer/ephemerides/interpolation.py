@@ -1,5 +1,8 @@
 """Interpolate tabulated positions, such as those of an SP3 file."""
 
+from collections.abc import Sequence
+from typing import Self
+
 import numpy as np
 
 from designer_core.astro.constants import GM_KM3_S2, ROTATION_RAD_S
@@ -69,8 +72,12 @@ def find_jumps(epochs: Floats, positions_km: Floats) -> Array:
 class TabulatedOrbits:
     """Positions at epochs, joined by Lagrange polynomials within each unbroken run of them."""
 
-    def __init__(self, epochs: Floats, positions_km: Floats, step_s: float) -> None:
+    def __init__(
+        self, epochs: Floats, positions_km: Floats, step_s: float, clocks_s: Floats
+    ) -> None:
         """`positions_km` is [epoch, satellite, axis]. An interval of 1.5 steps or more is a gap."""
+        self.step_s, self.clocks_s = step_s, clocks_s
+        """The clocks' offsets are [epoch, satellite], with NaN where there is none."""
         self._origin = float(epochs[0])
         self._times_s = epochs - epochs[0]
         self._positions_km = positions_km
@@ -92,6 +99,18 @@ class TabulatedOrbits:
             ]
         )
         self._runs = [(self._run_ends(np.frombuffer(key, bool)), coarse) for key, coarse in kinds]
+
+    @classmethod
+    def joined(cls, parts: Sequence[tuple[Sequence[str], Self]]) -> tuple[list[str], Self]:
+        """One table from several of one step, each with its satellites' names. The first counts."""
+        names = list(dict.fromkeys(name for own, _ in parts for name in own))
+        epochs = np.unique(np.concatenate([part.breaks for _, part in parts]))
+        table = np.full((len(epochs), len(names), 4), np.nan)
+        for own, part in parts:
+            cells = np.ix_(np.searchsorted(epochs, part.breaks), [*map(names.index, own)])
+            values = np.dstack([part._positions_km, part.clocks_s])  # noqa: SLF001
+            table[cells] = np.where(np.isnan(table[cells][..., :1]), values, table[cells])
+        return names, cls(epochs, table[..., :3].copy(), parts[0][1].step_s, table[..., 3])
 
     @staticmethod
     def _run_ends(links: Array) -> Integers:

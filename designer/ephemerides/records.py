@@ -6,6 +6,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from designer.ephemerides.broadcast import BroadcastOrbit, BroadcastOrbits
+from designer.ephemerides.clocks import BroadcastClock
 from designer.ephemerides.states import VALIDITY_S, StateVector, StateVectorOrbits
 from designer_core.numerics.arrays import Array, Floats, Integers
 
@@ -27,6 +28,7 @@ class BroadcastRecord(NamedTuple):
     unhealthy: bool
     line: int
     orbit: BroadcastOrbit | StateVector
+    clock: BroadcastClock | None = None
 
     @property
     def validity_s(self) -> float:
@@ -42,6 +44,8 @@ class BroadcastEphemerides:
         column = {name: k for k, name in enumerate(self.names)}
         self._column = np.array([column[record.name] for record in records])
         self._epochs = np.array([record.epoch for record in records])
+        unknown = [np.nan] * len(BroadcastClock._fields)
+        self._clocks = np.array([record.clock or unknown for record in records])
         self.validity_s = np.array([record.validity_s for record in records])
         self.usable = np.array([not record.unhealthy for record in records])
         self._keplerian = np.array([isinstance(record.orbit, BroadcastOrbit) for record in records])
@@ -91,12 +95,45 @@ class BroadcastEphemerides:
             out[which] = model.positions_km(self._place[records[which]], ages_s[which])
         return out
 
+    def _applies(self, records: Integers, ages_s: Floats, columns: Integers | int) -> Array:
+        valid = (np.abs(ages_s) <= self.validity_s[records]) & (self._column[records] == columns)
+        return np.asarray(valid & self.usable[records])
+
     def positions_km(self, start: float, times_s: Floats, columns: Integers) -> Floats:
         keys = columns * _KEY_STRIDE_S + (start + times_s)[:, None]
         records = np.searchsorted(self._handovers, keys, side="right")
         ages_s = (start - self._epochs[records]) + times_s[:, None]
-        valid = (np.abs(ages_s) <= self.validity_s[records]) & (self._column[records] == columns)
-        return self._evaluated(records, ages_s, valid & self.usable[records])
+        return self._evaluated(records, ages_s, self._applies(records, ages_s, columns))
+
+    def records_at(self, name: str, instants: Floats, epochs: Floats | None = None) -> Integers:
+        """A satellite's record at each instant, or −1. `epochs` asks for the records of those."""
+        column = self.names.index(name)
+        if epochs is None:
+            records = np.searchsorted(self._handovers, column * _KEY_STRIDE_S + instants, "right")
+            return np.where(
+                self._applies(records, instants - self._epochs[records], column), records, -1
+            )
+        own = np.flatnonzero(self._column == column)
+        records = own[np.searchsorted(self._epochs[own], epochs - 0.5).clip(max=len(own) - 1)]
+        return np.where(
+            (np.abs(self._epochs[records] - epochs) < 0.5) & self.usable[records], records, -1
+        )
+
+    def epochs_of(self, records: Integers) -> Floats:
+        """The reference time of each record's orbit, which RINEX calls Toe."""
+        return self._epochs[records]
+
+    def positions_by(self, records: Integers, start: float, times_s: Floats) -> Floats:
+        """Earth-fixed km as [row, time, axis], from each row's own record at [row, time]."""
+        ages_s = (start - self._epochs[records])[:, None] + times_s
+        records = np.broadcast_to(records[:, None], ages_s.shape)
+        return self._evaluated(records, ages_s, np.full(ages_s.shape, True))
+
+    def clocks_by(self, records: Integers, start: float, times_s: Floats) -> tuple[Floats, Floats]:
+        """Each row's clock offset, without relativity, and its two group delays, in seconds."""
+        epochs, offsets_s, drifts, rates = self._clocks[records, :4].T
+        ages_s = (start - epochs) + times_s
+        return offsets_s + ages_s * (drifts + ages_s * rates), self._clocks[records, 4:]
 
     def outliers(self) -> Array:
         """Which records put their satellite far from where two neighbours agree that it is.

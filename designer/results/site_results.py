@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class SiteResults(ABC):
-    """What an evaluation and an RTK prediction share."""
+    """What an evaluation and the predictions of RTK and PPP share."""
 
     design: Design
     model: str
@@ -36,6 +36,10 @@ class SiteResults(ABC):
     @abstractmethod
     def epoch_values(self, epochs: slice = slice(None)) -> dict[str, Array]:
         """Each metric at the first site, epoch by epoch. `series` gives them as a data frame."""
+
+    def epoch_times_s(self, epochs: slice = slice(None)) -> Floats:
+        """The times of those epochs."""
+        return self.settings.span.times_s(epochs)
 
     def site_labels(self) -> dict[str, Array]:
         """Any columns of text that come first in a table of the sites."""
@@ -55,6 +59,18 @@ class SiteResults(ABC):
     def series(self) -> "pd.DataFrame":
         """A row for each epoch of a simulation at one site, with `time_utc` if it has a start."""
         return timed_frame(series_columns(self), self.settings.start)
+
+
+def opening_of(results: SiteResults) -> dict[str, Any]:
+    """The design and the settings, as the first keys of a prediction's JSON."""
+    design = results.design
+    return {
+        "name": design.name,
+        "model": results.model,
+        "satellites": sum(group.orbit.satellites for group in design.groups),
+        "base_satellites": sum(group.orbit.satellites for group in design.base_groups),
+        **results.conditions,
+    }
 
 
 def has_series(results: SiteResults) -> bool:
@@ -85,5 +101,5 @@ def check_has_series(results: SiteResults, product: str) -> None:
 def series_columns(results: SiteResults, epochs: slice = slice(None)) -> dict[str, Array]:
     """`time_s` and each metric, epoch by epoch."""
     check_has_series(results, "time series")
-    columns = {"time_s": results.settings.span.times_s(epochs), **results.epoch_values(epochs)}
-    return columns | {"visible": columns["visible"].astype(int)}
+    columns = {"time_s": results.epoch_times_s(epochs), **results.epoch_values(epochs)}
+    return {name: own.astype(int) if name == "visible" else own for name, own in columns.items()}

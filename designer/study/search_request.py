@@ -15,7 +15,9 @@ from designer_core.errors import DesignerError
 from plugins.orbit_type import OrbitType
 
 DEFAULTS: dict[str, Any] = {"effort": "normal", "algorithm": "default", "seed": 0}
-_OBJECT = "pymoo's "  # A checkpoint cannot hold an algorithm itself, so it keeps this and the class.
+_OBJECT = (
+    "pymoo's "  # A checkpoint cannot hold an algorithm itself, so it keeps this and the class.
+)
 
 
 def _plain(value: object) -> Any:

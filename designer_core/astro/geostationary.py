@@ -39,3 +39,10 @@ def is_geostationary(positions_km: Floats, velocities_km_s: Floats) -> Array:
 def geostationary_between(before_km: Floats, after_km: Floats, step_s: float) -> Array:
     """The same, from two Earth-fixed positions a moment apart."""
     return is_geostationary((before_km + after_km) / 2, (after_km - before_km) / step_s)
+
+
+def along_and_cross_axes(positions: Floats) -> Floats:
+    """A GEO's eastward and northward unit vectors, as [..., along or cross, axis]."""
+    east = np.cross([0.0, 0.0, 1.0], positions)
+    axes = np.stack([east, np.cross(positions, east)], axis=-2)
+    return np.asarray(axes / np.linalg.norm(axes, axis=-1, keepdims=True))

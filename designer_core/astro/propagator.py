@@ -55,6 +55,17 @@ class TwoBody(KernelPropagator):
         return propagate(self.elements, self.drifts, times_s, dtype)
 
 
+class ReducedPropagator(Propagator):
+    """Another propagator's satellites, without those at some places in it."""
+
+    def __init__(self, whole: Propagator, lost: Sequence[int]) -> None:
+        self._whole, self._lost, self.satellites = whole, list(lost), whole.satellites - len(lost)
+
+    def positions_km(self, times_s: Floats) -> Floats:
+        """Earth-fixed positions as [time, satellite, axis], with NaN for an absent satellite."""
+        return np.delete(self._whole.positions_km(times_s), self._lost, axis=1)
+
+
 class CombinedPropagator(KernelPropagator):
     """The satellites of several propagators in order. All two-body orbits move in one call."""
 

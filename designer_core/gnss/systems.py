@@ -1,6 +1,7 @@
 """The navigation systems' letters and names, and which system a satellite belongs to."""
 
 import re
+from collections.abc import Collection
 
 from designer_core.errors import plain_name
 
@@ -48,6 +49,20 @@ def code(letter: str, prn: int) -> str:
     """A satellite's name in RINEX and SP3, such as G01."""
     offset = _PRN_OFFSETS.get(letter, 0)
     return f"{letter}{prn - offset if prn > offset else prn:02}"
+
+
+def names_of_systems(letters: Collection[str]) -> list[str]:
+    """The usual names of the systems that have some letters in RINEX."""
+    names = {
+        "G": "GPS",
+        "E": "Galileo",
+        "C": "BDS",
+        "R": "GLONASS",
+        "J": "QZSS",
+        "I": "NavIC",
+        "S": "SBAS",
+    }
+    return [name for letter, name in names.items() if letter in letters]
 
 
 def system_called(word: str) -> str:

@@ -1,7 +1,7 @@
 """Sites and a mask, laid out for the kernels in blocks of 16 neighbours."""
 
 import math
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
@@ -134,3 +134,15 @@ class SiteBlocks(SiteLayout):
             for own, table in zip((self.frames, self.exact_frames), tables, strict=True)
         )
         return low, high
+
+
+@lru_cache(64)
+def _from_bytes(receiver: Receiver, *columns: bytes) -> SiteBlocks:
+    latitude_deg, longitude_deg, height_m = map(np.frombuffer, columns)
+    return SiteBlocks(Sites.of(latitude_deg, longitude_deg, 1.0, height_m), receiver)
+
+
+def cached_site_blocks(sites: Sites, receiver: Receiver) -> SiteBlocks:
+    """Sites of equal weight, for an objective that a search calls many times with the same ones."""
+    columns = sites.latitude_deg, sites.longitude_deg, sites.height_m
+    return _from_bytes(receiver, *(column.tobytes() for column in columns))

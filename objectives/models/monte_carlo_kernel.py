@@ -118,7 +118,12 @@ def _slots_a_plane(orbits: Floats) -> int:
 
 @helper
 def _sum_shell(
-    skies: Skies, shell: tuple[Floats, int, float, int], drifts: float, cone: float, places: Array, out: Array
+    skies: Skies,
+    shell: tuple[Floats, int, float, int],
+    drifts: float,
+    cone: float,
+    places: Array,
+    out: Array,
 ) -> None:
     """Sum a shell, of whose planes only the arc that is nearest to a site can be in view.
 
@@ -142,9 +147,17 @@ def _sum_shell(
         for block in range(row * SITES_AN_EPOCH, (row + 1) * SITES_AN_EPOCH):
             x, y, z = frame_of(skies.frames, block)[5:8]
             for plane in range(len(orbits) // slots):
-                sin_n, cos_n, lead = load(planes, (plane, 0)), load(planes, (plane, 1)), load(planes, (plane, 2))
-                site = azimuth_turns((y * cos_n - x * sin_n) * cos_i + z * sin_i, x * cos_n + y * sin_n)
-                sin, cos = sin_cos(lead * math.tau + (floor((site - arc - lead) * slots) + 1.0) * step)
+                sin_n, cos_n, lead = (
+                    load(planes, (plane, 0)),
+                    load(planes, (plane, 1)),
+                    load(planes, (plane, 2)),
+                )
+                site = azimuth_turns(
+                    (y * cos_n - x * sin_n) * cos_i + z * sin_i, x * cos_n + y * sin_n
+                )
+                sin, cos = sin_cos(
+                    lead * math.tau + (floor((site - arc - lead) * slots) + 1.0) * step
+                )
                 sin, cos = a * sin, a * cos
                 for k in range(plane * near, (plane + 1) * near):
                     store(nearby, (k, 0), cos * cos_n - sin * cos_i * sin_n)
@@ -160,7 +173,9 @@ def sum_orbits(
 ) -> None:
     """Write the sums of some orbits of one clock to `out[block]`. `places` is working space."""
     grazing = RADIUS_KM * (1 - FLATTENING) * math.cos(skies.lowest_rad)
-    arc = (math.acos(min(grazing / orbits[0, 0], 1.0)) - skies.lowest_rad + _ARC_SLACK_RAD) / math.tau
+    arc = (
+        math.acos(min(grazing / orbits[0, 0], 1.0)) - skies.lowest_rad + _ARC_SLACK_RAD
+    ) / math.tau
     slots = _slots_a_plane(orbits)
     near = max(int(2 * arc * slots), 0) + 1
     if near + 1 < slots:  # Finding a plane's arc costs about as much as a satellite.

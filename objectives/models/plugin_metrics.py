@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from designer_core.astro.look_angles import elevation_sines, elevations_deg
+from designer_core.astro.propagator import Propagator, ReducedPropagator
 from designer_core.astro.sites import Sites, columns_of
 from designer_core.astro.span import Span
 from designer_core.errors import DesignerError
@@ -78,6 +79,10 @@ class MeasureInputs:
     times_s: Floats = field(default_factory=lambda: np.empty(0))
     locate: Callable[[], Floats] | None = None
     """Gives [time, satellite, axis], in the order of `transmitters`."""
+    propagator: Callable[[], Propagator] | None = None
+    """Gives the motion of the same satellites at any time."""
+    span: Span | None = None
+    """The span whose epochs are `times_s`, if they are not a search's sample."""
 
     @classmethod
     def of(
@@ -89,18 +94,29 @@ class MeasureInputs:
         span: Span | None,
     ) -> "MeasureInputs":
         """The inputs for a design that a model has been run on. A density has no span."""
-        if span is None:
-            return cls(design, site_blocks, whole.transmitters, result.by_site)
+        inputs = cls(design, site_blocks, whole.transmitters, result.by_site)
+        return (
+            replace(inputs, propagator=lambda: whole, span=span).at(span.times_s())
+            if span
+            else inputs
+        )
+
+    def at(self, times_s: Floats) -> "MeasureInputs":
+        """The same inputs at other times."""
 
         def locate() -> Floats:
-            if len(span) * whole.satellites > MOST_POSITIONS:
+            if len(times_s) * len(self.transmitters) > MOST_POSITIONS:
                 raise DesignerError(
                     f"an objective is given at most {MOST_POSITIONS:,} positions. "
                     "Use fewer hours or a longer step."
                 )
-            return whole.positions_km(span.times_s())
+            return np.asarray(self.given("propagator", slice(None)).positions_km(times_s))
 
-        return cls(design, site_blocks, whole.transmitters, result.by_site, span.times_s(), locate)
+        return replace(self, times_s=times_s, locate=locate)
+
+    def own_times_s(self, measure: Objective) -> Floats | None:
+        """The times that a measure chooses in place of the span's epochs, if it does."""
+        return measure.own_times_s(self.span, self.design) if self.span else None
 
     @property
     def systems(self) -> list[str]:
@@ -116,18 +132,28 @@ class MeasureInputs:
         """The inputs after the loss of some satellites. The design still holds all its groups."""
         assert self.site_blocks is not None
         kept = [each for k, each in enumerate(self.transmitters) if k not in lost]
-        positions_km, results = np.delete(self._positions, list(lost), axis=1), {}
-        if with_results:
-            step_s = abs(float(self.times_s[min(1, len(self.times_s) - 1)] - self.times_s[0]))
-            clocks = self.site_blocks.receiver.clocks
-            left = TabulatedSatellites(positions_km, kept, clocks, step_s or 1.0)
-            span = left.span if step_s else Span(hours=0)
-            results = Simulation(left, self.site_blocks, span, SERIAL).result(EVERY_METRIC).by_site
-        return replace(self, transmitters=kept, results=results, locate=lambda: positions_km)
+        reduced = replace(
+            self,
+            transmitters=kept,
+            results={},
+            locate=functools.cache(lambda: np.delete(self._positions, list(lost), axis=1)),
+            propagator=lambda: ReducedPropagator(self.given("propagator", slice(None)), lost),
+        )
+        if not with_results:
+            return reduced
+        step_s = abs(float(self.times_s[min(1, len(self.times_s) - 1)] - self.times_s[0]))
+        positions_km, clocks = (
+            reduced.given("positions_km", slice(None)),
+            self.site_blocks.receiver.clocks,
+        )
+        left = TabulatedSatellites(positions_km, kept, clocks, step_s or 1.0)
+        span = left.span if step_s else Span(hours=0)
+        results = Simulation(left, self.site_blocks, span, SERIAL).result(EVERY_METRIC).by_site
+        return replace(reduced, results=results)
 
     def given(self, name: str, part: slice) -> Any:
         """One argument, for a part of the sites."""
-        if name in ("design", "systems"):
+        if name in ("design", "systems", "transmitters"):
             return getattr(self, name)
         assert self.site_blocks is not None
         match name:
@@ -141,6 +167,9 @@ class MeasureInputs:
                 return {key: _frozen(values[part]) for key, values in self.results.items()}
             case "times_s":
                 return _frozen(self.times_s)
+            case "propagator":
+                assert self.propagator is not None
+                return self.propagator()
             case "positions_km":
                 return self._positions
         return _elevations_deg(self._positions, self.given("sites", part), self.transmitters)
@@ -184,13 +213,17 @@ def _in_blocks(values: Floats) -> Floats:
 
 def measured(measure: Objective, inputs: MeasureInputs, with_p95: bool = False) -> ModelResult:
     """A measure's figures for the region, and for each site if it is `per_site`."""
+    if (times_s := inputs.own_times_s(measure)) is not None:
+        inputs = inputs.at(times_s)
     if not measure.per_site:
         return ModelResult(
             {measure.name: float(measure_values(measure, inputs, slice(None)))}, _NO_SITES, {}
         )
     assert inputs.site_blocks is not None
     sites, epochs = len(inputs.site_blocks.sites), len(inputs.times_s)
-    part_size = min(max(_SIGHTS_AT_ONCE // max(epochs * len(inputs.transmitters), 1), 1), sites)
+    # A measure that moves the satellites itself holds no array of every line of sight.
+    sights = epochs * (1 if "propagator" in asked_by(measure) else len(inputs.transmitters))
+    part_size = min(max(_SIGHTS_AT_ONCE // max(sights, 1), 1), sites)
     layout = _layout(inputs.site_blocks, part_size)
     kept: dict[int, Floats] = {}
 

@@ -55,20 +55,17 @@ def _refined(
                 .result(EVERY_METRIC)
                 .by_site
             )
-        return MeasureInputs(
-            inputs.design,
-            site_blocks,
-            satellites.transmitters,
-            results,
-            times_s,
-            lambda: satellites.positions_km(times_s),
-        )
+        own = MeasureInputs(inputs.design, site_blocks, satellites.transmitters, results)
+        return replace(own, propagator=lambda: satellites).at(times_s)
 
+    # A measure that has times of its own keeps them, and is refined in place alone.
+    own_times_s = inputs.own_times_s(measure)
+    inputs = inputs if own_times_s is None else inputs.at(own_times_s)
     starts, timed = [], False
     for k in worst_sites(sign * sampled.by_site[figure.name], _STARTS).tolist():
         site = sampled.sites[np.array([k])]
         values = sign * measure_values(measure, inputs_at(site, inputs.times_s), slice(0, 1))
-        timed = values.ndim == 2 and not with_results
+        timed = values.ndim == 2 and not with_results and own_times_s is None
         starts.append(extreme_at(site, 0, np.nan, inputs.times_s[values.argmax()]))
 
     def landscape(sites: Sites, times_s: Floats) -> Floats:

@@ -24,8 +24,10 @@ from optimiser.space.problem import SATELLITES, Problem
 
 _LEAST_GAIN = 0.001  # A smaller gain than this is within the reference sample's error.
 _LARGE_GAIN = 5  # A gain is large if it is so many times the least.
-_S = float(os.environ.get('S', 1.5))
-_DRAWS = 480  # The values that a count of planes or a cost can take are learnt from so many designs.
+_S = float(os.environ.get("S", 1.5))
+_DRAWS = (
+    480  # The values that a count of planes or a cost can take are learnt from so many designs.
+)
 _FULL_BUDGET_BOUNDS = 8  # More bounds than this get fewer runs each, and fewer bounds get more.
 # Subproblems other than the first objective's start from its designs, so they need fewer runs.
 _SECONDARY_SHARE = 1 / 3
@@ -58,7 +60,9 @@ class Status:
     @property
     def has_converged(self) -> bool:
         """Whether it has gone without a gain for as many runs as its last gain took, and more."""
-        return self.runs - self.gained_at >= max(self.least_patience, self.shared_patience, _G * self.gained_at)
+        return self.runs - self.gained_at >= max(
+            self.least_patience, self.shared_patience, _G * self.gained_at
+        )
 
     @property
     def has_begun(self) -> bool:
@@ -86,7 +90,9 @@ def _possible_bounds(problem: Problem, random: Random) -> Floats:
     figures, found = counted_objectives(problem), np.empty((0, 0))
     if figures == [SATELLITES]:
         found = _possible_sizes(problem)[:, None]
-    elif figures and (drawn := Moves(problem.space, problem.most_satellites, random).of_every_size(_DRAWS)):
+    elif figures and (
+        drawn := Moves(problem.space, problem.most_satellites, random).of_every_size(_DRAWS)
+    ):
         values = Batch.of(problem, drawn).values()
         static = tuple(c for c in problem.constraints if c.figure.is_counted)
         allowed = ~problem.constraint_violations(values, static).any(axis=1)
@@ -115,8 +121,12 @@ class Agenda:
             direction = sum(status.bound == bound for status in self.statuses)
             share = _SECONDARY_SHARE if direction else 1.0
             patience = math.ceil(self._effort.patience * share * self._share**0.5)
-            most_runs = math.ceil(self._effort.most_runs * share * min(self._share, self._share**0.5))
-            self.statuses.append(Status(subproblem, bound, direction, patience, max(most_runs, 2) * self._breeds))
+            most_runs = math.ceil(
+                self._effort.most_runs * share * min(self._share, self._share**0.5)
+            )
+            self.statuses.append(
+                Status(subproblem, bound, direction, patience, max(most_runs, 2) * self._breeds)
+            )
 
     @property
     def primaries(self) -> list[Status]:
@@ -135,7 +145,9 @@ class Agenda:
         """Whether even a looser bound has no feasible design."""
         own = self.bounds[status.bound]
         return not status.is_feasible and any(
-            not other.is_feasible and other.bound != status.bound and (self.bounds[other.bound] >= own).all()
+            not other.is_feasible
+            and other.bound != status.bound
+            and (self.bounds[other.bound] >= own).all()
             for other in self.primaries
         )
 
@@ -145,7 +157,8 @@ class Agenda:
         return [
             status
             for status in self.statuses
-            if not self.is_dominated(status) and not (status.has_begun and self._is_out_of_reach(status))
+            if not self.is_dominated(status)
+            and not (status.has_begun and self._is_out_of_reach(status))
         ]
 
     def update(self, members: Sequence[Member]) -> None:
@@ -170,7 +183,11 @@ class Agenda:
         if best and best[0][0] < status.merit - gain:
             if best[0][1].verified is None:
                 status.gained_at, status.is_finished = status.runs, False
-                status.leapt_at = status.runs if best[0][0] < status.merit - _LARGE_GAIN * gain else status.leapt_at
+                status.leapt_at = (
+                    status.runs
+                    if best[0][0] < status.merit - _LARGE_GAIN * gain
+                    else status.leapt_at
+                )
             status.merit = best[0][0]
         if status.is_finished:
             best = ranked(members, status.subproblem, self._problem, verified=True)[:1]

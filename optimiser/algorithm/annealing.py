@@ -11,7 +11,14 @@ import numpy as np
 
 from designer_core.numerics.arrays import Floats
 from objectives.metrics.orbit_limits import ROUNDING_KM
-from optimiser.algorithm.annealing_kernel import BEST, Chain, Cooling, anneal, interpolated, running_median
+from optimiser.algorithm.annealing_kernel import (
+    BEST,
+    Chain,
+    Cooling,
+    anneal,
+    interpolated,
+    running_median,
+)
 from optimiser.algorithm.linearisation import (
     continuous_values,
     jacobian_of,
@@ -72,7 +79,9 @@ class ChainRun(NamedTuple):
 class CompiledAnnealing:
     """Anneals designs in the kernel, for a subproblem whose terms the kernel can compute."""
 
-    def __init__(self, subproblem: Subproblem, evaluator: MonteCarloEvaluator, schedule: Schedule) -> None:
+    def __init__(
+        self, subproblem: Subproblem, evaluator: MonteCarloEvaluator, schedule: Schedule
+    ) -> None:
         self._evaluator, self._schedule = evaluator, schedule
         terms = subproblem.terms
         bounds = [c for c in subproblem.constraints if not c.figure.of_design]
@@ -97,7 +106,9 @@ class CompiledAnnealing:
             np.concatenate([np.empty((0, 5)), *(variables_of(group).table for group in groups)]),
             firsts,
             jacobian,
-            np.array([[value for group in groups for value in continuous_values(group)]] * 4, float),
+            np.array(
+                [[value for group in groups for value in continuous_values(group)]] * 4, float
+            ),
             np.array([orbits] * 3),
             arrays._replace(firsts=arrays.firsts + len(avoided)),
             np.empty((len(orbits), 12)),

@@ -41,9 +41,15 @@ class FlyableSampling(Sampling):  # type: ignore[misc]
         moves = Moves(own.space, own.most_satellites, random)
         drawn = moves.of_every_size(_DRAWS_A_ROW * n_samples)
         random.shuffle(drawn)
-        order = np.argsort(Batch.of(own, drawn).orbit_limit_violation() > 0, kind="stable") if drawn else []
+        order = (
+            np.argsort(Batch.of(own, drawn).orbit_limit_violation() > 0, kind="stable")
+            if drawn
+            else []
+        )
         chosen = [drawn[k] for k in order] + [(None,) * len(own.space.slots)] * n_samples
-        return np.array([problem.runner.context.encoding.encode(c, random) for c in chosen[:n_samples]])
+        return np.array(
+            [problem.runner.context.encoding.encode(c, random) for c in chosen[:n_samples]]
+        )
 
 
 class EncodedProblem(PymooProblem):  # type: ignore[misc]
@@ -128,7 +134,9 @@ NAMED: dict[str, Callable[[int, Sampling], Algorithm]] = {
 }
 
 
-def set_up(algorithm: str | Algorithm, problem: EncodedProblem, effort: Effort, seed: int) -> Algorithm:
+def set_up(
+    algorithm: str | Algorithm, problem: EncodedProblem, effort: Effort, seed: int
+) -> Algorithm:
     """Return a named algorithm or a copy of a user's, ready to run.
 
     The effort takes the place of pymoo's default termination, which may need 100,000 evaluations.
@@ -164,4 +172,6 @@ def last_population(
     rows = np.concatenate([own.get("X") for own in (result.pop, result.opt) if own is not None])
     values, unflyable = problem.values(rows)
     decoded = (runner.context.encoding.decode(row.clip(0, 1)) for row in rows)
-    return [Member(c, v) for c, v, bad in zip(decoded, values, unflyable, strict=True) if c and not bad]
+    return [
+        Member(c, v) for c, v, bad in zip(decoded, values, unflyable, strict=True) if c and not bad
+    ]

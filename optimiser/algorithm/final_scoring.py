@@ -17,7 +17,9 @@ from optimiser.space.problem import MEAN_PDOP, Problem
 
 STAGE = "Scoring on unseen data"
 _FALLBACKS = 4
-_LARGE_VIOLATION = 0.3  # The holdout sample would not clear a design that verification put so far off.
+_LARGE_VIOLATION = (
+    0.3  # The holdout sample would not clear a design that verification put so far off.
+)
 
 
 @dataclass(frozen=True)
@@ -37,7 +39,9 @@ def values_of(designs: Sequence[ScoredDesign], problem: Problem) -> Floats:
     return np.array([[d.figures[figure.name] for figure in problem.figures] for d in designs])
 
 
-def _finalists(members: Sequence[Member], subproblem: Subproblem, problem: Problem) -> Iterator[Member]:
+def _finalists(
+    members: Sequence[Member], subproblem: Subproblem, problem: Problem
+) -> Iterator[Member]:
     """Yield a subproblem's preferred design, and then fallbacks in case it violates a constraint."""
     if ranking := ranked(members, subproblem, problem, verified=True):
         yield choice_of(ranking)
@@ -47,7 +51,9 @@ def _finalists(members: Sequence[Member], subproblem: Subproblem, problem: Probl
             yield member
 
 
-def _single_shells(members: Sequence[Member], subproblem: Subproblem, problem: Problem) -> Iterator[Member]:
+def _single_shells(
+    members: Sequence[Member], subproblem: Subproblem, problem: Problem
+) -> Iterator[Member]:
     """Yield the best design with one shell, if the preferred design has several."""
     ranking = ranked(members, subproblem, problem, verified=True)
     if ranking and shell_count(choice_of(ranking)) > 1:
@@ -55,7 +61,10 @@ def _single_shells(members: Sequence[Member], subproblem: Subproblem, problem: P
 
 
 def score_finalists(
-    members: Sequence[Member], subproblems: Sequence[Subproblem], runner: TaskRunner, progress: Progress
+    members: Sequence[Member],
+    subproblems: Sequence[Subproblem],
+    runner: TaskRunner,
+    progress: Progress,
 ) -> list[ScoredDesign]:
     """Score each subproblem's finalists, one in each round, until a finalist is feasible."""
     known: dict[object, ScoredDesign | None] = {}
@@ -102,5 +111,7 @@ def front_of(designs: Sequence[ScoredDesign], problem: Problem) -> list[ScoredDe
     return [
         designs[kept[row]]
         for row in sorted(set(chosen), key=lambda k: tuple(costs[k]))
-        if not ((costs[chosen] <= costs[row]).all(axis=1) & (costs[chosen] < costs[row]).any(axis=1)).any()
+        if not (
+            (costs[chosen] <= costs[row]).all(axis=1) & (costs[chosen] < costs[row]).any(axis=1)
+        ).any()
     ]

@@ -59,7 +59,9 @@ def continuous_values(group: GroupInstance) -> list[float]:
 
 
 def _difference(group: GroupInstance, other: GroupInstance, less: Floats | float = 0.0) -> Floats:
-    difference = (np.frombuffer(group.elements) - np.frombuffer(other.elements) - less).reshape(-1, 6)
+    difference = (np.frombuffer(group.elements) - np.frombuffer(other.elements) - less).reshape(
+        -1, 6
+    )
     difference[:, 3:] -= 360 * np.rint(difference[:, 3:] / 360)
     return difference
 
@@ -75,7 +77,7 @@ def _finite_differences(group: GroupInstance) -> Floats:
     """A variable that its type lets move in neither direction gets a row of zeros."""
     here, table = continuous_values(group), variables_of(group).table
     jacobian = np.zeros((len(here), 6 * group.count))
-    for k, (low, high) in enumerate(table[: _MOST_VARIABLES, :2].tolist()):
+    for k, (low, high) in enumerate(table[:_MOST_VARIABLES, :2].tolist()):
         for step in (_STEP * (high - low), _STEP * (low - high)):
             moved = [*here[:k], here[k] + step, *here[k + 1 :]]
             if low <= moved[k] <= high and (there := with_values(group, moved)):

@@ -33,21 +33,26 @@ from optimiser.space.log_scale import log_scale
 from optimiser.space.problem import MEAN_PDOP, SHORTFALL
 
 
-def P(name, default): return float(os.environ.get(name, default))
+def P(name, default):
+    return float(os.environ.get(name, default))
+
+
 T = P("T", 1)
 HALVING_RATE = 3  # Each stage keeps one design in so many, as Hyperband does (Li et al. 2018).
 OFFSPRING = int(P("N", 27))
 _SEMIFINALISTS, _FINALISTS = OFFSPRING // HALVING_RATE, OFFSPRING // HALVING_RATE**2
-_COARSE = Schedule(256, P("C", 6), Cooling((0.1*T, 0.03*T), (0.5, 0.3), (0.03, 0.3)))
-_MEDIUM = Schedule(512, P("M", 16), Cooling((0.1*T, 0.01*T), (0.5, 0.1), (0.1, 3.0)))
+_COARSE = Schedule(256, P("C", 6), Cooling((0.1 * T, 0.03 * T), (0.5, 0.3), (0.03, 0.3)))
+_MEDIUM = Schedule(512, P("M", 16), Cooling((0.1 * T, 0.01 * T), (0.5, 0.1), (0.1, 3.0)))
 # Patterns differ far more in cost than in violation, so they are compared at a high penalty.
 _PATTERNS = Schedule(1024, 16, _MEDIUM.cooling._replace(penalty=(1.0, 30.0)))
-_FINE = Schedule(2048, P("F", 16), Cooling((0.01*T, 0.003*T), (0.2, 0.03), (1.0, 30.0)))
-_POLISH = Schedule(8192, P("PO", 20), Cooling((0.003*T, 0.001*T), (0.1, 0.02), (3.0, 30.0)))
+_FINE = Schedule(2048, P("F", 16), Cooling((0.01 * T, 0.003 * T), (0.2, 0.03), (1.0, 30.0)))
+_POLISH = Schedule(8192, P("PO", 20), Cooling((0.003 * T, 0.001 * T), (0.1, 0.02), (3.0, 30.0)))
 # A repair moves a design as little as possible, because a large move causes outages elsewhere.
-_REPAIR = Schedule(2048, 12, Cooling((0.003*T, 0.003*T), (0.02, 0.1), (1.0, 30.0)), True)
+_REPAIR = Schedule(2048, 12, Cooling((0.003 * T, 0.003 * T), (0.02, 0.1), (1.0, 30.0)), True)
 _BATCH_SHARE = 0.15  # A trial in Python takes several times as long, so fewer are made.
-_LEAST_BATCH_PENALTY = 3.0  # So few trials cannot bring a design back from far outside a constraint.
+_LEAST_BATCH_PENALTY = (
+    3.0  # So few trials cannot bring a design back from far outside a constraint.
+)
 _SCREENED_AT_ONCE = 256
 # Samples grow by up to this factor if a figure's scatter between them is over the usual.
 _PROBES, _USUAL_NOISE, _MOST_GROWTH = 5, 0.01, 4.0
@@ -55,7 +60,9 @@ _MOST_FINE_GAIN = 0.02  # The fine stage seldom lowers a cost by more than this.
 _ROUNDS_ON_REFERENCE = 4
 # A repair aims this fraction inside a violated bound, and twice as far after each failure.
 _BOUND_MARGIN, _MOST_BOUND_MARGIN = 0.002, 0.03
-_OPTIMISING_REPAIRS = int(P("OR", 4))  # Later repairs stop at the first feasible design, so that they end.
+_OPTIMISING_REPAIRS = int(
+    P("OR", 4)
+)  # Later repairs stop at the first feasible design, so that they end.
 _BEYOND_REPAIR = 0.1  # No small move mends a larger violation than this.
 
 
@@ -82,7 +89,13 @@ class LocalSearch:
         noise = float(np.std(sum(self.subproblem.score(self.problem, values))))
         return float(np.clip(np.nan_to_num(noise / _USUAL_NOISE), 1.0, _MOST_GROWTH))
 
-    def _best(self, starts: Sequence[Candidate], evaluator: MonteCarloEvaluator | Evaluator, keep: int, penalty: float) -> list[Candidate]:
+    def _best(
+        self,
+        starts: Sequence[Candidate],
+        evaluator: MonteCarloEvaluator | Evaluator,
+        keep: int,
+        penalty: float,
+    ) -> list[Candidate]:
         parts = [evaluator.values(starts[some]) for some in slices(len(starts), _SCREENED_AT_ONCE)]
         cost, violation = self.subproblem.score(self.problem, np.concatenate(parts))
         self.evaluations += len(starts)
@@ -150,7 +163,9 @@ class LocalSearch:
     def members(self, candidates: list[Candidate]) -> list[Member]:
         """Evaluate designs on the reference sample."""
         self.evaluations += len(candidates)
-        return list(map(Member, candidates, self.samples.estimates(candidates))) if candidates else []
+        return (
+            list(map(Member, candidates, self.samples.estimates(candidates))) if candidates else []
+        )
 
     def screened(self, starts: list[Candidate], work: float) -> list[Candidate]:
         """Halve a long list until it is short enough for the fine stage.
@@ -160,12 +175,19 @@ class LocalSearch:
         """
         while len(starts) > _SEMIFINALISTS and not self._stop.is_set():
             keep = max(len(starts) // HALVING_RATE, _SEMIFINALISTS)
-            skies, trials = work / sum(map(size, starts)), _PATTERNS.trials * variable_count(starts[0])
+            skies, trials = (
+                work / sum(map(size, starts)),
+                _PATTERNS.trials * variable_count(starts[0]),
+            )
             if len(starts) <= OFFSPRING or (self._is_compiled and skies > trials * _MEDIUM.skies):
                 starts = self._anneal(starts, _PATTERNS, keep)
             else:
-                window = self._evaluator(replace(_COARSE, skies=int(np.clip(skies, _COARSE.skies, _FINE.skies))))
-                starts = self._best(starts, window, max(keep, OFFSPRING), _MEDIUM.cooling.penalty[1])
+                window = self._evaluator(
+                    replace(_COARSE, skies=int(np.clip(skies, _COARSE.skies, _FINE.skies)))
+                )
+                starts = self._best(
+                    starts, window, max(keep, OFFSPRING), _MEDIUM.cooling.penalty[1]
+                )
         return self._anneal(starts, _PATTERNS, _SEMIFINALISTS)
 
     def roughly_improved(self, starts: list[Candidate]) -> list[Candidate]:
@@ -179,10 +201,14 @@ class LocalSearch:
         if not (found := self.members(starts)):
             return []
         cost, _ = subproblem.score(problem, np.array([m.estimated for m in found]))
-        best = subproblem.merits(problem, self.incumbent.estimated[None])[0] if self.incumbent else np.inf
+        best = (
+            subproblem.merits(problem, self.incumbent.estimated[None])[0]
+            if self.incumbent
+            else np.inf
+        )
         margin = _MOST_FINE_GAIN * self._growth
         hopeful = [m.candidate for m, own in zip(found, cost, strict=True) if own < best + margin]
-        ends = [self._fitted(end) for end in self._anneal(hopeful[:int(P("H", 2))], _FINE, 2)]
+        ends = [self._fitted(end) for end in self._anneal(hopeful[: int(P("H", 2))], _FINE, 2)]
         return found + self.members(ends)
 
     def enlarge_if_noisy(self, members: list[Member]) -> list[Member]:
@@ -250,15 +276,24 @@ class LocalSearch:
     def polished(self, member: Member) -> list[Member]:
         """Anneal a design a little on a large sample, and return its end if it has one."""
         schedule = replace(_POLISH, skies=round(self.samples.skies / _MOST_GROWTH))
-        return self.members([self._fitted(c) for c in self._anneal([member.candidate], schedule, 1)])
+        return self.members(
+            [self._fitted(c) for c in self._anneal([member.candidate], schedule, 1)]
+        )
 
     def verified(self, member: Member, most_verifications: int) -> list[Member]:
         """Verify and repair a design by turns, and return each version of it."""
         if (verifier := self.samples.verifier) is None:
             return [replace(member, verified=member.estimated)]
-        problem, evaluator, versions = self.problem, self._evaluator(_POLISH if self._is_compiled else _REPAIR), []
+        problem, evaluator, versions = (
+            self.problem,
+            self._evaluator(_POLISH if self._is_compiled else _REPAIR),
+            [],
+        )
         while not self._stop.is_set():
-            found, self.verifications = verifier.verify(member.candidate, self.subproblem.constraints), self.verifications + 1
+            found, self.verifications = (
+                verifier.verify(member.candidate, self.subproblem.constraints),
+                self.verifications + 1,
+            )
             values, columns = member.estimated.copy(), [problem.column(f) for f in verifier.figures]
             values[columns], values[SHORTFALL] = found.values[columns], 0.0
             versions.append(replace(member, verified=values))
@@ -269,13 +304,17 @@ class LocalSearch:
             for figure in filter(verifier.can_locate_worst_cases, figures):
                 worst = verifier.worst_cases(figure, found, sampled[problem.column(figure)])
                 evaluator = evaluator.extended(*worst) if worst else evaluator
-            candidate = self._repaired(member.candidate, evaluator, figures, values, len(versions) - 1)
+            candidate = self._repaired(
+                member.candidate, evaluator, figures, values, len(versions) - 1
+            )
             if candidate == member.candidate:
                 break
             (member,) = self.members([candidate])
         return versions
 
-    def _tightened(self, constraint: Constraint, verified: Floats, sampled: Floats, margin: float) -> Constraint:
+    def _tightened(
+        self, constraint: Constraint, verified: Floats, sampled: Floats, margin: float
+    ) -> Constraint:
         """Tighten a constraint by the sampling bias, which is the working sample's optimism."""
         figure, column = constraint.figure, self.problem.column(constraint.figure)
         if figure.metric == "visible" and figure.statistic != "mean":

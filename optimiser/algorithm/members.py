@@ -39,7 +39,11 @@ class Member:
         kinds: Counter[Hashable] = Counter()
         for group in filter(None, self.candidate):
             axis_km, e, tilt_deg = np.frombuffer(group.elements or bytes(24))[:3].tolist()
-            shape = round(math.log(axis_km + 1) / _AXIS_STEP), round(e / _E_STEP), round(tilt_deg / _TILT_STEP_DEG)
+            shape = (
+                round(math.log(axis_km + 1) / _AXIS_STEP),
+                round(e / _E_STEP),
+                round(tilt_deg / _TILT_STEP_DEG),
+            )
             space = group.group_space
             pattern = [group.values[k] for k in space.discrete if space.dependent or not axis_km]
             kinds[repr(pattern) if pattern else shape] += group.count

@@ -33,7 +33,9 @@ _NEIGHBOURS = 4  # So many of the nearest bounds lend their designs as parents.
 _NEIGHBOUR_WEIGHT, _RANK_DECAY = float(os.environ.get("NW", 0.3)), float(os.environ.get("RD", 0.7))
 # In this share of the runs one niche has most of the weight, or the best design's children would win.
 _NICHE_RUNS, _NICHE_WEIGHT = float(os.environ.get("NR", 0.5)), 100.0
-_RESTART_EVERY = int(os.environ.get("RE", 4))  # One run in so many starts from random designs, to find other valleys.
+_RESTART_EVERY = int(
+    os.environ.get("RE", 4)
+)  # One run in so many starts from random designs, to find other valleys.
 _LEAST_TASKS = 4  # A generation has at least so many tasks, which keeps a few cores busy.
 
 
@@ -103,12 +105,22 @@ class MemeticAlgorithm(Algorithm):  # type: ignore[misc]
         """The population."""
         return list(self.pop.get("member")) if self.pop is not None and len(self.pop) else []
 
-    def _task(self, status: Status, elites: dict[int, list[Member]], is_restart: bool = False, scan: PatternFamily | None = None) -> Task:
+    def _task(
+        self,
+        status: Status,
+        elites: dict[int, list[Member]],
+        is_restart: bool = False,
+        scan: PatternFamily | None = None,
+    ) -> Task:
         own, record = elites[id(status)], self._runner.context.record
-        others = [s for s in self.agenda.statuses if s is not status and s.direction in (0, status.direction)]
+        others = [
+            s
+            for s in self.agenda.statuses
+            if s is not status and s.direction in (0, status.direction)
+        ]
         others.sort(key=lambda other: abs(other.bound - status.bound))
         pools = [(1.0, own), *((_NEIGHBOUR_WEIGHT, elites[id(s)]) for s in others[:_NEIGHBOURS])]
-        if os.environ.get('NB') and status.runs % 4 == 2 and len(pools) > 1:
+        if os.environ.get("NB") and status.runs % 4 == 2 and len(pools) > 1:
             pools = pools[1:3]
         elif own and self._random.random() < _NICHE_RUNS:
             pools.append((_NICHE_WEIGHT, [self._random.choice(own)]))
@@ -119,7 +131,15 @@ class MemeticAlgorithm(Algorithm):  # type: ignore[misc]
             if not is_restart
         ]
         seed = self._random.getrandbits(64)
-        return Task(status.subproblem, seed, list(map(record, own)), parents, scan, self._effort.scanned_satellites, status.least_patience)
+        return Task(
+            status.subproblem,
+            seed,
+            list(map(record, own)),
+            parents,
+            scan,
+            self._effort.scanned_satellites,
+            status.least_patience,
+        )
 
     def _scans(self, status: Status) -> list[PatternFamily]:
         """Return the scans of a bound's Walker patterns, which follow its first run."""
@@ -141,7 +161,9 @@ class MemeticAlgorithm(Algorithm):  # type: ignore[misc]
             for scan in self._scans(status)
         ]
         due = [status for status in agenda.relevant if status.needs_runs]
-        for status in due * math.ceil((_LEAST_TASKS - len(tasks)) / max(len(due), 1)) or due * (not tasks):
+        for status in due * math.ceil((_LEAST_TASKS - len(tasks)) / max(len(due), 1)) or due * (
+            not tasks
+        ):
             is_restart = not status.direction and status.runs % _RESTART_EVERY == 0
             tasks.append(self._task(status, elites, is_restart))
             status.runs += 1
@@ -168,7 +190,9 @@ class MemeticAlgorithm(Algorithm):  # type: ignore[misc]
 
     def _infill(self) -> Any:
         kind, tasks = self._tasks()
-        remaining = sum(s.least_patience * s.needs_runs + (not s.is_finished) for s in self.agenda.relevant)
+        remaining = sum(
+            s.least_patience * s.needs_runs + (not s.is_finished) for s in self.agenda.relevant
+        )
         counter = self._counter if self.is_initialized else self._first_counter
         counter.expected = counter.done + len(tasks) + remaining * self.is_initialized
         results, self._runs = self._runner.run_round(kind, tasks, counter), self._runs + len(tasks)

@@ -73,7 +73,11 @@ class StructuralMutation(Mutation):  # type: ignore[misc]
         fills = size(parent) > moves.most or chance() < _FILL_PROBABILITY
         child = moves.resized(parent, moves.most if fills else size(parent))
         is_new = child != parent
-        if child is None or (is_new and chance() > _MUTATION_PROBABILITY / 2) or chance() > _MUTATION_PROBABILITY:
+        if (
+            child is None
+            or (is_new and chance() > _MUTATION_PROBABILITY / 2)
+            or chance() > _MUTATION_PROBABILITY
+        ):
             return child
         return moves.mutate_structure(child)
 

@@ -115,7 +115,9 @@ def anchors(problem: Problem, caps: Sequence[float]) -> list[Subproblem]:
     return found
 
 
-def trade_offs(problem: Problem, anchor: Subproblem, optima: Floats, bounds: int) -> list[Subproblem]:
+def trade_offs(
+    problem: Problem, anchor: Subproblem, optima: Floats, bounds: int
+) -> list[Subproblem]:
     """Return the subproblems between one bound's anchors, given each anchor's best row of values.
 
     Their references are Das and Dennis's (1998) even points on the simplex of those optima, and
@@ -140,7 +142,10 @@ def trade_offs(problem: Problem, anchor: Subproblem, optima: Floats, bounds: int
 
 
 def usable(
-    problem: Problem, subproblem: Subproblem, candidates: Iterable[Candidate | None], checked: bool = False
+    problem: Problem,
+    subproblem: Subproblem,
+    candidates: Iterable[Candidate | None],
+    checked: bool = False,
 ) -> list[Candidate]:
     """Return the distinct designs that keep the orbit limits and the caps on counted figures.
 

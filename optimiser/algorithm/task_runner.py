@@ -25,7 +25,9 @@ class TaskRunner:
         self._threads, self._store = threads, store
         self._history = hashlib.sha256(bytes([problem.by_density]))
 
-    def run_round(self, kind: str, tasks: Sequence[Any], counter: ProgressCounter, digest: bytes = b"") -> list[Any]:
+    def run_round(
+        self, kind: str, tasks: Sequence[Any], counter: ProgressCounter, digest: bytes = b""
+    ) -> list[Any]:
         """Run tasks of one kind with `WorkerContext.perform`, and return the results in order.
 
         `digest` stands for anything else on which the tasks depend.
@@ -39,7 +41,10 @@ class TaskRunner:
         jobs = [(kind, tasks[k]) for k in pending]
         try:
             for place, text in self._threads.spread(
-                WorkerContext.perform, self.context, jobs, threaded=kind == SCORE and len(jobs) < self._threads.count
+                WorkerContext.perform,
+                self.context,
+                jobs,
+                threaded=kind == SCORE and len(jobs) < self._threads.count,
             ):
                 self._store.save(names[pending[place]], text)
                 texts[pending[place]] = text

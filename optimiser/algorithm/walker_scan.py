@@ -80,7 +80,9 @@ class PatternScan:
     def _usable(self, designs: list[Candidate | None]) -> list[Candidate]:
         problem = self._problem
         designs = [d for d in designs if d and problem.space.accepts(d, self._most)]
-        return meeting_design_constraints(problem, usable(problem, self._search.subproblem, designs))
+        return meeting_design_constraints(
+            problem, usable(problem, self._search.subproblem, designs)
+        )
 
     def _options(self, index: int, values: list[Any]) -> list[Any]:
         domain = self._space.domain(index, values)
@@ -138,8 +140,12 @@ class PatternScan:
         template, listed = first[0].candidate, []
         group = template[self._scan.slot]
         assert group is not None
-        for layout in self._layouts(template, group.values) if costs[0] < costs[-1] + _HOPELESS else ():
+        for layout in (
+            self._layouts(template, group.values) if costs[0] < costs[-1] + _HOPELESS else ()
+        ):
             listed += [d for row in self._phasings(layout) if (d := self._with(template, row))]
             if len(listed) * group.count > most_satellites:
                 break
-        return first + search.finely_improved(search.screened(listed, most_satellites * _SKIES_A_PATTERN))
+        return first + search.finely_improved(
+            search.screened(listed, most_satellites * _SKIES_A_PATTERN)
+        )

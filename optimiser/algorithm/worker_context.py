@@ -15,7 +15,7 @@ from optimiser.algorithm.members import Member
 from optimiser.algorithm.operators import offspring, random_designs
 from optimiser.algorithm.subproblems import Subproblem
 from optimiser.algorithm.verified_designs import verified_designs
-from optimiser.algorithm.walker_scan import PatternScan, PatternFamily
+from optimiser.algorithm.walker_scan import PatternFamily, PatternScan
 from optimiser.evaluation.holdout import HoldoutEvaluator
 from optimiser.evaluation.working_samples import WorkingSamples
 from optimiser.space.encoding import Encoding
@@ -93,7 +93,9 @@ class WorkerContext:
     def finish(self, task: Task) -> tuple[list[Record], int]:
         """Polish and verify a subproblem's best designs. Return the same as `breed`."""
         search = self._local_search(task)
-        found = verified_designs(search, search.enlarge_if_noisy(list(map(self.member, task.elite))), task.polishes)
+        found = verified_designs(
+            search, search.enlarge_if_noisy(list(map(self.member, task.elite))), task.polishes
+        )
         return list(map(self.record, found)), search.evaluations
 
     def evaluate(self, rows: Sequence[Sequence[float]]) -> list[Any]:

@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from designer_core.astro.constants import RADIUS_KM
+from designer_core.astro.propagator import CombinedPropagator, Propagator
 from designer_core.numerics.arrays import Array, Floats, Integers
 from objectives.metrics import orbit_limits
 from objectives.metrics.design import DesignMetric
@@ -16,6 +17,7 @@ from objectives.transmitter import Transmitter
 from optimiser.space.design_space import Candidate
 from optimiser.space.group_space import GroupInstance
 from optimiser.space.problem import Problem
+from plugins.calls import propagator_of
 from plugins.density import radii_km
 from plugins.objective import Groups
 from plugins.orbit_type import OrbitType
@@ -64,7 +66,10 @@ class Batch(DesignBatch):
         """Return a batch of the chosen candidates, whose indices must be in ascending order."""
         kept = np.zeros(len(self.instances), bool)
         kept[chosen] = True
-        instances, orbits = [self.instances[k] for k in chosen], self.orbits[kept.repeat(self.sizes)]
+        instances, orbits = (
+            [self.instances[k] for k in chosen],
+            self.orbits[kept.repeat(self.sizes)],
+        )
         return Batch(self.problem, instances, self._counts[chosen], orbits)
 
     def groups(self) -> list[list[OrbitType]]:
@@ -112,6 +117,14 @@ class Batch(DesignBatch):
         return [
             t for instance in self.instances[index] for t in [instance.transmitter] * instance.count
         ]
+
+    def propagator(self, index: int) -> Propagator:
+        """Return the motion of the base's satellites, and then of a candidate's own."""
+        drifting, base = self.problem.drifting, self.problem.base_constellation
+        own = (
+            propagator_of(g.orbit, g.group_space.kind in drifting) for g in self.instances[index]
+        )
+        return CombinedPropagator([base, *own])
 
     def for_region(self, problem: Problem) -> "Batch":
         """Return the same candidates for one of the problems in `by_region`."""

@@ -140,7 +140,10 @@ class MonteCarloEvaluator:
         if not days:
             times_s = steps * GOLDEN % 1 * problem.span.last_s
         shares, edge = (steps * math.sqrt(2) % 1)[:, None], _edge(problem)
-        inside, count = problem.region.sample(max(skies // _SKIES_A_SITE, _SITES), 1), SITES_AN_EPOCH - bool(edge)
+        inside, count = (
+            problem.region.sample(max(skies // _SKIES_A_SITE, _SITES), 1),
+            SITES_AN_EPOCH - bool(edge),
+        )
         sites = _drawn(inside[inside.weight > 0], ((shares + np.arange(count)) / count).ravel())
         sites = replace(sites, weight=np.ones(len(sites)))
         if edge:
@@ -157,7 +160,9 @@ class MonteCarloEvaluator:
         first = int(shift * (len(times_s) - rows + 1))
         blocks = slice(first * SITES_AN_EPOCH, (first + rows) * SITES_AN_EPOCH)
         frames = frames._replace(axes=frames.axes[blocks])
-        own = Skies(times_s[first : first + rows], frames, weights[blocks], base[blocks], lowest_rad)
+        own = Skies(
+            times_s[first : first + rows], frames, weights[blocks], base[blocks], lowest_rad
+        )
         return MonteCarloEvaluator(self.problem, self.receiver, own)
 
     def with_skies(self, sites: Sites, times_s: Floats) -> "MonteCarloEvaluator":
@@ -168,7 +173,9 @@ class MonteCarloEvaluator:
         old, new = self.skies, _skies(self.problem, self.receiver, sites, times_s[epochs])
         frames = old.frames._replace(axes=np.concatenate([old.frames.axes, new.frames.axes]))
         joined = [np.concatenate([old[k], new[k]]) for k in (0, 2, 3)]
-        return MonteCarloEvaluator(self.problem, self.receiver, Skies(joined[0], frames, *joined[1:], old.lowest_rad))
+        return MonteCarloEvaluator(
+            self.problem, self.receiver, Skies(joined[0], frames, *joined[1:], old.lowest_rad)
+        )
 
     def extended(self, region: str, worst: WorstCases) -> "MonteCarloEvaluator":
         """Add the worst cases that a verification found."""
@@ -186,7 +193,9 @@ class MonteCarloEvaluator:
             np.array([cone_of(group.transmitter) for group in groups], float),
         )
 
-    def workspace(self, candidates: Sequence[Candidate], statistics: Statistics) -> ScoringWorkspace:
+    def workspace(
+        self, candidates: Sequence[Candidate], statistics: Statistics
+    ) -> ScoringWorkspace:
         """Return working space that suits each of some designs, once `chosen` is set."""
         blocks, rows, _ = self.skies.base.shape
         largest = max([1, *(group.count for own in candidates for group in own if group)])

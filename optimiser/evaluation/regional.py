@@ -37,9 +37,7 @@ def samples_of(
 class Evaluator:
     """Evaluates candidates on a sample of each region, by simulation or on their densities."""
 
-    def __init__(
-        self, problem: Problem, samples: Samples, margin_deg: float = 0.0
-    ) -> None:
+    def __init__(self, problem: Problem, samples: Samples, margin_deg: float = 0.0) -> None:
         self.problem, self.samples, self._margin_deg = problem, samples, margin_deg
         kind = DensityEvaluator if problem.by_density else SimulationEvaluator
         self._by_region = {

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from functools import partial
 from itertools import pairwise
 
 import numpy as np
@@ -164,7 +165,13 @@ class SimulationEvaluator:
             times_s = self.sample.times_s[:epochs]
             transmitters = problem.base_constellation.transmitters + batch.transmitters(index)
             inputs = MeasureInputs(
-                batch.design(index), site_blocks, transmitters, results, times_s, locate
+                batch.design(index),
+                site_blocks,
+                transmitters,
+                results,
+                times_s,
+                locate,
+                partial(batch.propagator, index),
             )
             problem.measure_into(values[index], problem.regional_measures, inputs)
 

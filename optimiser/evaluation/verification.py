@@ -121,7 +121,9 @@ class ConstraintVerifier:
         # A site's share of availability is what makes it the worst site.
         metric = "availability" if figure.is_share else figure.metric
         intact = replace(figure, metric=metric, after_loss=0)
-        simulation = Simulation(found.satellites[figure], self._site_blocks, self._span, self._model.threads)
+        simulation = Simulation(
+            found.satellites[figure], self._site_blocks, self._span, self._model.threads
+        )
         sign = -1 if figure.statistic == "min" or figure.is_share else 1
         by_site = np.nan_to_num(
             sign * simulation.result([intact]).by_site[intact.name], nan=-np.inf

@@ -20,7 +20,7 @@ from optimiser.space.log_scale import UNDEFINED
 from optimiser.space.problem import MEAN_PDOP, PLANES, WORST, Problem
 
 _REFERENCE_SKIES = 2**15  # These give a mean to about 0.1%, unless outages rule it.
-_ENLARGEMENT = int(__import__('os').environ.get('EN',4))
+_ENLARGEMENT = int(__import__("os").environ.get("EN", 4))
 # A grid has the error of a quasi-Monte Carlo sample that is so many times smaller.
 _GRID_FACTOR = 2.5
 _SKIES_A_GRID_BLOCK = 640  # A grid of n times so many skies has about 2√n blocks of sites.
@@ -32,7 +32,8 @@ _COST_OF_LOSSES = (1, 12, 100, 600)  # by the number of satellites lost
 
 def cost_of_a_sky(problem: Problem) -> float:
     """Return how many times the work of a PDOP the figures of one region take."""
-    cost = _COST_OF_LOSSES[max(figure.after_loss for figure in problem.figures)]
+    cost: float = _COST_OF_LOSSES[max(figure.after_loss for figure in problem.figures)]
+    cost *= max([1.0, *(measure.relative_cost for measure in problem.regional_measures)])
     if Pass.SERVICE not in passes_for(problem):
         return cost
     return cost * cost_beside_dop(problem.receiver, [figure.metric for figure in problem.figures])

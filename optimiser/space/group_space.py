@@ -251,7 +251,9 @@ class GroupInstance:
         # equal orbits compare equal.
         self.elements = b"" if flat is None else flat.tobytes()
         self.key = (
-            self.elements if self.elements and not group_space.own_motion else orbit.spelt_out().encode()
+            self.elements
+            if self.elements and not group_space.own_motion
+            else orbit.spelt_out().encode()
         )
         if not self.elements:
             self._density = density_of(orbit)

@@ -109,7 +109,11 @@ class Moves:
         """Choose again one discrete value other than the count, such as the number of planes."""
         if not ((group := groups[slot]) and (indices := group.group_space.discrete[1:])):
             return self._retime(groups, slot)
-        group_space, values, index = group.group_space, group.values.copy(), self.random.choice(indices)
+        group_space, values, index = (
+            group.group_space,
+            group.values.copy(),
+            self.random.choice(indices),
+        )
         # A Walker phasing means something else once the number of planes has changed.
         for k in [index, *(later for later in group_space.dependent if later > index)]:
             values[k] = group_space.domain(k, values).at(self.random.random())

@@ -25,7 +25,9 @@ STUDIES = Path(__file__).parents[2] / "benchmarks" / "studies"
 def test_a_tie_goes_to_the_better_worst_case_and_then_to_the_fewer_planes(rows, expected):
     problem = setup_of(Request({"objectives": ["satellites", "pdop.mean"]})).problem
     names = "pdop.mean", "pdop.max", "planes", "satellites"
-    designs = [ScoredDesign((), dict(zip(names, (*row, 6), strict=True)), {}, {}, {}) for row in rows]
+    designs = [
+        ScoredDesign((), dict(zip(names, (*row, 6), strict=True)), {}, {}, {}) for row in rows
+    ]
     assert front_of(designs, problem) == [designs[expected]]
     assert front_of(designs[::-1], problem) == [designs[expected]]
 
@@ -39,9 +41,15 @@ def test_three_objectives_give_an_evenly_covered_front():
         "inclination_deg": {"min": 0, "max": 60},
         "longitude_deg": {"min": -110, "max": 110},
     }
-    study = {"base": "gps", "group": [qzo], "regions": {k: {"region": v} for k, v in cities.items()}}
+    study = {
+        "base": "gps",
+        "group": [qzo],
+        "regions": {k: {"region": v} for k, v in cities.items()},
+    }
     names = [f"{name}.visible.mean" for name in cities]
-    front = designer.optimise(study, mask_deg=40, objectives=names, effort="quick", extremes="sampled").front[names]
+    front = designer.optimise(
+        study, mask_deg=40, objectives=names, effort="quick", extremes="sampled"
+    ).front[names]
     points = ((front - front.min()) / (front.max() - front.min())).to_numpy()
     gaps = np.linalg.norm(points[:, None] - points, axis=2) + 9 * np.eye(len(points))
     assert len(points) >= 10
@@ -50,7 +58,9 @@ def test_three_objectives_give_an_evenly_covered_front():
 
 def test_quick_effort_finds_the_fewest_satellites_that_keep_four_in_view():
     """Trying every delta pattern gives 18."""
-    (row,) = designer.optimise(STUDIES / "four-in-view.toml", effort="quick").front.to_dict("records")
+    (row,) = designer.optimise(STUDIES / "four-in-view.toml", effort="quick").front.to_dict(
+        "records"
+    )
     assert (row["satellites"], row["check.visible.min"]) == (18, "proved")
 
 

@@ -36,7 +36,10 @@ def only_design(problem):
 @pytest.mark.parametrize(
     ("group", "clocks"),
     [
-        ({"type": "heo", "count": 3, "phase_deg": 20, "spacing_deg": 70, "system": "x"}, "per-system"),
+        (
+            {"type": "heo", "count": 3, "phase_deg": 20, "spacing_deg": 70, "system": "x"},
+            "per-system",
+        ),
         ({"type": "geo", "slots_deg": [10, 40]}, "single"),
         ({"type": "leo", "count": 120, "planes": 6, "phasing": 1, "phase_deg": 3}, "single"),
     ],
@@ -44,7 +47,9 @@ def only_design(problem):
 def test_a_sample_gives_the_figures_of_its_own_skies(group, clocks):
     base = {"type": "meo", "count": 24, "planes": 3, "phasing": 1, "phase_deg": 0}
     asked = {"region": "30:70,0:60", "objectives": FIGURES, "clocks": clocks, "motion": "kepler"}
-    problem = setup_of(Request({"study": {"group": [base, group]}, "pdop_limit": 1.7, **asked})).problem
+    problem = setup_of(
+        Request({"study": {"group": [base, group]}, "pdop_limit": 1.7, **asked})
+    ).problem
     sample = MonteCarloEvaluator.of(problem, 64, 0.0)
     sites, times_s = sample.sites, sample.skies.times_s.ravel().repeat(4)
     skies = [
@@ -71,7 +76,12 @@ def test_the_reference_sample_gives_the_means_of_a_month(group, asked):
     setup = setup_for([group], objectives=["pdop.mean", "visible.mean"], **asked)
     candidate = only_design(setup.problem)
     design = designer.Design("one", tuple(groups_of(candidate, "j2")), setup.bases, setup.settings)
-    month = designer.evaluate(design, step_s=197 if "0,0" in asked.values() else 2593, extremes="sampled", min_separation_km=0).figures
+    month = designer.evaluate(
+        design,
+        step_s=197 if "0,0" in asked.values() else 2593,
+        extremes="sampled",
+        min_separation_km=0,
+    ).figures
     found = MonteCarloEvaluator.of(setup.problem, 2**15, 0.0).values([candidate])[0]
     assert found[:2] == pytest.approx([month["pdop.mean"], month["visible.mean"]], rel=0.005)
 
@@ -111,7 +121,12 @@ class Placed(OrbitType):
     lead_deg: Annotated[float, Search(0, 360, periodic=True, timing=True)] = 0.0
 
     def positions_km(self, times_s):
-        group = {"type": "igso", "count": 2, "inclination_deg": self.tilt_deg, "phase_deg": self.lead_deg}
+        group = {
+            "type": "igso",
+            "count": 2,
+            "inclination_deg": self.tilt_deg,
+            "phase_deg": self.lead_deg,
+        }
         return np.array([obvious.positions(group, t) for t in times_s])
 
 

@@ -10,6 +10,7 @@ from designer.analyses.zones.results import (
     Row,
     ZoneCoefficientsData,
     ZoneCorrectionData,
+    ZoneGenerationData,
     ZoneRangesData,
     ZoneSimulationData,
 )
@@ -25,6 +26,7 @@ from designer.views.plots.sheet import (
     new_sheet,
 )
 from designer.views.words import short
+from designer_core.gnss.systems import names_of_systems
 from designer_core.numerics.arrays import Floats
 
 _AXES = ("Along-track", "Cross-track")
@@ -50,6 +52,25 @@ def coefficients_figure(result: ZoneCoefficientsData) -> Sheet:
             axes.plot(row["longitude_deg"], row[key], mark, color=colour, markerfacecolor=fill)
         entries.append((axes.plot([], [], mark, color=colour)[0], name))
     label(axes, "GEO longitude (°E)", "Differential error per orbit error (m/m)")
+    legend(axes, entries)
+    return sheet
+
+
+def generation_figure(result: ZoneGenerationData) -> Sheet:
+    """Every satellite's phase corrections through time, with a colour for each system."""
+    data, table = result.to_dict(), result.corrections
+    caption = (
+        f"Observed less computed phase, from {data['start']}, without the station's clock. Each "
+        "arc is set level with its code."
+    )
+    sheet = new_sheet(f"Corrections of the zone {short(data['zone'], 40)}", caption, 3)
+    axes, entries = sheet.subplots(), list[tuple[Artist, str]]()
+    for letter, colour in zip("GEC", COLOURS, strict=False):
+        if len(own := table[table["satellite"].str.startswith(letter)]):
+            hours = (own["time_s"] - table["time_s"].min()) / 3600
+            axes.plot(hours, own["correction_m"], ".", color=colour, markersize=1, rasterized=True)
+            entries.append((axes.plot([], [], color=colour)[0], names_of_systems(letter)[0]))
+    label(axes, _TIME, "Correction (m)")
     legend(axes, entries)
     return sheet
 

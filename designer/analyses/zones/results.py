@@ -2,13 +2,14 @@
 
 from copy import deepcopy
 from dataclasses import dataclass, field
+from functools import cache
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from designer.analyses.zones.inputs.correction_table import TRUTHS
+from designer.formats.zones.correction_table import TRUTHS
 from designer.results.frames import frame
-from designer.results.time_series import dated_frame, time_cells
+from designer.results.time_series import dated_frame, rows_of, time_cells
 from designer_core.numerics.arrays import Array, Floats
 
 if TYPE_CHECKING:
@@ -85,6 +86,33 @@ class ZoneSimulationData(_ZoneResult):
             for geo, truth in zip(self._summary["satellites"], truths, strict=True)
         ]
         return dated_frame(rows, self._start)
+
+
+@dataclass(frozen=True, eq=False)
+class ZoneGenerationData(_ZoneResult):
+    """The data of `ZoneGeneration`."""
+
+    _columns: dict[str, Array] = field(repr=False)
+    _start: float = field(repr=False)
+
+    def to_rows(self) -> list[Row]:
+        """What `--format csv` prints: a row for each correction."""
+        time = cache(
+            lambda time_s: time_cells(time_s, self._start) | {"zone": self._summary["zone"]}
+        )
+        centre = {key: round(self._summary[key], 3) for key in ("latitude_deg", "longitude_deg")}
+        rows = rows_of({name: own.tolist() for name, own in self._columns.items()})
+        return [time(row["time_s"]) | row | centre for row in rows]
+
+    @property
+    def corrections(self) -> "pd.DataFrame":
+        """The rows of CORRECTIONS.csv."""
+        return dated_frame(self.to_rows(), self._start)
+
+    @property
+    def satellites(self) -> "pd.DataFrame":
+        """A row for each satellite, with its signals and the numbers of its corrections and arcs."""
+        return frame(self._summary["satellites"])
 
 
 @dataclass(frozen=True, eq=False)

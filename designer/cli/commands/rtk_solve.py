@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Argument, Option
 
 import designer
-from designer.cli import flags, rtk_flags
-from designer.cli.output_files import check_plot, files_first
-from designer.cli.terminal import emit, number, say, show_table
+from designer.cli import flags, observation_flags, rtk_flags
+from designer.cli.output_files import check_csv, check_plot, files_first
+from designer.cli.terminal import emit, number, say, show_table, with_vectors_spread
 
 if TYPE_CHECKING:
     from designer.analyses.rtk.solution.solve import RtkSolution
@@ -59,24 +59,10 @@ def _show(solution: "RtkSolution", data: dict[str, Any]) -> None:
     )
 
 
-def _row(data: dict[str, Any]) -> dict[str, Any]:
-    """A column for each part of a vector, and the same columns whether or not it has a value."""
-    row: dict[str, Any] = {}
-    for key, value in data.items():
-        name, _, form = key.removesuffix("_m").rpartition("_")
-        axes = {"enu": ("east", "north", "up"), "xyz": "xyz"}.get(form)
-        names = [f"{name}_{axis}_m" for axis in axes or ()]
-        row |= dict(zip(names, value or [None] * 3, strict=True)) if axes else {key: value}
-    return row
-
-
 def solve(
     rover: Annotated[Path, Argument(metavar="ROVER", help="The rover's RINEX observations.")],
     base: Annotated[Path, Argument(metavar="BASE", help="The base's, at the same instants.")],
-    orbits: Annotated[
-        list[Path],
-        Option(metavar="FILE", help="A RINEX navigation or SP3 file; may be repeated."),
-    ],
+    orbits: observation_flags.Orbits,
     signals: rtk_flags.Signals = None,
     noise: rtk_flags.Noise = None,
     estimate_noise: Annotated[
@@ -111,10 +97,7 @@ def solve(
     Example: designer rtk solve rover.rnx base.rnx --orbits brdc.rnx --signals L1,L2
     """
     check_plot(plot)
-    if out is not None:
-        from designer.formats.tables.csv_target import check_csv_path
-
-        check_csv_path(out, overwrite)
+    check_csv(out, overwrite)
     solution = designer.solve_rtk(
         rover, base, orbits=orbits, signals=signals, noise=noise, estimate_noise=estimate_noise,
         mask_deg=mask, ratio=ratio, satellites=satellites, base_position=base_position,
@@ -122,4 +105,4 @@ def solve(
     )  # fmt: skip
     data = solution.to_dict()
     with files_first(plot, solution.plot, out, solution.save, overwrite):
-        emit(form, data, [_row(data)], lambda: _show(solution, data))
+        emit(form, data, [with_vectors_spread(data)], lambda: _show(solution, data))

@@ -8,7 +8,7 @@ from typer import Option
 
 import designer
 from designer.cli import flags
-from designer.cli.output_files import check_plot, files_first
+from designer.cli.output_files import check_csv, check_plot, files_first
 from designer.cli.terminal import emit, number, say, show_table
 
 if TYPE_CHECKING:
@@ -129,10 +129,7 @@ def tracking(
     Example: designer tracking bds3 --stations igmas+mgex
     """
     check_plot(plot)
-    if out is not None:
-        from designer.formats.tables.csv_target import check_csv_path
-
-        check_csv_path(out, overwrite)
+    check_csv(out, overwrite)
     determination = designer.determine_orbits(
         design, stations=stations, ambiguities=ambiguities, simulate=simulate, seed=seed,
         mask_deg=mask, hours=hours, step_s=step,

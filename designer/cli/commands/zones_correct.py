@@ -7,7 +7,7 @@ from typer import Argument, Option
 
 import designer
 from designer.cli import flags, zones_flags
-from designer.cli.output_files import check_plot, files_first
+from designer.cli.output_files import check_csv, check_plot, files_first
 from designer.cli.terminal import emit, number, say, show_table
 
 _COLUMNS = {
@@ -124,10 +124,7 @@ def command(
     Example: designer zones correct bds3 corrections.csv --zones zones.csv
     """
     check_plot(plot)
-    if out is not None:
-        from designer.formats.tables.csv_target import check_csv_path
-
-        check_csv_path(out, overwrite)
+    check_csv(out, overwrite)
     result = designer.correct_zones(
         design, corrections, zones=zones, noise_m=noise, drift_m=drift, zenith_m=zenith,
         mask_deg=mask, start=start, satellites=satellites, include_unhealthy=include_unhealthy,

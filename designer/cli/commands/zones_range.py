@@ -7,7 +7,7 @@ from typer import Option
 
 import designer
 from designer.cli import flags, zones_flags
-from designer.cli.output_files import check_plot, files_first
+from designer.cli.output_files import check_csv, check_plot, files_first
 from designer.cli.terminal import emit, number, say, show_table
 
 _SHOWN_KM = (200, 400, 600, 800, 1000, 1400, 1800, 2400, 3000)
@@ -88,10 +88,7 @@ def command(
     Example: designer zones range bds3 --zones zones.csv --threshold 0.12
     """
     check_plot(plot)
-    if out is not None:
-        from designer.formats.tables.csv_target import check_csv_path
-
-        check_csv_path(out, overwrite)
+    check_csv(out, overwrite)
     result = designer.zone_ranges(
         design, zones=zones, threshold_m=threshold, fluctuation_m=fluctuation, noise_m=noise,
         drift_m=drift, zenith_m=zenith, gaps=gaps, slips=slips, seed=seed, hours=hours, step_s=step,

@@ -59,6 +59,7 @@ class ObservationHeader:
     marker: str = ""
     receiver: str = ""
     antenna: str = ""
+    radome: str = ""
     position_m: Triple = (0.0, 0.0, 0.0)
     """The marker's, Earth-fixed. Zeros if it is not known."""
     antenna_enu_m: Triple = (0.0, 0.0, 0.0)
@@ -83,7 +84,7 @@ class ObservationHeader:
             case "REC # / TYPE / VERS":
                 self.receiver = line[20:40].strip().upper()
             case "ANT # / TYPE":
-                self.antenna = line[20:36].strip().upper()
+                self.antenna, self.radome = line[20:36].strip().upper(), line[36:40].strip().upper()
             case "APPROX POSITION XYZ":
                 self.position_m = _triple(line, "the position")
             case "ANTENNA: DELTA H/E/N":

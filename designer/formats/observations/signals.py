@@ -13,7 +13,7 @@ from designer_core.numerics.arrays import Array, Floats, Integers
 
 PRNS = 100  # in a system, since a name has two digits
 
-_HALF_CYCLE = 0b10  # of the loss-of-lock flag
+_LOST_LOCK, _HALF_CYCLE = 0b01, 0b10  # of the loss-of-lock flag
 # RINEX 2 names a band and no more. These are the codes that its types stand for.
 _OLD_CODES = {
     "G": {"C1": "1C", "P1": "1W", "C2": "2X", "P2": "2W", "C5": "5X"},
@@ -44,6 +44,8 @@ class CodeAndPhase(NamedTuple):
     """NaN where there is none, or where it may be out by half a cycle."""
     strength_dbhz: Floats
     """The carrier-to-noise density, C/N₀. NaN where the file does not give it in dB-Hz."""
+    lost_lock: Array
+    """Whether the receiver flagged a loss of lock since the epoch before."""
 
 
 def _tracking_codes(record_format: RecordFormat, version: float) -> dict[str, str]:
@@ -171,5 +173,12 @@ def signals_of(
             _companion("S", kind, types) if header.strength_in_dbhz else None
         )
         if (seen := np.isfinite(code_m)).any():
-            columns = epochs, prns, code_m, phase, strength
+            columns = (
+                epochs,
+                prns,
+                code_m,
+                phase,
+                strength,
+                fields.flags(phase_type) & _LOST_LOCK > 0,
+            )
             yield codes[kind], CodeAndPhase._make(column[seen] for column in columns)

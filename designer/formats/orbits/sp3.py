@@ -33,6 +33,8 @@ _INERTIAL = re.compile(r"\b(J2000|EME|[GI]CR[FS]|INERT|ECI)")
 _UNUSED = ("V", "EP", "EV", "++", "%", "/*")
 _POSITIONS = "positions (epochs × satellites)"
 _UNKNOWN_KM = 999_999.0  # a coordinate this large marks a missing position
+_CLOCK = re.compile(r" +[-+]?\d*\.\d{6}")
+_UNKNOWN_US = 999_999.0
 _LONGEST_STATED_STEP_S = 900.0
 _RECORD_LENGTH = 60
 
@@ -96,6 +98,7 @@ class _Sp3Body:
         self.firsts: list[int] = []  # each epoch's first record
         self.names: dict[str, int] = {}
         self.columns, self.lines, self.xyz = array("q"), array("q"), array("d")
+        self.clock_cells: list[str] = []
         self._part = 0
         written: dict[str, int] = {}
         for number, line in enumerate(lines, 1):
@@ -115,6 +118,7 @@ class _Sp3Body:
                 written[label] = self.names.setdefault(name, len(self.names))
             self.columns.append(written[label])
             self.lines.append(number)
+            self.clock_cells.append(line[46:])
 
     def _take(self, line: str, number: int) -> None:
         if epoch := _EPOCH.match(line):
@@ -144,11 +148,17 @@ class _Sp3Body:
         ends = [*self.firsts[-2:], len(self.lines)]
         if len(ends) == 3 and ends[2] - ends[1] < ends[1] - ends[0]:
             del self.columns[ends[1] :], self.lines[ends[1] :], self.xyz[3 * ends[1] :]
-            del self.epochs[-1], self.firsts[-1]
+            del self.epochs[-1], self.firsts[-1], self.clock_cells[ends[1] :]
 
 
-def _tabulated(body: _Sp3Body) -> tuple[Floats, list[str], Floats, list[str]]:
-    """The epochs and satellites that have any position, their table, and notes."""
+def _offset_s(text: str) -> float:
+    """A clock's offset from what follows a position. A value that is cut short has none."""
+    found = _CLOCK.match(text)
+    return float(found[0]) / 1e6 if found and abs(float(found[0])) < _UNKNOWN_US else math.nan
+
+
+def _tabulated(body: _Sp3Body) -> tuple[Floats, list[str], Floats, Floats, list[str]]:
+    """The epochs and satellites that have any position, their positions and clocks, and notes."""
     xyz, lines = np.array(body.xyz).reshape(-1, 3), np.array(body.lines)
     section = np.repeat(np.arange(len(body.epochs)), np.diff([*body.firsts, len(lines)]))
     with np.errstate(all="ignore"):
@@ -173,8 +183,9 @@ def _tabulated(body: _Sp3Body) -> tuple[Floats, list[str], Floats, list[str]]:
     jumped &= (np.isfinite(table[..., 0]) & ~jumped).any(axis=0)  # leave no satellite with nothing
     table[jumped] = np.nan
     notes += skipped(lines[jumped[rows, columns]].tolist(), "around a jump that no orbit makes")
-    names = list(body.names)
-    return epochs, [names[k] for k in used], table, notes
+    names, clocks_s = list(body.names), np.full(table.shape[:2], np.nan)
+    clocks_s[rows, columns] = np.array([*map(_offset_s, body.clock_cells)])[good]
+    return epochs, [names[k] for k in used], table, clocks_s, notes
 
 
 def _ends_inside_a_line(lines: list[str]) -> bool:
@@ -222,7 +233,7 @@ def read(text: str) -> EphemerisSet:
     if not body.lines:
         raise damaged(len(lines), "the file ends before its first position")
     notes = _check_end(body, lines)
-    epochs, names, table, left_out = _tabulated(body)
+    epochs, names, table, clocks_s, left_out = _tabulated(body)
     if header.inertial:
         utc = epochs + time_scales.utc_calendar_s(epochs[0]) - epochs[0]
         table = frames.precess_from_j2000(table, utc.mean())
@@ -230,7 +241,7 @@ def read(text: str) -> EphemerisSet:
         notes.append("its axes are inertial, and were turned to Earth-fixed ones to about 20″.")
     steps_s = np.sort(np.diff(epochs))
     usual_s = float(steps_s[(len(steps_s) - 1) // 2]) if len(steps_s) else 0.0
-    motion = TabulatedOrbits(epochs, table, max(usual_s, header.step_s))
+    motion = TabulatedOrbits(epochs, table, max(usual_s, header.step_s), clocks_s)
     notes += left_out + _remarks(body, names, table, motion)
     return EphemerisSet(
         format=f"SP3-{header.version}" if header.version else "SP3",

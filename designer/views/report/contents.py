@@ -182,7 +182,9 @@ def contents(
         "base": base,
         "recommended": choice.stem,
         "axes": choice.axes,
-        "search": {"command": command, "study": study_file, "outcome": convergence_sentences(run)} if searched else None,
+        "search": {"command": command, "study": study_file, "outcome": convergence_sentences(run)}
+        if searched
+        else None,
         "convergence": _convergence(run),
         "needed": needed,
         "pieces": list(files.pieces),

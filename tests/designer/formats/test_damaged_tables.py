@@ -15,10 +15,10 @@ from map_files import WGS84, box, dbf, kml, kml_polygon, shp, shp_point, shp_pol
 import designer
 from designer.analyses.tracking.stations import read_stations
 from designer.analyses.zones.inputs.correction_file import CorrectionFile
-from designer.analyses.zones.inputs.correction_table import flag_of, metres_of, read_table
 from designer.analyses.zones.inputs.zone_file import read_zones
 from designer.formats.regions.mask import read_mask
 from designer.formats.regions.source import read_region
+from designer.formats.zones.correction_table import flag_of, metres_of, read_table
 from designer_core.astro.sites import columns_of
 from designer_core.errors import located
 

@@ -13,9 +13,10 @@ from designer.analyses.rtk.estimation.adjustment import (
 )
 from designer.analyses.rtk.estimation.attenuation import Attenuation
 from designer.analyses.rtk.estimation.differences import WAVELENGTHS_M, SingleDifferences
-from designer.analyses.rtk.estimation.satellite_states import SatelliteStates
-from designer.analyses.rtk.estimation.station import Station
 from designer.analyses.rtk.signals import Noise
+from designer.positioning.rows import group_medians
+from designer.positioning.satellite_states import SatelliteStates
+from designer.positioning.station import Station
 from designer_core.gnss.signals import LIGHT_M_S, SIGNALS, Signal
 from designer_core.gnss.troposphere import slant_factor, zenith_delay_m
 from designer_core.numerics.arrays import Array, Floats, Integers
@@ -61,13 +62,6 @@ class SignalObservations(NamedTuple):
         return SignalObservations._make(column[rows] for column in self)
 
 
-def _medians(epoch: Integers, values: Floats, epochs: int) -> Floats:
-    """A middle value for each epoch. One with no rows gets any."""
-    counts = np.bincount(epoch, minlength=epochs)
-    middles = np.minimum(np.cumsum(counts) - (counts + 1) // 2, len(values) - 1)
-    return np.asarray(values[np.lexsort((values, epoch))[middles]])
-
-
 class Reduction:
     """The ranges from the base, and the linearised single differences of a rover near it."""
 
@@ -77,7 +71,7 @@ class Reduction:
         # The satellites' clocks stay in this, at under a millisecond. That shifts both receivers'
         # times alike, and so a difference by under 0.2 mm for each kilometre of baseline.
         ahead_m = measured.base_code_m - ranges_m[measured.view]
-        ahead_m = _medians(views.epoch[measured.view], ahead_m, views.epochs)
+        ahead_m = group_medians(views.epoch[measured.view], ahead_m, views.epochs)
         self._clock_s = ahead_m[views.epoch] / LIGHT_M_S
         ranges_m, lines = views.states.seen_from(base.xyz_m, views.base_tag_s - self._clock_s)
         self.directions = lines @ base.axes.T
@@ -125,7 +119,7 @@ class Reduction:
         factors = attenuation.variance_factors
         cofactor = (1 + factors) / sines**2
         baselines_m = np.zeros((seen.epochs, 3))
-        later_s = _medians(seen.epoch[at], code_m, seen.epochs) / LIGHT_M_S
+        later_s = group_medians(seen.epoch[at], code_m, seen.epochs) / LIGHT_M_S
         for done in range(_MOST_PASSES):
             design, known_m = (column[at] for column in self._modelled(baselines_m, later_s))
             rows = SingleDifferences(
@@ -143,5 +137,5 @@ class Reduction:
                 break
             baselines_m = found_m
             clocks_m = rows.code_m - np.einsum("ra,ra->r", design, baselines_m[rows.epoch])
-            later_s = _medians(rows.epoch, clocks_m, seen.epochs) / LIGHT_M_S
+            later_s = group_medians(rows.epoch, clocks_m, seen.epochs) / LIGHT_M_S
         return rows, attenuation

@@ -6,15 +6,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from designer.analyses.rtk.estimation.reduction import CommonViews, SignalObservations
-from designer.analyses.rtk.estimation.satellite_states import SAMPLES_S, SatelliteStates
-from designer.analyses.rtk.inputs.orbit_sources import OrbitSources
 from designer.analyses.rtk.inputs.pairing import ReceiverPair
-from designer.ephemerides.selection import matching, terms_of
 from designer.formats.observations.signals import PRNS
+from designer.positioning.arguments import picked
+from designer.positioning.orbit_sources import OrbitSources
+from designer.positioning.satellite_states import SAMPLES_S, SatelliteStates
 from designer_core.astro.time_scales import format_time
 from designer_core.errors import DesignerError, warn
 from designer_core.gnss.signals import SIGNALS, Signal
-from designer_core.gnss.systems import BY_LETTER
 from designer_core.numerics.arrays import Array, Integers
 from designer_core.wording import counted, listed
 
@@ -29,17 +28,7 @@ def _picked(satellites: Integers, pattern: str | None) -> Array:
     """Which of some rows' satellites a pattern asks for."""
     present = np.unique(satellites)
     names = [_name(satellite) for satellite in present]
-    labels, systems = [(name,) for name in names], [BY_LETTER[name[0]] for name in names]
-    picks = {term: matching(term, labels, systems) for term in terms_of(pattern or "")}
-    if not picks:
-        return np.ones(len(satellites), bool)
-    if not any(picks.values()):
-        raise DesignerError(
-            f"no satellite matches {pattern!r}. The files share {listed(names, 40)}."
-        )
-    for term in (term for term, found in picks.items() if not found):
-        warn(f"no satellite that the files share matches {term!r}.")
-    return np.isin(satellites, present[sorted(set().union(*picks.values()))])
+    return np.isin(satellites, present[picked(names, pattern, "files share")])
 
 
 def _measured(pair: ReceiverPair) -> tuple[Integers, SignalObservations]:
@@ -94,8 +83,8 @@ def match_orbits(
 ) -> MatchedObservations:
     """The observations of the satellites that a pattern picks, or of all."""
     satellites, measured = _measured(pair)
-    picked = _picked(satellites, pattern)
-    satellites, measured = satellites[picked], measured.only(picked)
+    rows = _picked(satellites, pattern)
+    satellites, measured = satellites[rows], measured.only(rows)
     if unsent := [signal.name for signal in wanted if signal not in _signals_in(measured.signal)]:
         raise DesignerError(
             f"--satellites {pattern} leaves none with {', '.join(unsent)}. Change it or --signals."

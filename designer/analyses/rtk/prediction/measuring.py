@@ -5,23 +5,15 @@ So what does not depend on the candidate's orbits is kept between calls.
 
 import functools
 
-import numpy as np
-
 from designer.analyses.rtk.prediction.model import Baseline, channels_of
 from designer.analyses.rtk.prediction.senders import senders_of
 from designer.analyses.rtk.signals import parse_noise, parse_signals
 from designer_core.astro.sites import Sites
 from designer_core.numerics.arrays import Floats
-from objectives.kernels.site_blocks import SiteBlocks
+from objectives.kernels.site_blocks import cached_site_blocks
 from objectives.receiver import Receiver
 
 Stated = tuple[tuple[str, tuple[float, ...]], ...]
-
-
-@functools.lru_cache(64)
-def _site_blocks(receiver: Receiver, *columns: bytes) -> SiteBlocks:
-    latitude_deg, longitude_deg, height_m = map(np.frombuffer, columns)
-    return SiteBlocks(Sites.of(latitude_deg, longitude_deg, 1.0, height_m), receiver)
 
 
 @functools.lru_cache(256)
@@ -37,6 +29,5 @@ def metric_at(
     name: str, baseline: Baseline, sites: Sites, receiver: Receiver, positions_km: Floats
 ) -> Floats:
     """A metric as [time, site], from positions of [time, satellite, axis]."""
-    columns = sites.latitude_deg, sites.longitude_deg, sites.height_m
-    site_blocks = _site_blocks(receiver, *(column.tobytes() for column in columns))
+    site_blocks = cached_site_blocks(sites, receiver)
     return baseline.values(site_blocks, positions_km.transpose(0, 2, 1), channels_of([name]))[:, 0]

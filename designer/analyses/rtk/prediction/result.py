@@ -1,7 +1,7 @@
 """A design's figures for single-epoch RTK, as plain data."""
 
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from designer.analyses.rtk.prediction.bootstrapping import (
     BOOTSTRAPPED,
@@ -11,15 +11,12 @@ from designer.analyses.rtk.prediction.senders import Senders
 from designer.analyses.rtk.prediction.simulation import RtkSimulation
 from designer.analyses.rtk.signals import Noise
 from designer.results.frames import nested
-from designer.results.site_results import SiteResults
+from designer.results.site_results import SiteResults, opening_of
 from designer_core.gnss.signals import signal_named
 from designer_core.numerics.arrays import Array, Floats
 from designer_core.numerics.threads import SERIAL
 from objectives.constellation import Constellation
 from objectives.kernels.site_blocks import SiteBlocks
-
-if TYPE_CHECKING:
-    pass
 
 
 @dataclass(frozen=True)
@@ -44,15 +41,7 @@ class RtkPredictionData(SiteResults):
 
     def to_dict(self) -> dict[str, Any]:
         """What `--format json` prints."""
-        design = self.design
-        return {
-            "name": design.name,
-            "model": self.model,
-            "satellites": sum(group.orbit.satellites for group in design.groups),
-            "base_satellites": sum(group.orbit.satellites for group in design.base_groups),
-            **self.conditions,
-            "metrics": nested(self.region_figures),
-        }
+        return opening_of(self) | {"metrics": nested(self.region_figures)}
 
 
 def senders_behind(prediction: RtkPredictionData) -> Senders:

@@ -1,7 +1,6 @@
 """`solve_rtk`: a rover's place relative to a base, from their RINEX observations."""
 
 import math
-import os.path
 from collections.abc import Collection, Sequence
 from copy import copy
 from dataclasses import fields
@@ -18,9 +17,8 @@ from designer.analyses.rtk.estimation.baselines import (
 )
 from designer.analyses.rtk.estimation.differences import SingleDifferences
 from designer.analyses.rtk.estimation.reduction import Reduction
-from designer.analyses.rtk.inputs.base_station import base_marker, check_elevations, parse_position
+from designer.analyses.rtk.inputs.base_station import base_marker
 from designer.analyses.rtk.inputs.common_view import match_orbits
-from designer.analyses.rtk.inputs.orbit_sources import OrbitSources
 from designer.analyses.rtk.inputs.pairing import pair_receivers
 from designer.analyses.rtk.signals import (
     MASK_DEG,
@@ -39,6 +37,9 @@ from designer.analyses.rtk.solution.result import RtkSolutionData
 from designer.analyses.rtk.solution.summary import conditions, series_columns, totals, weakening
 from designer.formats.observations.observations import read_observations
 from designer.formats.tables.csv_target import save_csv
+from designer.positioning.arguments import File, orbit_paths, path_of
+from designer.positioning.orbit_sources import OrbitSources
+from designer.positioning.station import check_elevations, parse_position
 from designer.results.time_series import rows_of, timed_columns
 from designer.study.settings import Settings
 from designer.study.validation import shown
@@ -48,8 +49,6 @@ from objectives.receiver import Mask
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure as Picture
-
-File = str | PathLike[str]
 
 
 class RtkSolution(RtkSolutionData):
@@ -66,19 +65,6 @@ class RtkSolution(RtkSolutionData):
         from designer.analyses.rtk.solution.plot import solution_figure
 
         return solution_figure(self)
-
-
-def _path(file: object, what: str) -> Path:
-    if not isinstance(file, str | PathLike):
-        raise DesignerError(f"{what} = {shown(file)} must be the name of a file.")
-    return Path(os.path.expanduser(file))  # noqa: PTH111 (never raises)
-
-
-def _orbit_paths(orbits: File | Sequence[File]) -> list[Path]:
-    files = orbits if isinstance(orbits, list | tuple) else [orbits]
-    if not files:
-        raise DesignerError("no orbits are given. Give a RINEX navigation file or an SP3 file.")
-    return [_path(file, "orbits") for file in files]
 
 
 def _threshold(ratio: float | None) -> float:
@@ -150,16 +136,16 @@ def solve_rtk(
     settings = Settings.read({"mask_deg": mask_deg, "satellites": satellites})
     mask, threshold = settings.mask_deg or Mask.flat(MASK_DEG), _threshold(ratio)
     least_dbhz = _cn0_mask(cn0_mask_dbhz)
-    typed = None if base_position is None else parse_position(base_position)
-    orbit_paths = _orbit_paths(orbits)
-    files = read_observations(_path(rover, "rover")), read_observations(_path(base, "base"))
+    typed = None if base_position is None else parse_position(base_position, "base position")
+    paths = orbit_paths(orbits)
+    files = read_observations(path_of(rover, "rover")), read_observations(path_of(base, "base"))
     pair = pair_receivers(*files, wanted, least_dbhz)
     antenna = base_marker(typed, pair).moved(np.array(pair.base.header.antenna_enu_m))
-    sources = OrbitSources(orbit_paths, pair.start)
+    sources = OrbitSources(paths, pair.start)
     seen = match_orbits(pair, sources, wanted, settings.satellites)
     used_noise = noise_of(seen.signals, stated_noise)
     reduction = Reduction(seen.views, seen.measured, antenna)
-    check_elevations(antenna, reduction.directions[:, 2])
+    check_elevations(antenna, reduction.directions[:, 2], "base", "--base-position")
     reduced = reduction.differences(mask, used_noise)
     if reduced is None or not len(reduced[0].on(seen.signals)):
         raise _too_few(seen.signals, mask)

@@ -8,15 +8,14 @@ import numpy as np
 
 from designer.analyses.rtk.estimation.attenuation import Attenuation
 from designer.analyses.rtk.estimation.baselines import BaselineEstimates
-from designer.analyses.rtk.estimation.station import Station
 from designer.analyses.rtk.inputs.pairing import ReceiverPair
 from designer.analyses.rtk.solution.result import AXES
+from designer.positioning.station import Station
 from designer_core.astro.time_scales import format_time
 from designer_core.gnss.signals import Signal
+from designer_core.gnss.systems import names_of_systems
 from designer_core.numerics.arrays import Array, Floats
 from objectives.receiver import Mask
-
-_OTHER_SYSTEMS = {"R": "GLONASS", "I": "NavIC", "S": "SBAS"}
 
 
 def _by_axis(prefix: str, values_m: Floats) -> dict[str, Array]:
@@ -81,13 +80,13 @@ def conditions(
         "base": pair.base.header.marker or Path(pair.base.place).name,
         "start": format_time(pair.start + pair.rover_tags_s[0]),
         "end": format_time(pair.start + pair.rover_tags_s[-1]),
-        "mask_deg": mask.lowest_deg if mask.is_flat else [list(p) for p in mask.points_deg],
+        "mask_deg": mask.stated,
         "ratio": ratio,
         "signals": [signal.name for signal in noise],
         "tracking_codes": {signal.name: list(pair.signals[signal].codes) for signal in noise},
         "noise": {signal.name: dict(vars(own)) for signal, own in noise.items()},
         "noise_estimated": [signal.name for signal in estimated],
-        "systems_left_out": [name for letter, name in _OTHER_SYSTEMS.items() if letter in shared],
+        "systems_left_out": names_of_systems(shared - {*"GECJ"}),
     }
 
 

@@ -4,15 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from designer_core.astro.geostationary import along_and_cross_axes
 from designer_core.astro.look_angles import elevations_deg, lines_of_sight, to_local
 from designer_core.astro.sites import Sites
 from designer_core.gnss.troposphere import slant_factor
 from designer_core.numerics.arrays import Array, Floats
 from objectives.receiver import Mask, above_mask
-
-
-def _unit(vectors: Floats) -> Floats:
-    return np.asarray(vectors / np.linalg.norm(vectors, axis=-1, keepdims=True))
 
 
 def _or_zero(values: Floats) -> Floats:
@@ -36,8 +33,7 @@ class LinkGeometry:
     def of(cls, sites: Sites, positions_km: Floats, mask: Mask) -> "LinkGeometry":
         """From Earth-fixed positions as [satellite, axis], or [epoch, satellite, axis]."""
         sight = lines_of_sight(sites, positions_km)
-        east = _unit(np.cross([0.0, 0.0, 1.0], positions_km))
-        axes = np.stack([east, np.cross(_unit(positions_km), east)], axis=-2)
+        axes = along_and_cross_axes(positions_km)
         local = to_local(sites, sight)
         cosines = np.einsum("...zsk,...sak->...zsa", sight, axes)
         return cls(cosines, local[..., 2], above_mask(local, mask))

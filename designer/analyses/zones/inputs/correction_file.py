@@ -10,33 +10,25 @@ from pathlib import Path
 
 import numpy as np
 
-from designer.analyses.zones.inputs.correction_table import (
-    TRUTHS,
-    flag_of,
-    metres_of,
-    read_table,
-    time_of,
-)
 from designer.analyses.zones.inputs.geos import GeoSatellites
 from designer.analyses.zones.inputs.network import ZoneNetwork, check_epochs
-from designer.analyses.zones.inputs.zone_file import key_of
 from designer.formats.files.text import read_text
 from designer.formats.tables.columns import Table, unreadable
-from designer_core.errors import DesignerError, located, unknown, warn
+from designer.formats.zones.correction_table import (
+    MOST_BYTES,
+    TRUTHS,
+    check_repeats,
+    each_row,
+    flag_of,
+    key_of,
+    metres_of,
+    read_table,
+    times_of,
+)
+from designer_core.errors import located, unknown, warn
 from designer_core.numerics.arrays import Array, Floats, Integers
 
-MOST_BYTES = 64 * 2**20
 _OTHER = -1
-
-
-def _each_row(table: Table, read: Callable[[list[str]], object]) -> Array:
-    found = []
-    for line, cells in table.rows:
-        try:
-            found.append(read(cells))
-        except DesignerError as error:
-            raise DesignerError(f"line {line}: {error}") from None
-    return np.array(found)
 
 
 def _places(table: Table, name: str, known: dict[str, int], choices: Sequence[str]) -> Integers:
@@ -48,7 +40,7 @@ def _places(table: Table, name: str, known: dict[str, int], choices: Sequence[st
             raise unknown(name, cell[:40], choices)
         return known[key_of(cell)]
 
-    return _each_row(table, lambda cells: place(table.cell(cells, name)))
+    return each_row(table, lambda cells: place(table.cell(cells, name)))
 
 
 def _keys(name: str) -> list[str]:
@@ -64,19 +56,6 @@ def _satellites(table: Table, geos: GeoSatellites) -> Integers:
     if others := int((places == _OTHER).sum()):
         warn(f"{others:,} corrections are of satellites that are not geostationary, and not used.")
     return places
-
-
-def _check_repeats(table: Table, slots: Integers, values: Floats) -> None:
-    """A row may be repeated, as where files were joined, but not contradicted."""
-    order = np.argsort(slots, kind="stable")
-    order = order[slots[order] != _OTHER]
-    clash = (np.diff(slots[order]) == 0) & (np.diff(values[order]) != 0)
-    if clash.any():
-        first, second = (table.rows[k][0] for k in order[clash.argmax() :][:2])
-        raise DesignerError(
-            f"lines {first} and {second} have the same time, zone and satellite, and different "
-            "corrections. Keep one."
-        )
 
 
 @dataclass(frozen=True)
@@ -96,17 +75,13 @@ class CorrectionFile:
         path = Path(expanduser(file))  # noqa: PTH111 (never raises)
         with located(str(path)):
             table = read_table(path.name, read_text(path, MOST_BYTES))
-            time = cache(lambda cell: time_of(table, cell))
-            times, dated = _each_row(table, lambda cells: time(table.cell(cells, "time"))).T
-            if dated.any() != dated.all():
-                line = table.rows[int((dated != dated[0]).argmax())][0]
-                raise DesignerError(f"line {line}: dates and seconds are mixed. Use one kind.")
+            times, dated = times_of(table)
             times_s, epochs = np.unique(times, return_inverse=True)
             check_epochs(len(times_s), "Give the corrections of one epoch the same time.")
-        return cls(path, times_s, bool(dated[0]), table, epochs)
+        return cls(path, times_s, dated, table, epochs)
 
     def _column(self, read: Callable[[Table, list[str], str], object], name: str) -> Array:
-        return _each_row(self._table, lambda cells: read(self._table, cells, name))
+        return each_row(self._table, lambda cells: read(self._table, cells, name))
 
     @property
     def is_simulated(self) -> bool:
@@ -124,7 +99,7 @@ class CorrectionFile:
             slots = (self._epochs * shape[1] + zones) * shape[2] + satellites
             found, flagged = self._column(metres_of, "correction"), self._column(flag_of, "slip")
             used = (geo := satellites != _OTHER) & np.isfinite(found)
-            _check_repeats(table, np.where(used, slots, _OTHER), found)
+            check_repeats(table, np.where(used, slots, _OTHER), found)
             values, slips = np.full(shape, np.nan), np.zeros(shape, bool)
             values.flat[slots[used]], slips.flat[slots[geo & flagged]] = found[used], True
             if not all(name in table.places for name in TRUTHS):

@@ -8,9 +8,9 @@ from designer.analyses.zones.estimation.conditioning import least_zones
 from designer.analyses.zones.estimation.differences import EpochFit
 from designer.analyses.zones.estimation.geometry import LinkGeometry
 from designer.analyses.zones.estimation.observations import CorrectionSeries
-from designer.analyses.zones.inputs.correction_table import MOST_ROWS
 from designer.analyses.zones.inputs.geos import GeoSatellites
 from designer.analyses.zones.inputs.zone_file import Zones
+from designer.formats.zones.correction_table import MOST_ROWS
 from designer_core.errors import DesignerError, warn
 from designer_core.numerics.arrays import Array, Floats
 from designer_core.wording import listed

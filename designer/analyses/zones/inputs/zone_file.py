@@ -1,6 +1,5 @@
 """ZONES.csv: a list of sites, each the named centre of a zone."""
 
-import unicodedata
 from dataclasses import dataclass
 from os import PathLike
 from os.path import expanduser
@@ -11,19 +10,13 @@ from designer.formats.regions.site_list import SITE_COLUMNS, WEIGHT, sites_in
 from designer.formats.tables.columns import Column, Table, find_table, unreadable
 from designer.formats.tables.quantities import read_angle_deg
 from designer.formats.tables.rows import split_rows
+from designer.formats.zones.correction_table import NAMING, key_of
 from designer_core.astro.sites import Sites
 from designer_core.errors import DesignerError, located
 
 MOST_ZONES = 60
-NAMING = "name|id|code|number|no|nr|label"
 _NAME = Column("zone", ("zones?", "name", "id|code|label", "station|site|city"), NAMING)
 _COLUMNS = (*(column for column in SITE_COLUMNS if column is not WEIGHT), _NAME)
-
-
-def key_of(name: str) -> str:
-    """A name as it is matched: without case, spacing, or the marks that a spreadsheet adds."""
-    key = "".join(unicodedata.normalize("NFC", name).casefold().split()).lstrip("'")
-    return (key.lstrip("0") or "0") if (key := key.removesuffix(".0")).isdecimal() else key
 
 
 @dataclass(frozen=True)

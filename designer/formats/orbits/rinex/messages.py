@@ -4,6 +4,7 @@ import re
 from dataclasses import dataclass, field
 
 from designer.ephemerides.broadcast import BDS_GEO_TILT_RAD, CONSTANTS, BroadcastOrbit
+from designer.ephemerides.clocks import BroadcastClock
 from designer.ephemerides.records import BroadcastRecord
 from designer.ephemerides.states import StateVector
 from designer.formats.orbits.reading.fields import damaged, quoted, to_number
@@ -36,6 +37,7 @@ class NavigationMessage:
     kind: str
     calendar_s: float
     line: int
+    clock_text: str
     rows: list[tuple[int, str]] = field(default_factory=list)
     ends_file: bool = False
 
@@ -96,7 +98,22 @@ class NavigationMessage:
         except _NoValue:
             return None
         epoch = time_scales.to_gps_time(calendar_s, _SCALES.get(letter, "GPS"))
-        return BroadcastRecord(self.name, epoch, unhealthy, self.line, orbit) if orbit else None
+        if not orbit:
+            return None
+        return BroadcastRecord(self.name, epoch, unhealthy, self.line, orbit, self._clock())
+
+    def _clock(self) -> BroadcastClock | None:
+        """The clock of a GPS, Galileo or BDS record, if it can be read. An orbit needs none."""
+        letter, words = self.name[0], _LOOSE_NUMBER.findall(self.clock_text.translate(_EXPONENTS))
+        if letter not in "GEC" or len(words) != 3:
+            return None
+        try:
+            terms = [float(word) for word in words]
+            terms += self._values(6, range(2, 4)) if letter == "C" and self.kind in LEGACY else []
+        except (ValueError, _NoValue):
+            return None
+        epoch = time_scales.to_gps_time(self.calendar_s, _SCALES.get(letter, "GPS"))
+        return BroadcastClock(epoch, *terms)
 
     def _state(self) -> tuple[float, bool, BroadcastOrbit | StateVector | None]:
         self._require(3)

@@ -128,7 +128,8 @@ class _Splitter:
             letter, prn = "J", prn % 100 + 100
         with located(f"line {number}"):
             calendar_s = time_scales.calendar_s(year, month, day, hour, minute, float(found[8]))
-        return NavigationMessage(code(found[1] or letter, prn), kind, calendar_s, number)
+        name = code(found[1] or letter, prn)
+        return NavigationMessage(name, kind, calendar_s, number, found.string[found.end() :])
 
 
 def read(text: str, start: float | None) -> EphemerisSet:

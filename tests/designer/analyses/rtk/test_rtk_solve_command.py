@@ -110,7 +110,7 @@ WRONG_FILES = {
     "navigation file, which belongs after --orbits": lambda: (ROVER, navigation(), text(BASE)),
     "orbit file, which belongs after --orbits": lambda: (sp3(), BASE),
     "it is a RINEX observation file": lambda: (ROVER, BASE, text(BASE)),
-    "RTK needs metres": lambda: (ROVER, BASE, tle()),
+    "positioning needs metres": lambda: (ROVER, BASE, tle()),
     "this is not an orbit file": lambda: (ROVER, BASE, 'base = "gps"\n'),
     "Add --base-position": lambda: (ROVER, without_position()),
 }

@@ -7,12 +7,13 @@ from pathlib import Path
 
 import numpy as np
 
-from designer.analyses.rtk.estimation.satellite_states import SAMPLES_S
-from designer.ephemerides.ephemeris_set import EphemerisSet
+from designer.ephemerides.ephemeris_set import EphemerisSet, Satellite
+from designer.ephemerides.interpolation import TabulatedOrbits
 from designer.ephemerides.records import BroadcastEphemerides
 from designer.formats.files.text import read_text
 from designer.formats.orbits.detection import is_orbit_text
 from designer.formats.orbits.orbit_file import MOST_BYTES, OrbitFile, parse_orbit_file
+from designer.positioning.satellite_states import SAMPLES_S
 from designer_core.astro.time_scales import format_time
 from designer_core.errors import DesignerError, located, warn
 from designer_core.numerics.arrays import Floats
@@ -30,7 +31,7 @@ def _read_ephemerides(path: Path, start: float) -> EphemerisSet:
     ephemeris_set = parse_orbit_file(OrbitFile(path, str(path), text), start)
     if ephemeris_set.span is None:
         raise DesignerError(
-            f"{path}: {ephemeris_set.format} orbits are good to kilometres, and RTK needs metres. "
+            f"{path}: {ephemeris_set.format} orbits are good to kilometres, and positioning needs metres. "
             + _WAY_OUT
         )
     for note in filter(_DAMAGE.search, ephemeris_set.notes):
@@ -40,12 +41,39 @@ def _read_ephemerides(path: Path, start: float) -> EphemerisSet:
     return ephemeris_set
 
 
+def _joined(ephemeris_sets: list[EphemerisSet]) -> list[EphemerisSet]:
+    """Join the SP3 files of one step, so that interpolation goes on from one day to the next."""
+    found: list[EphemerisSet] = []
+    tables: dict[tuple[float, float], tuple[int, list[tuple[Sequence[str], TabulatedOrbits]]]] = {}
+    for own in ephemeris_sets:
+        if isinstance(motion := own.motion, TabulatedOrbits) and motion.step_s:
+            grid = motion.step_s, motion.breaks[0] % motion.step_s
+            place, parts = tables.setdefault(grid, (len(found), []))
+            parts.append((own.names, motion))
+            if len(parts) > 1:
+                names, motion = TabulatedOrbits.joined(parts)
+                found[place] = replace(own, satellites=tuple(map(Satellite, names)), motion=motion)
+                continue
+        found.append(own)
+    return found
+
+
+def samples_m(ephemeris_set: EphemerisSet, name: str, start: float, times_s: Floats) -> Floats:
+    """[time, sample, axis] at `SAMPLES_S` around each time. NaN if absent or unhealthy."""
+    asked_s, places = np.unique(times_s[:, None] + SAMPLES_S, return_inverse=True)
+    found = ephemeris_set.select([ephemeris_set.names.index(name)]).positions_km(start, asked_s)
+    samples: Floats = 1000 * found[places.reshape(len(times_s), -1), 0]
+    samples[np.isnan(samples[:, np.abs(SAMPLES_S) == 1, 0]).all(axis=1)] = np.nan
+    return samples
+
+
 class OrbitSources:
     """Several orbit files. A satellite's position comes from the first file that has it."""
 
     def __init__(self, paths: Sequence[Path], start: float) -> None:
         self._start = start
-        self._ephemeris_sets = {path: _read_ephemerides(path, start) for path in paths}
+        self.files = {path: _read_ephemerides(path, start) for path in paths}
+        self.ephemeris_sets = _joined(list(self.files.values()))
 
     @property
     def coverage(self) -> str:
@@ -53,21 +81,14 @@ class OrbitSources:
         return ", and ".join(
             f"{path} covers {' to '.join(map(format_time, ephemeris_set.span or ()))} for "
             + ", ".join(sorted({name[0] for name in ephemeris_set.names}))
-            for path, ephemeris_set in self._ephemeris_sets.items()
+            for path, ephemeris_set in self.files.items()
         )
 
     def samples_m(self, name: str, times_s: Floats) -> Floats:
         """[time, sample, axis] at `SAMPLES_S` around each time. NaN if absent or unhealthy."""
         samples = np.full((len(times_s), len(SAMPLES_S), 3), np.nan)
-        for ephemeris_set in self._ephemeris_sets.values():
+        for ephemeris_set in self.ephemeris_sets:
             wanted = np.flatnonzero(np.isnan(samples[:, 0, 0]))
-            if name not in ephemeris_set.names or not len(wanted):
-                continue
-            asked_s, places = np.unique(times_s[wanted, None] + SAMPLES_S, return_inverse=True)
-            found = ephemeris_set.select([ephemeris_set.names.index(name)]).positions_km(
-                self._start, asked_s
-            )
-            found = 1000 * found[places.reshape(len(wanted), -1), 0]
-            known = np.isfinite(found[:, np.abs(SAMPLES_S) == 1, 0]).any(axis=1)
-            samples[wanted[known]] = found[known]
+            if name in ephemeris_set.names and len(wanted):
+                samples[wanted] = samples_m(ephemeris_set, name, self._start, times_s[wanted])
         return samples

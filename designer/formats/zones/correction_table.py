@@ -2,16 +2,22 @@
 
 import math
 import re
+import unicodedata
+from collections.abc import Callable
+from functools import cache
 
-from designer.analyses.zones.inputs.zone_file import NAMING
+import numpy as np
+
 from designer.formats.tables.cells import read_number
 from designer.formats.tables.columns import Column, Table, find_table, unreadable
 from designer.formats.tables.quantities import METRES
 from designer.formats.tables.rows import Row, split_rows
 from designer_core.astro.time_scales import parse_time
 from designer_core.errors import DesignerError
+from designer_core.numerics.arrays import Array, Floats, Integers
 
-MOST_ROWS = 500_000
+MOST_ROWS, MOST_BYTES = 500_000, 64 * 2**20
+NAMING = "name|id|code|number|no|nr|label"
 HEADER = "time_s,zone,satellite,correction_m"
 TRUTHS = ("true_along_m", "true_cross_m")
 
@@ -23,16 +29,23 @@ _SECONDS = {
 _METRES = METRES | {"cm": 0.01, "mm": 0.001}
 _SCALES = {"utc": "UTC", "gps": "GPS", "gpst": "GPS", "bdt": "BDT"}
 _TIME = "time|timestamp|datetime"
+# Of `time_s` and `time_utc`, only the second holds whatever the start.
+TIME = Column("time", ("utc", _TIME, "t", "epoch"), "|".join([_TIME, "t", *_SECONDS, *_SCALES]))
+SATELLITE = Column("satellite", ("satellite|sat|sv|prn|geo",), NAMING)
 _NEEDED = (
-    # Of `time_s` and `time_utc`, only the second holds whatever the start.
-    Column("time", ("utc", _TIME, "t", "epoch"), "|".join([_TIME, "t", *_SECONDS, *_SCALES])),
+    TIME,
     Column("zone", ("zone", "station|site"), NAMING),
-    Column("satellite", ("satellite|sat|sv|prn|geo",), NAMING),
+    SATELLITE,
     Column("correction", ("corrections?|corr", "value"), "|".join(["zone", "phase", *_METRES])),
 )
 _OPTIONAL = (
     Column("slip", ("slips?|lli",), "cycle|flag"),
     Column("simulated", ("simulated",), ""),
+    Column("code", ("code",), ""),
+    Column("clock", ("clock",), ""),
+    Column("toe", ("toe",), "s"),
+    Column("latitude", ("latitude|lat",), ""),
+    Column("longitude", ("longitude|lon",), ""),
 )
 _TRUE = tuple(Column(name, (name.split("_")[1],), "true") for name in TRUTHS)
 _YES, _NO = (
@@ -43,6 +56,23 @@ _BLANK = {"", "nan", "na", "n/a", "#n/a", "null", "none", "-", "–"}
 _BASIC_DATE = re.compile(r"(19|20)\d\d[01]\d[0-3]\d(\d\d){0,3}")
 _MOST_LINES_ABOVE = 500
 _MOST_M, _MOST_S = 1e8, 1e10
+
+
+def key_of(name: str) -> str:
+    """A name as it is matched: without case, spacing, or the marks that a spreadsheet adds."""
+    key = "".join(unicodedata.normalize("NFC", name).casefold().split()).lstrip("'")
+    return (key.lstrip("0") or "0") if (key := key.removesuffix(".0")).isdecimal() else key
+
+
+def each_row(table: Table, read: Callable[[list[str]], object]) -> Array:
+    """What a function reads from each row. An error names its line."""
+    found = []
+    for line, cells in table.rows:
+        try:
+            found.append(read(cells))
+        except DesignerError as error:
+            raise DesignerError(f"line {line}: {error}") from None
+    return np.array(found)
 
 
 def _check_header(rows: list[Row]) -> None:
@@ -95,7 +125,7 @@ def _is_basic_date(table: Table, cell: str) -> bool:
     return bool(dated and _BASIC_DATE.fullmatch(cell))
 
 
-def time_of(table: Table, cell: str) -> tuple[float, bool]:
+def _time_of(table: Table, cell: str) -> tuple[float, bool]:
     """Seconds, and whether they are an instant that was written as a date."""
     if ((time := read_number(cell)) is None and cell) or _is_basic_date(table, cell):
         scale = next((_SCALES[word] for word in table.labels["time"] if word in _SCALES), "UTC")
@@ -103,6 +133,16 @@ def time_of(table: Table, cell: str) -> tuple[float, bool]:
     if time is None or not abs(time := time * _unit(table, "time", _SECONDS)) <= _MOST_S:
         raise unreadable("time", cell, "seconds from the start or an ISO 8601 time")
     return time, False
+
+
+def times_of(table: Table) -> tuple[Floats, bool]:
+    """Each row's time, and whether those are instants and not seconds from the start."""
+    time = cache(lambda cell: _time_of(table, cell))
+    times, dated = each_row(table, lambda cells: time(table.cell(cells, "time"))).T
+    if dated.any() != dated.all():
+        line = table.rows[int((dated != dated[0]).argmax())][0]
+        raise DesignerError(f"line {line}: dates and seconds are mixed. Use one kind.")
+    return times, bool(dated[0])
 
 
 def metres_of(table: Table, cells: list[str], name: str) -> float:
@@ -122,3 +162,16 @@ def flag_of(table: Table, cells: list[str], name: str) -> bool:
     if (number := read_number(cell)) is None:
         raise unreadable(f"{name} flag", cell, "0 or 1")
     return number != 0
+
+
+def check_repeats(table: Table, slots: Integers, values: Floats) -> None:
+    """A row may be repeated, as where files were joined, but not contradicted. Slot −1 is unused."""
+    order = np.argsort(slots, kind="stable")
+    order = order[slots[order] >= 0]
+    clash = (np.diff(slots[order]) == 0) & (np.diff(values[order]) != 0)
+    if clash.any():
+        first, second = (table.rows[k][0] for k in order[clash.argmax() :][:2])
+        raise DesignerError(
+            f"lines {first} and {second} have the same time, zone and satellite, and different "
+            "corrections. Keep one."
+        )

@@ -52,7 +52,7 @@ class SatelliteStates:
             positions_m, np.where(np.isnan(ranked[:, 1]), ranked[:, 0], ranked[:, 1]), accelerations
         )
 
-    def __getitem__(self, rows: Array) -> "SatelliteStates":
+    def __getitem__(self, rows: Array | slice) -> "SatelliteStates":
         return SatelliteStates(*(column[rows] for column in vars(self).values()))
 
     @property

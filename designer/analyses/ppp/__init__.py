@@ -1,0 +1,1 @@
+"""Precise point positioning: its predicted convergence, and its solution from observations."""

@@ -1,0 +1,1 @@
+"""How soon precise point positioning converges with a design."""

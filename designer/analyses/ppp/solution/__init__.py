@@ -1,0 +1,1 @@
+"""Precise point positioning on real observations."""

@@ -1,0 +1,1 @@
+"""The tables of zone corrections and of the GEOs' fluctuations."""

@@ -1,0 +1,1 @@
+"""What RTK, PPP and zone corrections share: the model of real observations."""
