@@ -50,7 +50,7 @@ def history(name: str, seed: int, evaluations: int, pool: Threads) -> np.ndarray
 
 
 def cell(histories: list[np.ndarray], mark: int) -> str:
-    """The median hypervolume after so many evaluations, if the algorithm had begun and not ended."""
+    """The median hypervolume after so many evaluations, if the algorithm was running then."""
     if not all(own[0, 0] <= mark < 3 * own[-1, 0] for own in histories):
         return ""
     return f"{np.median([own[own[:, 0] <= mark][-1, 2] for own in histories]):.4f}"

@@ -90,7 +90,7 @@ def solve(data: Path, folder: Path) -> None:
     theirs_s = timed(["rnx2rtkp", "-k", folder / "rtklib.conf", "-o", folder / "day.pos", *inputs])
     theirs = np.loadtxt(folder / "day.pos", comments="%", usecols=(2, 3, 4))
     return print(
-        f"rnx2rtkp: {theirs_s:.2f} s, RMS {rms_words(theirs)}. Our ratio is {seconds / theirs_s:.2f}."
+        f"rnx2rtkp: {theirs_s:.2f} s, RMS {rms_words(theirs)}. Ratio: {seconds / theirs_s:.2f}."
     )
 
 

@@ -11,6 +11,7 @@ import statistics
 import subprocess
 import sys
 import tempfile
+from collections.abc import Iterable
 from pathlib import Path
 from typing import NamedTuple
 
@@ -20,6 +21,10 @@ from peer_runs.environments import HOME
 ROOT = Path(__file__).resolve().parents[1]
 FIRST_RELEASE = "a56e45d"
 ALLOWED_PERCENT = 0.5
+HEADINGS = """\
+                          last figure      worst gap, %         seconds         first release
+case                  least      most    least     most  median    most    MB   gap, %      s ratio
+""".rstrip()
 
 
 class Case(NamedTuple):
@@ -30,6 +35,18 @@ class Case(NamedTuple):
     best_known: dict[int, float] | None = None
     """The key 0 stands for any number. Without a record, the seeds are set against their best."""
     in_first_release: bool = True
+    flags: tuple[str, ...] = ()
+    """What today's release needs in order to ask the same question as the first."""
+    effort: str | None = None
+
+    def better(self, values: Iterable[float]) -> float:
+        """The best of some values of the figure."""
+        return (max if self.figure == "availability" else min)(values)
+
+    def best_by_size(self, rows: list[tuple[int, float]]) -> dict[int, float]:
+        """The best value for each number of satellites in a front, and under 0 for any number."""
+        sizes = {0, *(size for size, _ in rows)}
+        return {n: self.better(value for size, value in rows if n in (0, size)) for n in sizes}
 
 
 def study(name: str) -> tuple[Path]:
@@ -58,11 +75,12 @@ CASES = {
     "japan-streets": Case(
         study("japan-streets"),
         best_known=dict(enumerate([25.39, 9.078, 5.602, 4.619, 4.106, 3.732, 3.497], 1)),
+        flags=("--motion", "kepler"),  # J2 moves the base, which changes these figures by 0.6%.
     ),
     "four-in-view": Case(study("four-in-view"), "satellites", {0: 18}),
     "low-orbit-258": Case(study("low-orbit-258"), "availability", {0: 0.9999}),
     "low-orbit-worst": Case(study("low-orbit-worst"), "pdop.max", {0: 2.21}),
-    "korea-service": example("service/korea", "availability"),
+    "korea-service": example("service/korea", "availability")._replace(effort="quick"),
     "low-orbit-cost": example("mission/low-orbit-cost"),
     "outside-the-belt": example("mission/arctic-outside-the-belt"),
     "thirty": Case(
@@ -78,7 +96,6 @@ class Outcome(NamedTuple):
     seconds: float
     megabytes: float
     best: dict[int, float]
-    """The best value of the figure for each number of satellites, and under 0 for any number."""
 
 
 def first_release() -> Path:
@@ -102,36 +119,30 @@ def searched(case: Case, *flags: str, release: Path | None = None) -> Outcome:
             rows = [
                 (int(row["satellites"]), float(row[case.figure])) for row in csv.DictReader(file)
             ]
-    better = max if case.figure == "availability" else min
-    sizes = {0, *(size for size, _ in rows)}
-    return Outcome(*cost, {n: better(v for size, v in rows if n in (0, size)) for n in sizes})
+    return Outcome(*cost, case.best_by_size(rows))
 
 
-def gap_percent(case: Case, outcome: Outcome, records: dict[int, float]) -> float:
+def gap_percent(case: Case, best: dict[int, float], records: dict[int, float]) -> float:
     """By how much a search falls short of the record that it is furthest from."""
     sign = -1 if case.figure == "availability" else 1
-    gaps = (sign * (outcome.best.get(n, sign * math.inf) / v - 1) for n, v in records.items())
+    gaps = (sign * (best.get(n, sign * math.inf) / v - 1) for n, v in records.items())
     return 100 * max(gaps)
 
 
 def run_case(name: str, seeds: list[int], effort: str, old: Path | None) -> bool:
     """Print a row, and say whether every seed came close enough."""
-    case, flags = CASES[name], ("--effort", effort, "--seed")
-    new = [searched(case, *flags, str(seed)) for seed in seeds]
-    better = max if case.figure == "availability" else min
-    records = case.best_known or {0: better(outcome.best[0] for outcome in new)}
-    gaps = [gap_percent(case, outcome, records) for outcome in new]
-    median_s, values = (
-        statistics.median(o.seconds for o in new),
-        [o.best[max(records)] for o in new if max(records) in o.best],
-    )
-    row = (
-        f"{name:17}{min(values, default=math.nan):10.6g}{max(values, default=math.nan):10.6g}{min(gaps):+9.2f}{max(gaps):+9.2f}{median_s:8.1f}"
-        f"{max(o.seconds for o in new):8.1f}{max(o.megabytes for o in new):6.0f}"
-    )
+    case = CASES[name]
+    flags = "--effort", case.effort or effort, "--seed"
+    new = [searched(case, *case.flags, *flags, str(seed)) for seed in seeds]
+    records = case.best_known or {0: case.better(outcome.best[0] for outcome in new)}
+    gaps = [gap_percent(case, outcome.best, records) for outcome in new]
+    values = [outcome.best.get(max(records), math.nan) for outcome in new]
+    median_s = statistics.median(outcome.seconds for outcome in new)
+    row = f"{name:17}{min(values):10.6g}{max(values):10.6g}{min(gaps):+9.2f}{max(gaps):+9.2f}"
+    row += f"{median_s:8.1f}{max(o.seconds for o in new):8.1f}{max(o.megabytes for o in new):6.0f}"
     if old and case.in_first_release:
         before = searched(case, *flags, str(seeds[0]), release=old)
-        row += f"{gap_percent(case, before, records):+9.2f}{before.seconds:8.1f}"
+        row += f"{gap_percent(case, before.best, records):+9.2f}{before.seconds:8.1f}"
         row += f"{before.seconds / median_s:7.1f}"
     passed = max(gaps) <= ALLOWED_PERCENT
     print(row + "  MISSED" * (not passed), flush=True)
@@ -149,12 +160,7 @@ def main() -> None:
     old = None if asked.alone else first_release()
     for release in {None, old}:  # This compiles the kernels, so that no timing includes that.
         searched(CASES["korea-standalone"], "--effort", "quick", release=release)
-    print(
-        f"{'':17}{'last figure':>20}{'worst gap, %':>18}{'seconds':>16}{'':6}{'first release, one seed':>24}"
-    )
-    print(
-        f"{'case':17}{'least':>10}{'most':>10}{'least':>9}{'most':>9}{'median':>8}{'most':>8}{'MB':>6}{'gap, %':>9}{'s':>8}{'ratio':>7}"
-    )
+    print(HEADINGS)
     passed = [run_case(name, asked.seeds, asked.effort, old) for name in asked.cases]
     sys.exit(0 if all(passed) else 1)
 

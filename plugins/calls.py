@@ -61,7 +61,7 @@ def _blamed(orbit: OrbitType, method: str, call: Callable[[], Answer]) -> Answer
 
 
 def _flat_elements(orbit: OrbitType) -> Floats | None:
-    if (known := orbit._valid_elements()) is not None:
+    if (known := orbit._valid_elements()) is not None:  # noqa: SLF001 (not for plugins)
         return known.ravel()
     if (rows := orbit.elements()) is None:
         return None

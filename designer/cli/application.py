@@ -1,5 +1,7 @@
 """The `designer` command. Nothing heavy is imported until a command runs."""
 
+import atexit
+import gc
 import sys
 import warnings
 from collections.abc import Callable
@@ -39,6 +41,7 @@ from designer.shadowing import check_not_hidden
 from designer.version import __version__
 
 USER_MISTAKE = 2
+_OBJECTS_A_COLLECTION = 100_000
 
 app = typer.Typer(
     cls=RootCommand,
@@ -144,6 +147,9 @@ def _run(arguments: list[str] | None) -> None:
 
 def main(arguments: list[str] | None = None) -> None:
     """Run a command. A user's mistake is one message and exit status 2."""
+    if arguments is None:  # The libraries make so many objects that collecting them takes a second.
+        gc.set_threshold(_OBJECTS_A_COLLECTION)
+        atexit.register(gc.freeze)
     for stream in (sys.stdout, sys.stderr):
         if reconfigure := getattr(stream, "reconfigure", None):
             reconfigure(errors="replace")  # an old code page may lack a character

@@ -107,7 +107,7 @@ class TabulatedOrbits:
         epochs = np.unique(np.concatenate([part.breaks for _, part in parts]))
         table = np.full((len(epochs), len(names), 4), np.nan)
         for own, part in parts:
-            cells = np.ix_(np.searchsorted(epochs, part.breaks), [*map(names.index, own)])
+            cells = np.ix_(np.searchsorted(epochs, part.breaks), np.array([*map(names.index, own)]))
             values = np.dstack([part._positions_km, part.clocks_s])  # noqa: SLF001
             table[cells] = np.where(np.isnan(table[cells][..., :1]), values, table[cells])
         return names, cls(epochs, table[..., :3].copy(), parts[0][1].step_s, table[..., 3])

@@ -41,18 +41,18 @@ class Calibration:
     def at_receiver_m(self, pair: SignalPair, local: Floats) -> Floats:
         """For unit vectors to a satellite, as east, north and up."""
         angles_deg = 90 - elevations_deg(local[:, 2]), azimuths_deg(local)
-        return np.sum([
+        return np.asarray(sum(
             weight * (own.variation_m(*angles_deg) - local @ own.offset_m[[1, 0, 2]])
             for weight, own in self._of(pair)
-        ], axis=0)  # fmt: skip
+        ))  # fmt: skip
 
     def at_satellite_m(self, pair: SignalPair, body: Floats) -> Floats:
         """For unit vectors to the receiver, in the satellite's own axes."""
         nadir_deg = 90 - elevations_deg(body[:, 2])
-        return np.sum([
+        return np.asarray(sum(
             weight * (own.variation_m(nadir_deg) - body @ own.offset_m)
             for weight, own in self._of(pair)
-        ], axis=0)  # fmt: skip
+        ))  # fmt: skip
 
 
 class Antennas:
@@ -88,6 +88,7 @@ class Antennas:
         )
         advice = f" {self.advice}." * bool(header.antenna)
         warn(
-            f"{lacking}, so its phase centre is not modelled. That can move the height by up to 0.1 m.{advice}"
+            f"{lacking}, so its phase centre is not modelled. That can move the height by up to "
+            f"0.1 m.{advice}"
         )
         return None

@@ -42,4 +42,5 @@ def find_slips(times_s: Floats, geometry_free_m: Floats, wide_lane_m: Floats) ->
     earlier_m = _running_median(wide_lane_m, _LEVEL_EPOCHS - 1, 0)[:-1]
     later_m = _running_median(wide_lane_m, 0, _LEVEL_EPOCHS - 1)[1:]
     lasting_m = np.minimum(np.abs(jumps_m), np.abs(later_m - earlier_m))
-    return np.r_[False, slipped | (lasting_m > _threshold_m(jumps_m, _LEAST_WIDE_LANE_M))]
+    slipped |= lasting_m > _threshold_m(jumps_m, _LEAST_WIDE_LANE_M)
+    return np.concatenate([[False], slipped])

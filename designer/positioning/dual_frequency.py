@@ -98,7 +98,7 @@ def _both(file: ObservationFile, name: str) -> tuple[SignalPair, CodeAndPhase, C
                 )
                 for (_, own), kept in zip((first, second), rows, strict=True)
             )
-            options.append((SignalPair(*signals, (first[0], second[0])), one, two))
+            options.append((SignalPair(signals[0], signals[1], (first[0], second[0])), one, two))
     sizes = [len(one.epoch) for _, one, _ in options]
     return options[_preferred(sizes)] if any(sizes) else None
 
@@ -202,6 +202,6 @@ def dual_frequency(file: ObservationFile, pattern: str | None) -> DualFrequency:
         lost[rows] |= find_slips(
             times_s[rows], geometry_free_m[rows], (wide_lane_m[rows] + jumps_m[rows])
         )
-    rows = CombinedRows(satellite, epoch, code_m, phase_m + jumps_m, (rises | lost).cumsum())
+    combined = CombinedRows(satellite, epoch, code_m, phase_m + jumps_m, (rises | lost).cumsum())
     pairs = [pair for pair, _, _ in found.values()]
-    return DualFrequency(file, list(found), pairs, rows, int((lost & ~rises).sum()))
+    return DualFrequency(file, list(found), pairs, combined, int((lost & ~rises).sum()))

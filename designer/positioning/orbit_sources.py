@@ -31,8 +31,8 @@ def _read_ephemerides(path: Path, start: float) -> EphemerisSet:
     ephemeris_set = parse_orbit_file(OrbitFile(path, str(path), text), start)
     if ephemeris_set.span is None:
         raise DesignerError(
-            f"{path}: {ephemeris_set.format} orbits are good to kilometres, and positioning needs metres. "
-            + _WAY_OUT
+            f"{path}: {ephemeris_set.format} orbits are good to kilometres, and positioning needs "
+            "metres. " + _WAY_OUT
         )
     for note in filter(_DAMAGE.search, ephemeris_set.notes):
         warn(f"{path}: {note}")

@@ -31,7 +31,7 @@ class SatelliteRows:
 
 def starts_of(labels: Array) -> Array:
     """Mark the first row of each run of equal labels."""
-    return np.r_[True, labels[1:] != labels[:-1]][: len(labels)]
+    return np.concatenate([[True], labels[1:] != labels[:-1]])[: len(labels)]
 
 
 def runs_of(labels: Array) -> list[slice]:

@@ -1,7 +1,6 @@
 """Decide which subproblems exist, which need more runs, and when each has converged."""
 
 import math
-import os
 from collections.abc import Sequence
 from dataclasses import dataclass
 from random import Random
@@ -23,15 +22,12 @@ from optimiser.space.moves import Moves
 from optimiser.space.problem import SATELLITES, Problem
 
 _LEAST_GAIN = 0.001  # A smaller gain than this is within the reference sample's error.
-_LARGE_GAIN = 5  # A gain is large if it is so many times the least.
-_S = float(os.environ.get("S", 1.5))
 _DRAWS = (
     480  # The values that a count of planes or a cost can take are learnt from so many designs.
 )
 _FULL_BUDGET_BOUNDS = 8  # More bounds than this get fewer runs each, and fewer bounds get more.
 # Subproblems other than the first objective's start from its designs, so they need fewer runs.
 _SECONDARY_SHARE = 1 / 3
-_G = float(os.environ.get("G", 1))
 
 
 @dataclass
@@ -43,14 +39,11 @@ class Status:
     """The place of its epsilon bound among all the possible ones."""
     direction: int
     """0 for the first objective's anchor. The other anchors and the trade-offs follow."""
-    least_patience: int
+    patience: int
     most_runs: int
     runs: int = 0
     gained_at: int = 0
-    leapt_at: int = 0
-    """The runs that it had made at its last gain, and at its last large gain."""
-    shared_patience: float = 0.0
-    """The runs that the other bounds took for their large gains, which shows a rugged problem."""
+    """The runs that it had made at its last gain."""
     merit: float = math.inf
     """The best estimated merit at the last gain."""
     is_finished: bool = False
@@ -60,9 +53,7 @@ class Status:
     @property
     def has_converged(self) -> bool:
         """Whether it has gone without a gain for as many runs as its last gain took, and more."""
-        return self.runs - self.gained_at >= max(
-            self.least_patience, self.shared_patience, _G * self.gained_at
-        )
+        return self.runs - self.gained_at >= max(self.patience, self.gained_at)
 
     @property
     def has_begun(self) -> bool:
@@ -122,7 +113,7 @@ class Agenda:
             share = _SECONDARY_SHARE if direction else 1.0
             patience = math.ceil(self._effort.patience * share * self._share**0.5)
             most_runs = math.ceil(
-                self._effort.most_runs * share * min(self._share, self._share**0.5)
+                self._effort.most_runs * share * min(self._share**1.5, self._share**0.5)
             )
             self.statuses.append(
                 Status(subproblem, bound, direction, patience, max(most_runs, 2) * self._breeds)
@@ -134,7 +125,7 @@ class Agenda:
         return sorted((s for s in self.statuses if not s.direction), key=lambda s: s.bound)
 
     def is_dominated(self, status: Status) -> bool:
-        """Whether only counted objectives matter, and a lower bound already has a feasible design."""
+        """Whether only counted objectives matter, and a lower bound has a feasible design."""
         own = self.bounds[status.bound]
         return all(figure.is_counted for figure in self._problem.objectives) and any(
             other.is_feasible and other is not status and (self.bounds[other.bound] <= own).all()
@@ -169,10 +160,6 @@ class Agenda:
             for status in self.statuses:
                 self._note(status, members)
             self._bisect()
-            leaps = [status.leapt_at for status in self.primaries if status.is_feasible]
-            for status in self.primaries:
-                if not status.is_finished:
-                    status.shared_patience = _S * float(np.mean(leaps or [0]))
             for status in self.primaries:
                 if status.is_feasible and not status.needs_runs:
                     self._extend(status, members)
@@ -183,11 +170,6 @@ class Agenda:
         if best and best[0][0] < status.merit - gain:
             if best[0][1].verified is None:
                 status.gained_at, status.is_finished = status.runs, False
-                status.leapt_at = (
-                    status.runs
-                    if best[0][0] < status.merit - _LARGE_GAIN * gain
-                    else status.leapt_at
-                )
             status.merit = best[0][0]
         if status.is_finished:
             best = ranked(members, status.subproblem, self._problem, verified=True)[:1]

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 from random import Random
 from threading import Event
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -46,6 +46,8 @@ class Schedule:
     trials: float
     """The number of trials for each continuous variable."""
     cooling: Cooling
+    batch_share: float = 0.15
+    """A trial in Python takes several times as long, so only this share of them is made."""
     until_feasible: bool = False
     """If true, the run stops as soon as the constraints are met."""
 
@@ -85,7 +87,8 @@ class CompiledAnnealing:
         self._evaluator, self._schedule = evaluator, schedule
         terms = subproblem.terms
         bounds = [c for c in subproblem.constraints if not c.figure.of_design]
-        figures = list(dict.fromkeys(each.figure for each in (*terms, *bounds)))
+        figures = list(dict.fromkeys([t.figure for t in terms] + [c.figure for c in bounds]))
+        rows: list[tuple[Any, ...]]
         rows = [(t.figure, t.figure.sign, t.reference, t.weight, t.tie_weight, 0) for t in terms]
         rows += [(c.figure, c.sign, c.sign * log_scale(c.figure, c.limit), 0, 0, 1) for c in bounds]
         self._goal = (
@@ -212,7 +215,9 @@ def anneal_in_batches(
             if increase <= median * temperature * random.expovariate(1):
                 accepted[k] = min(accepted.get(k, row), row, key=increases.__getitem__)
         moves = [(k, row, drawn[flyable[row]][1]) for k, row in accepted.items()]
-        too_close = Batch.of(problem, [move[2] for move in moves]).too_close() if moves else []
+        if not moves:
+            continue
+        too_close = Batch.of(problem, [move[2] for move in moves]).too_close()
         for (k, row, trial), refused in zip(moves, too_close, strict=True):
             if not refused:
                 current[k], cost[k], violation[k] = trial, costs[row], violations[row]

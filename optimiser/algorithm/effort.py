@@ -19,12 +19,8 @@ class Effort:
     """The number of designs that any other pymoo algorithm evaluates."""
 
 
-import os
-
 EFFORTS = {
-    "quick": Effort(2, 8, 12, 400_000, 2_000),
-    "normal": Effort(
-        int(os.environ.get("PAT", 6)), int(os.environ.get("MR", 48)), 32, 600_000, 10_000
-    ),
-    "thorough": Effort(24, 200, 48, 3_000_000, 50_000),
+    "quick": Effort(2, 10, 12, 400_000, 2_000),
+    "normal": Effort(7, 96, 32, 600_000, 10_000),
+    "thorough": Effort(24, 400, 48, 3_000_000, 50_000),
 }

@@ -41,12 +41,9 @@ class FlyableSampling(Sampling):  # type: ignore[misc]
         moves = Moves(own.space, own.most_satellites, random)
         drawn = moves.of_every_size(_DRAWS_A_ROW * n_samples)
         random.shuffle(drawn)
-        order = (
-            np.argsort(Batch.of(own, drawn).orbit_limit_violation() > 0, kind="stable")
-            if drawn
-            else []
-        )
-        chosen = [drawn[k] for k in order] + [(None,) * len(own.space.slots)] * n_samples
+        unflyable = (Batch.of(own, drawn).orbit_limit_violation() > 0).tolist() if drawn else []
+        chosen = [drawn[k] for k in np.argsort(unflyable, kind="stable")]
+        chosen += [(None,) * len(own.space.slots)] * n_samples
         return np.array(
             [problem.runner.context.encoding.encode(c, random) for c in chosen[:n_samples]]
         )

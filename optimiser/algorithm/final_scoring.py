@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from designer_core.numerics.arrays import Floats
+from objectives.metrics.geometry import DOP_CAP
 from optimiser.algorithm.members import TIE, Member, choice_of, preferred, ranked, shell_count
 from optimiser.algorithm.subproblems import Subproblem
 from optimiser.algorithm.task_runner import TaskRunner
@@ -42,7 +43,7 @@ def values_of(designs: Sequence[ScoredDesign], problem: Problem) -> Floats:
 def _finalists(
     members: Sequence[Member], subproblem: Subproblem, problem: Problem
 ) -> Iterator[Member]:
-    """Yield a subproblem's preferred design, and then fallbacks in case it violates a constraint."""
+    """Yield a subproblem's preferred design, and then others in case it fails a constraint."""
     if ranking := ranked(members, subproblem, problem, verified=True):
         yield choice_of(ranking)
     for _, member in ranking[:_FALLBACKS]:
@@ -90,20 +91,20 @@ def front_of(designs: Sequence[ScoredDesign], problem: Problem) -> list[ScoredDe
     """Return the feasible, non-dominated designs, sorted by their objectives."""
     values = values_of(designs, problem)
     kept = np.flatnonzero(~problem.constraint_violations(values).any(axis=1))
-    if (fixes := values[kept, problem.column(MEAN_PDOP)] < 100 - 1e-6).any():
+    if (fixes := values[kept, problem.column(MEAN_PDOP)] < DOP_CAP - 1e-6).any():
         kept = kept[fixes]
     costs = problem.costs(values[kept])
     counted = [figure.is_counted for figure in problem.objectives]
     front: list[int] = []
-    for row in np.lexsort([values[kept, problem.column(MEAN_PDOP)], *costs.T[::-1]]):
+    for row in np.lexsort([values[kept, problem.column(MEAN_PDOP)], *costs.T[::-1]]).tolist():
         if not (costs[front] <= costs[row]).all(axis=1).any():
-            front.append(int(row))
+            front.append(row)
     chosen: list[int] = []
     margins = np.where(counted, 0.0, TIE)
     for row in front:
         if not (np.abs(costs[chosen] - costs[row]) <= margins).all(axis=1).any():
-            tied = np.flatnonzero((np.abs(costs - costs[row]) <= margins).all(axis=1))
-            tied = sorted(tied.tolist(), key=lambda k: (k != row, *costs[k]))
+            near = np.flatnonzero((np.abs(costs - costs[row]) <= margins).all(axis=1))
+            tied = sorted(near.tolist(), key=lambda k: (k != row, *costs[k]))
             figures = [designs[kept[k]].figures for k in tied]
             columns = (np.array([own[name] for own in figures]) for name in ("pdop.max", "planes"))
             chosen.append(tied[preferred(*columns)])

@@ -5,7 +5,6 @@ a local search improves the offspring. Breeding is part of each task, so that wo
 """
 
 import math
-import os
 from collections.abc import Sequence
 from random import Random
 from typing import Any
@@ -23,19 +22,17 @@ from optimiser.algorithm.operators import as_rows, group_problem
 from optimiser.algorithm.subproblems import Subproblem
 from optimiser.algorithm.task_runner import TaskRunner
 from optimiser.algorithm.walker_scan import PatternFamily, scans_of
-from optimiser.algorithm.worker_context import BREED, FINISH, Task
+from optimiser.algorithm.worker_context import BREED, FINISH, Record, Task
 from optimiser.execution.progress import Progress, ProgressCounter
 from optimiser.space.design_space import identity
 from optimiser.space.problem import SATELLITES, Problem
+from optimiser.space.serialisation import SerialisedCandidate
 
 _NICHES = 8  # Each subproblem keeps the best design of so many compositions.
 _NEIGHBOURS = 4  # So many of the nearest bounds lend their designs as parents.
-_NEIGHBOUR_WEIGHT, _RANK_DECAY = float(os.environ.get("NW", 0.3)), float(os.environ.get("RD", 0.7))
-# In this share of the runs one niche has most of the weight, or the best design's children would win.
-_NICHE_RUNS, _NICHE_WEIGHT = float(os.environ.get("NR", 0.5)), 100.0
-_RESTART_EVERY = int(
-    os.environ.get("RE", 4)
-)  # One run in so many starts from random designs, to find other valleys.
+# A parent's chance falls by these factors if it is a neighbour's, and with each place in its elite.
+_NEIGHBOUR_WEIGHT, _RANK_DECAY = 0.3, 0.7
+_RESTART_EVERY = 4  # One run in so many starts from random designs, to find other valleys.
 _LEAST_TASKS = 4  # A generation has at least so many tasks, which keeps a few cores busy.
 
 
@@ -79,6 +76,8 @@ class AllFinished(Termination):  # type: ignore[misc]
 class MemeticAlgorithm(Algorithm):  # type: ignore[misc]
     """With `found`, another algorithm's last designs, it only verifies and repairs those."""
 
+    pop: Any
+
     def __init__(
         self,
         runner: TaskRunner,
@@ -105,41 +104,21 @@ class MemeticAlgorithm(Algorithm):  # type: ignore[misc]
         """The population."""
         return list(self.pop.get("member")) if self.pop is not None and len(self.pop) else []
 
-    def _task(
-        self,
-        status: Status,
-        elites: dict[int, list[Member]],
-        is_restart: bool = False,
-        scan: PatternFamily | None = None,
-    ) -> Task:
-        own, record = elites[id(status)], self._runner.context.record
+    def _parents(
+        self, status: Status, elites: dict[int, list[Record]]
+    ) -> list[tuple[SerialisedCandidate, float]]:
+        """Return a subproblem's best designs and its neighbours', each with its weight."""
         others = [
             s
             for s in self.agenda.statuses
             if s is not status and s.direction in (0, status.direction)
         ]
         others.sort(key=lambda other: abs(other.bound - status.bound))
-        pools = [(1.0, own), *((_NEIGHBOUR_WEIGHT, elites[id(s)]) for s in others[:_NEIGHBOURS])]
-        if os.environ.get("NB") and status.runs % 4 == 2 and len(pools) > 1:
-            pools = pools[1:3]
-        elif own and self._random.random() < _NICHE_RUNS:
-            pools.append((_NICHE_WEIGHT, [self._random.choice(own)]))
-        parents = [
-            (record(member)[0], weight * _RANK_DECAY**rank)
-            for weight, pool in pools
-            for rank, member in enumerate(pool)
-            if not is_restart
+        return [
+            (record[0], (1.0 if owner is status else _NEIGHBOUR_WEIGHT) * _RANK_DECAY**rank)
+            for owner in (status, *others[:_NEIGHBOURS])
+            for rank, record in enumerate(elites[id(owner)])
         ]
-        seed = self._random.getrandbits(64)
-        return Task(
-            status.subproblem,
-            seed,
-            list(map(record, own)),
-            parents,
-            scan,
-            self._effort.scanned_satellites,
-            status.least_patience,
-        )
 
     def _scans(self, status: Status) -> list[PatternFamily]:
         """Return the scans of a bound's Walker patterns, which follow its first run."""
@@ -152,27 +131,31 @@ class MemeticAlgorithm(Algorithm):  # type: ignore[misc]
         return scans_of(problem.space, max((n + 1 for n in lower if n < most), default=0), most)
 
     def _tasks(self) -> tuple[str, list[Task]]:
-        agenda, members, problem = self.agenda, self.members, self._runner.problem
-        elites = {id(s): elite(members, s.subproblem, problem) for s in agenda.statuses}
-        tasks = [
-            self._task(status, elites, True, scan)
-            for status in agenda.statuses
-            if not agenda.is_dominated(status)
-            for scan in self._scans(status)
-        ]
+        """Return the scans that are due, or else the runs, or else the verifications."""
+        agenda, members, record = self.agenda, self.members, self._runner.context.record
+        elites = {
+            id(s): [*map(record, elite(members, s.subproblem, self._runner.problem))]
+            for s in agenda.statuses
+        }
+
+        def task(status: Status) -> Task:
+            seed, scanned = self._random.getrandbits(64), self._effort.scanned_satellites
+            return Task(status.subproblem, seed, elites[id(status)], scanned, status.patience)
+
+        undominated = (status for status in agenda.statuses if not agenda.is_dominated(status))
+        tasks = [task(s)._replace(scan=scan) for s in undominated for scan in self._scans(s)]
         due = [status for status in agenda.relevant if status.needs_runs]
-        for status in due * math.ceil((_LEAST_TASKS - len(tasks)) / max(len(due), 1)) or due * (
-            not tasks
-        ):
-            is_restart = not status.direction and status.runs % _RESTART_EVERY == 0
-            tasks.append(self._task(status, elites, is_restart))
+        for status in due * math.ceil((_LEAST_TASKS - len(tasks)) / max(len(due), 1)):
+            restarts = not status.direction and status.runs % _RESTART_EVERY == 0
+            parents = () if restarts else self._parents(status, elites)
+            tasks.append(task(status)._replace(parents=parents))
             status.runs += 1
         if tasks:
             return BREED, tasks
         for status in agenda.relevant:
             if not status.is_finished:
                 status.is_finished = True
-                tasks.append(self._task(status, elites, True))
+                tasks.append(task(status))
         return FINISH, tasks
 
     def _population(self, members: Sequence[Member]) -> Any:
@@ -191,7 +174,7 @@ class MemeticAlgorithm(Algorithm):  # type: ignore[misc]
     def _infill(self) -> Any:
         kind, tasks = self._tasks()
         remaining = sum(
-            s.least_patience * s.needs_runs + (not s.is_finished) for s in self.agenda.relevant
+            s.patience * s.needs_runs + (not s.is_finished) for s in self.agenda.relevant
         )
         counter = self._counter if self.is_initialized else self._first_counter
         counter.expected = counter.done + len(tasks) + remaining * self.is_initialized

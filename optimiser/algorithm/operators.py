@@ -1,6 +1,5 @@
 """The structural moves as pymoo's operators. Each of pymoo's variables is one slot's group."""
 
-import os
 from collections.abc import Sequence
 from random import Random
 from typing import Any
@@ -20,7 +19,8 @@ from optimiser.space.design_space import Candidate, identity, size
 from optimiser.space.moves import Moves
 from optimiser.space.problem import Problem
 
-_CROSSOVER_PROBABILITY, _MUTATION_PROBABILITY = float(os.environ.get("X", 0.4)), 0.8
+# Most children get a new structure, since annealing tunes the values of any that does not.
+_CROSSOVER_PROBABILITY, _MUTATION_PROBABILITY = 0.4, 0.8
 _FILL_PROBABILITY = 0.7  # More satellites mostly help, so most children get all that they may have.
 _MOST_ROUNDS = 8  # Many children are not flyable, so they are made in rounds until enough are.
 

@@ -58,7 +58,7 @@ class Subproblem:
 
     @property
     def extremes(self) -> list[MetricKey]:
-        """The objectives that a single place or time decides, so that every sample flatters them."""
+        """The objectives that one place or time decides, so that every sample flatters them."""
         return [f for f in self.objectives if f.is_extreme and f.metric != Availability.name]
 
     def most_satellites(self, problem: Problem) -> int:

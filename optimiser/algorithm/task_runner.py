@@ -7,6 +7,7 @@ from typing import Any
 
 from designer_core.numerics.threads import Threads
 from optimiser.algorithm.worker_context import SCORE, WorkerContext
+from optimiser.evaluation.verification import verified_figures
 from optimiser.execution.checkpoint import TaskResultStore
 from optimiser.execution.progress import ProgressCounter
 from optimiser.space.problem import Problem
@@ -39,12 +40,15 @@ class TaskRunner:
         if len(pending) < len(tasks):
             counter.advance(len(tasks) - len(pending))
         jobs = [(kind, tasks[k]) for k in pending]
+        # A proof uses all the threads itself, and two at once would need twice the memory.
+        has_proofs = bool(verified_figures(self.problem))
+        threaded = kind == SCORE and (has_proofs or len(jobs) < self._threads.count)
         try:
             for place, text in self._threads.spread(
                 WorkerContext.perform,
                 self.context,
                 jobs,
-                threaded=kind == SCORE and len(jobs) < self._threads.count,
+                threaded=threaded,
             ):
                 self._store.save(names[pending[place]], text)
                 texts[pending[place]] = text

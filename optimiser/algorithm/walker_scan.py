@@ -11,7 +11,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from optimiser.algorithm.local_search import OFFSPRING, LocalSearch
+from optimiser.algorithm.halving import OFFSPRING, finely_improved, roughly_improved, screened
+from optimiser.algorithm.local_search import FEWEST_SKIES, LocalSearch
 from optimiser.algorithm.members import Member
 from optimiser.algorithm.subproblems import meeting_design_constraints, usable
 from optimiser.space.design_space import Candidate, DesignSpace, size
@@ -21,7 +22,6 @@ from optimiser.space.moves import Moves
 
 _MOST_PHASINGS = 24  # A shell with more planes than this gets a random sample of its phasings.
 _MOST_FAMILIES = 4  # With more sets of other options than this, each scan draws its own.
-_SKIES_A_PATTERN = 256  # The longest list is first compared on so many.
 _FEWEST_SATELLITES = 9  # Smaller shells have so few patterns that random designs cover them.
 # A scan ends if its first designs cost so much more than the best, as LEO does where MEO is needed.
 _HOPELESS = 1.0
@@ -132,7 +132,7 @@ class PatternScan:
         The patterns are compared at the inclination and altitude that suit a few random ones best.
         """
         search, problem = self._search, self._problem
-        first = search.members(search.roughly_improved(self._first_designs())[:1])
+        first = search.members(roughly_improved(search, self._first_designs())[:1])
         if not first:
             return []
         known = [member.estimated for member in (*first, search.incumbent) if member]
@@ -140,12 +140,12 @@ class PatternScan:
         template, listed = first[0].candidate, []
         group = template[self._scan.slot]
         assert group is not None
-        for layout in (
-            self._layouts(template, group.values) if costs[0] < costs[-1] + _HOPELESS else ()
-        ):
+        if costs[0] > costs[-1] + _HOPELESS:
+            return first
+        for layout in self._layouts(template, group.values):
             listed += [d for row in self._phasings(layout) if (d := self._with(template, row))]
             if len(listed) * group.count > most_satellites:
                 break
-        return first + search.finely_improved(
-            search.screened(listed, most_satellites * _SKIES_A_PATTERN)
+        return first + finely_improved(
+            search, screened(search, listed, most_satellites * FEWEST_SKIES)
         )

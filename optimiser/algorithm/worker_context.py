@@ -10,7 +10,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from designer_core.numerics.threads import Threads
-from optimiser.algorithm.local_search import OFFSPRING, LocalSearch
+from optimiser.algorithm.halving import OFFSPRING, finely_improved, roughly_improved
+from optimiser.algorithm.local_search import LocalSearch
 from optimiser.algorithm.members import Member
 from optimiser.algorithm.operators import offspring, random_designs
 from optimiser.algorithm.subproblems import Subproblem
@@ -34,11 +35,11 @@ class Task(NamedTuple):
     subproblem: Subproblem
     seed: int
     elite: Sequence[Record]
-    parents: Sequence[tuple[SerialisedCandidate, float]]
-    """Each has a weight. Without parents or a scan, a run starts from random designs."""
-    scan: PatternFamily | None
     scanned_satellites: int
     polishes: int
+    parents: Sequence[tuple[SerialisedCandidate, float]] = ()
+    """Each has a weight. Without parents or a scan, a run starts from random designs."""
+    scan: PatternFamily | None = None
 
 
 class WorkerContext:
@@ -87,15 +88,13 @@ class WorkerContext:
             parents = [(self.serialiser.candidate(text), weight) for text, weight in task.parents]
             starts = offspring(*asked, parents, OFFSPRING, search.random) if parents else []
             starts = starts or random_designs(*asked, OFFSPRING, search.random)
-            found = search.finely_improved(search.roughly_improved(starts))
+            found = finely_improved(search, roughly_improved(search, starts))
         return list(map(self.record, found)), search.evaluations
 
     def finish(self, task: Task) -> tuple[list[Record], int]:
         """Polish and verify a subproblem's best designs. Return the same as `breed`."""
         search = self._local_search(task)
-        found = verified_designs(
-            search, search.enlarge_if_noisy(list(map(self.member, task.elite))), task.polishes
-        )
+        found = verified_designs(search, list(map(self.member, task.elite)), task.polishes)
         return list(map(self.record, found)), search.evaluations
 
     def evaluate(self, rows: Sequence[Sequence[float]]) -> list[Any]:

@@ -172,10 +172,9 @@ class MonteCarloEvaluator:
         sites = replace(sites, weight=0 * sites.weight)
         old, new = self.skies, _skies(self.problem, self.receiver, sites, times_s[epochs])
         frames = old.frames._replace(axes=np.concatenate([old.frames.axes, new.frames.axes]))
-        joined = [np.concatenate([old[k], new[k]]) for k in (0, 2, 3)]
-        return MonteCarloEvaluator(
-            self.problem, self.receiver, Skies(joined[0], frames, *joined[1:], old.lowest_rad)
-        )
+        times_s, weights, base = (np.concatenate([old[k], new[k]]) for k in (0, 2, 3))
+        skies = Skies(times_s, frames, weights, base, old.lowest_rad)
+        return MonteCarloEvaluator(self.problem, self.receiver, skies)
 
     def extended(self, region: str, worst: WorstCases) -> "MonteCarloEvaluator":
         """Add the worst cases that a verification found."""

@@ -20,7 +20,8 @@ from optimiser.space.log_scale import UNDEFINED
 from optimiser.space.problem import MEAN_PDOP, PLANES, WORST, Problem
 
 _REFERENCE_SKIES = 2**15  # These give a mean to about 0.1%, unless outages rule it.
-_ENLARGEMENT = int(__import__("os").environ.get("EN", 4))
+_ENLARGEMENT = 4  # This halves the error of a figure that outages rule.
+_REFERENCE_SHIFT = 0.37  # Any shift serves that keeps its epochs off the holdout's.
 # A grid has the error of a quasi-Monte Carlo sample that is so many times smaller.
 _GRID_FACTOR = 2.5
 _SKIES_A_GRID_BLOCK = 640  # A grid of n times so many skies has about 2√n blocks of sites.
@@ -63,6 +64,7 @@ class WorkingSamples:
 
     def __init__(self, problem: Problem, threads: Threads, skies: int = _REFERENCE_SKIES) -> None:
         self.problem, self._threads, self.skies = problem, threads, skies
+        self.cost = max(map(cost_of_a_sky, problem.by_region.values()))
         self.verifier = Verifier(problem, threads) if verified_figures(problem) else None
         self._margin_deg = _MARGIN_FACTOR * self.verifier.margin_deg if self.verifier else 0.0
         self.by_region = [
@@ -81,8 +83,7 @@ class WorkingSamples:
         if self.by_region and has_compiled_figures(problem):
             self.reference = self.by_region[0]
         else:
-            cost = max(map(cost_of_a_sky, problem.by_region.values()))
-            self.reference = self.grid(skies / cost**0.5, 0.37)
+            self.reference = self.grid(skies / self.cost**0.5, _REFERENCE_SHIFT)
 
     @cached_property
     def enlarged(self) -> "WorkingSamples":

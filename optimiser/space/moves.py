@@ -108,12 +108,10 @@ class Moves:
     def _change_option(self, groups: list[GroupInstance | None], slot: int) -> None:
         """Choose again one discrete value other than the count, such as the number of planes."""
         if not ((group := groups[slot]) and (indices := group.group_space.discrete[1:])):
-            return self._retime(groups, slot)
-        group_space, values, index = (
-            group.group_space,
-            group.values.copy(),
-            self.random.choice(indices),
-        )
+            self._retime(groups, slot)
+            return
+        group_space, values = group.group_space, group.values.copy()
+        index = self.random.choice(indices)
         # A Walker phasing means something else once the number of planes has changed.
         for k in [index, *(later for later in group_space.dependent if later > index)]:
             values[k] = group_space.domain(k, values).at(self.random.random())

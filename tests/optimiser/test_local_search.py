@@ -94,7 +94,12 @@ def test_the_kernels_merit_is_that_of_the_design_that_its_types_build(clocks):
         {"type": "leo", "count": 40, "planes": 2, "altitude_km": {"min": 600, "max": 2000}},
         {"type": "igso", "count": 2, "longitude_deg": TURN, "system": "own"},
     ]
-    asked = {"objectives": ["pdop.mean", "visible.mean"], "constraints": ["vdop.max <= 1.5"]}
+    asked = {
+        "objectives": ["pdop.mean", "visible.mean"],
+        "constraints": ["vdop.max <= 1.5"],
+        "min_separation_km": 0,
+        "max_upkeep_m_s": 1000,
+    }
     problem = setup_for(groups, clocks=clocks, region="europe", **asked).problem
     optima = np.full((2, problem.columns), 1.0)
     optima[:, :2] = [[1.3, 12], [1.6, 15]]
@@ -140,7 +145,7 @@ def test_a_type_with_positions_alone_is_linear_too(registry):
 
 
 class Kinked(OrbitType):
-    """Polar at the very top of its range, and equatorial wherever else a probe may look."""
+    """It gets steeper wherever a probe may look, and is equatorial at the very top of its range."""
 
     name = "kinked"
     count: int = 1
@@ -148,15 +153,17 @@ class Kinked(OrbitType):
     turn_deg: Annotated[float, Search(0, 360, periodic=True)] = 0.0
 
     def elements(self):
-        tilt = 90 if self.knob > 0.99 else 5 * self.knob
+        tilt = 0 if self.knob > 0.99 else 60 * self.knob
         return [Elements(30000, 0, tilt, self.turn_deg, 0, 0)]
 
 
 def test_a_type_that_only_seems_linear_is_still_optimised(registry):
     designer.register(Kinked)
     study = {"base": "galileo", "group": [{"type": "kinked", "knob": {"min": 0, "max": 1}}]}
-    run = designer.optimise(study, region="85,0", objectives=["pdop.mean"], effort="quick")
-    assert run.front["group1.knob"].min() > 0.99
+    run = designer.optimise(
+        study, region="90,0", objectives=["visible.mean"], effort="quick", mask_deg=30
+    )
+    assert 0.9 < run.front["group1.knob"].min() <= 0.99
 
 
 class Capped(OrbitType):

@@ -53,7 +53,7 @@ class ZoneGeneration(ZoneGenerationData):
 
 
 def _arc_starts(rows: ResidualRows, products: ProductRows, times_s: Floats) -> Array:
-    """Add the slips that only a known position shows: steps in one satellite and not in the rest."""
+    """Add the slips that only a known position shows: steps in one satellite alone."""
     starts, steps_m = starts_of(rows.arc), np.diff(rows.phase_m, prepend=0)
     steps_m += products.range_steps_m(rows.lines)
     follows = ~starts & (np.diff(rows.epoch, prepend=0) == 1)
@@ -86,7 +86,8 @@ def _on_step(instants: Floats, step_s: float | None) -> Array:
 def _check_position(station: Station, rows: ResidualRows) -> None:
     if (scatter_m := float(np.median(np.abs(rows.code_m)))) > _MOST_CODE_SCATTER_M:
         warn(
-            f"the code corrections are about {scatter_m:,.0f} m, where metres are usual. Check that "
+            f"the code corrections are about {scatter_m:,.0f} m, where metres are usual. Check "
+            "that "
             f"the station is at {station.latitude_deg:.5f},{station.longitude_deg:.5f}."
         )
 
@@ -114,7 +115,8 @@ def generate_zone(
     observed, products = dual_frequency(file, settings.satellites), Products(paths, (), file.start)
     if products.is_precise:
         raise DesignerError(
-            "zone corrections correct broadcast orbits. Give a RINEX navigation file after --orbits."
+            "zone corrections correct broadcast orbits. Give a RINEX navigation file after "
+            "--orbits."
         )
     found, epochs = products.of(observed), len(file.times_s)
     known = products.known(observed, found)
@@ -128,12 +130,14 @@ def generate_zone(
     )
     if not kept.any():
         raise DesignerError(
-            f"no observation is above the {mask} at the epochs asked for. Use a lower --mask, or another --step."
+            f"no observation is above the {mask} at the epochs asked for. Use a lower --mask, or "
+            "another --step."
         )
     if kept.sum() > MOST_ROWS:
         least_s = math.ceil(np.ptp(file.times_s) / epochs * kept.sum() / MOST_ROWS)
         raise DesignerError(
-            f"{kept.sum():,} corrections is past the limit of {MOST_ROWS:,}. Use a --step of {least_s} s or more, or fewer --satellites."
+            f"{kept.sum():,} corrections is past the limit of {MOST_ROWS:,}. Use a --step of "
+            f"{least_s} s or more, or fewer --satellites."
         )
     rows, found = _without_clock_and_ambiguities(rows[kept], epochs), found[kept]
     _check_position(station, rows)

@@ -111,7 +111,7 @@ class ZoneGenerationData(_ZoneResult):
 
     @property
     def satellites(self) -> "pd.DataFrame":
-        """A row for each satellite, with its signals and the numbers of its corrections and arcs."""
+        """A row for each satellite, with its signals and its numbers of corrections and arcs."""
         return frame(self._summary["satellites"])
 
 

@@ -27,7 +27,8 @@ def _show(prediction: "PppPrediction", data: dict[str, Any]) -> None:
     show_table(["metric", *own], [[NAME, *(number(value, 0) for value in own.values())]])
     say()
     say(
-        "The least and the greatest are those of these starts and sites. Orbits and clocks are taken as perfect."
+        "The least and the greatest are those of these starts and sites. Orbits and clocks are "
+        "taken as perfect."
     )
     if share := data["metrics"][UNCONVERGED]:
         limit_s = data["convergence"]["limit_s"]

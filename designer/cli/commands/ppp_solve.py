@@ -55,7 +55,8 @@ def _show(solution: "PppSolution", data: dict[str, Any]) -> None:
     )
     say(f"The formal horizontal error is {when}.")
     say(
-        "Formal errors leave out what persists for hours, so allow at least 1 cm, and 3 cm in height."
+        "Formal errors leave out what persists for hours, so allow at least 1 cm, and 3 cm in "
+        "height."
     )
 
 

@@ -165,7 +165,10 @@ def flag_of(table: Table, cells: list[str], name: str) -> bool:
 
 
 def check_repeats(table: Table, slots: Integers, values: Floats) -> None:
-    """A row may be repeated, as where files were joined, but not contradicted. Slot −1 is unused."""
+    """A row may be repeated, as where files were joined, but not contradicted.
+
+    A row whose slot is negative is not looked at.
+    """
     order = np.argsort(slots, kind="stable")
     order = order[slots[order] >= 0]
     clash = (np.diff(slots[order]) == 0) & (np.diff(values[order]) != 0)

@@ -132,7 +132,7 @@ def read_zone(path: Path, name: str | None) -> Zone:
             rows = rows[np.unique(epoch[rows], return_index=True)[1]]
             arcs = np.searchsorted(np.unique(epoch[(satellite == k) & slips]), epoch[rows], "right")
             if len(rows):
-                series[code] = SatelliteCorrections(epoch[rows], *values[rows].T, arcs)
+                series[code] = SatelliteCorrections._make([epoch[rows], *values[rows].T, arcs])
         return Zone(name, _centre(table), epochs, series)
 
 

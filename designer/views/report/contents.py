@@ -133,15 +133,17 @@ def _region(
     panels = Panels(
         there(first), Budget.of(list(designs.values()), first.settings.span, share), threads
     )
+
+    def panel(stem: str) -> dict[str, Any]:
+        worst = of_region(run.worst_cases.get(stem, {}), name).get("pdop")
+        outages = outage_sentences(of_region(run.outages.get(stem, {}), name))
+        return panels.of(designs[stem], worst) | {"outages": outages}
+
     return {
         "name": name,
         "shared": panels.shared(),
-        "designs": [
-            panels.of(design, of_region(run.worst_cases.get(stem, {}), name).get("pdop"))
-            | {"outages": outage_sentences(of_region(run.outages.get(stem, {}), name))}
-            for stem, design in designs.items()
-        ],
         "base": panels.of_base({design.model for design in designs.values()}),
+        "designs": threads.map(panel, list(designs)),
     }
 
 

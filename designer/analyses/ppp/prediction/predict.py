@@ -142,7 +142,8 @@ def predict_ppp(
     ((design, settings),) = on_one_span([design], [design.settings.under(flags)])
     if settings.regions:
         raise DesignerError(
-            "a PPP prediction is for one region. Give one --region, or use evaluate with --show convergence_s."
+            "a PPP prediction is for one region. Give one --region, or use evaluate with --show "
+            "convergence_s."
         )
     groups, own = [*design.base_groups, *design.groups], _objective(settings, convergence)
     models.check_has_positions(design.name, groups, "a PPP prediction")
@@ -154,11 +155,13 @@ def predict_ppp(
     starts_s = own.own_times_s(settings.span, groups_for(design.groups, design.base_groups))
     if late := len(Span(settings.span.hours, own.start_every_s)) - len(starts_s):
         warn(
-            f"an orbit file ends too soon for the last {counted(late, 'start')}, which are left out."
+            f"an orbit file ends too soon for the last {counted(late, 'start')}, which are left "
+            "out."
         )
     if (solutions := len(starts_s) * len(site_blocks.sites)) > MOST_SOLUTIONS:
         raise DesignerError(
-            f"{solutions:,} solutions is past the limit of {MOST_SOLUTIONS:,}. Use fewer hours or sites."
+            f"{solutions:,} solutions is past the limit of {MOST_SOLUTIONS:,}. Use fewer hours or "
+            "sites."
         )
     with Threads(threads) as pool:
         give_estimate(

@@ -47,10 +47,15 @@ class Recursion:
         own, systems = self.settings, [each.system for each in self.transmitters]
         number = clock_numbers(systems, self.site_blocks.receiver.clocks)
         self._model = FilterModel(
-            own.code_m**-2, own.phase_m**-2, own.zenith_m**2, own.zenith_walk_m_sqrt_s**2 * own.step_s,
-            own.threshold_m**2, np.array([number[system] for system in systems], np.int64),
-            np.array([cone_of(each) for each in self.transmitters], float), max(number.values(), default=0) + 1,
-        )  # fmt: skip
+            code_weight=own.code_m**-2,
+            phase_weight=own.phase_m**-2,
+            zenith_prior_m2=own.zenith_m**2,
+            zenith_step_m2=own.zenith_walk_m_sqrt_s**2 * own.step_s,
+            threshold_m2=own.threshold_m**2,
+            clocks=np.array([number[system] for system in systems], np.int64),
+            cones=np.array([cone_of(each) for each in self.transmitters], float),
+            clock_count=max(number.values(), default=0) + 1,
+        )
         self._slots = _FIRST_SLOTS
 
     def _space(self) -> FilterSpace:
@@ -94,7 +99,8 @@ class Recursion:
                 return errors_m
             if self._slots == MOST_IN_VIEW:
                 raise DesignerError(
-                    f"a site sees more than {MOST_IN_VIEW} satellites, which is the limit for convergence_s. Use fewer, or a higher mask."
+                    f"a site sees more than {MOST_IN_VIEW} satellites, which is the limit for "
+                    "convergence_s. Use fewer, or a higher mask."
                 )
             self._slots = min(2 * self._slots, MOST_IN_VIEW)
             found[:] = UNFINISHED if keeps_errors else found
@@ -122,7 +128,8 @@ class Recursion:
         by_site = self.site_blocks.by_site(found[:, :, None])[:, 0]
         if (cut := (by_site < 0).any(axis=1) & (starts_s + own.limit_s > self.end_s)).any():
             raise DesignerError(
-                f"the orbit file ends {self.end_s - starts_s[cut][0]:,.0f} s after a solution starts, "
+                f"the orbit file ends {self.end_s - starts_s[cut][0]:,.0f} s after a solution "
+                "starts, "
                 "before that has converged. Give a longer file."
             )
         return np.where(by_site < 0, own.limit_s, by_site * own.step_s)

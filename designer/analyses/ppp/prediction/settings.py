@@ -46,7 +46,8 @@ class ConvergenceSettings(BaseModel):
     def _is_not_too_long(self) -> Self:
         if self.limit_s / self.step_s > _MOST_EPOCHS:
             raise ValueError(
-                f"a solution may have at most {_MOST_EPOCHS:,} epochs. Use a longer step_s or a shorter limit_s."
+                f"a solution may have at most {_MOST_EPOCHS:,} epochs. Use a longer step_s or a "
+                "shorter limit_s."
             )
         return self
 

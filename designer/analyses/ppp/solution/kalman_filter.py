@@ -38,7 +38,7 @@ class FilterRows(SatelliteRows):
         """Some of the rows. After a longer gap than that, a satellite begins a new pass."""
         own = self[rows]
         gaps = np.diff(times_s[own.epoch], prepend=0) > longest_gap_s
-        passage = np.cumsum(starts_of(own.passage) | gaps)
+        passage = np.cumsum(starts_of(own.passage) | gaps, dtype=np.int64)
         return replace(own, passage=passage, arc=own.arc + passage)
 
 
@@ -126,18 +126,18 @@ def run_filter(
         if (new := begins[own]).any():
             state.restart(ambiguities[own[new]], starts_m[new], _FREE_M2)
             state.restart(biases[own[rises[own]]], 0.0, rows.bias_m2[own[rises[own]]])
-        design = np.zeros((2, count, len(state.values)))
+        design: Floats = np.zeros((2, count, len(state.values)))
         design[:, :, :first_clock] = rows.design[own]
         design[:, places, first_clock + rows.clock[own]] = 1
         design[0, places, biases[own]] = design[1, places, ambiguities[own]] = 1
         design = design.reshape(2 * count, -1)
         values_m, noise_m2 = rows.values_m[own].T.ravel(), rows.variances_m2[own].T.ravel()
         critical = _CRITICAL_VALUE**2 * max(factor, 1.0)
-        for _ in range(2 * count):
+        while True:  # Each turn restarts an ambiguity or leaves an observation out.
             innovations_m, cross = values_m - design @ state.values, state.covariance @ design.T
             weights = np.linalg.inv(design @ cross + np.diag(noise_m2))
             squares = (weights @ innovations_m) ** 2 / np.abs(weights.diagonal())
-            if squares[worst := int(squares.argmax())] < critical:
+            if not squares[worst := int(squares.argmax())] > critical:
                 break
             row = own[worst % count]
             if worst >= count and not begins[row] and np.isnan(found.residuals_m[row - 1, 1]):

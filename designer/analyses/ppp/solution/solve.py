@@ -129,9 +129,10 @@ def solve_ppp(
 ) -> PppSolution:
     """Float precise point positioning on a dual-frequency RINEX observation file.
 
-    `orbits` is one or more SP3 or navigation files, `clock_files` any RINEX clock files, and `antex`
-    any files of antennas. `mode` is `kinematic` or `static`. `zone` is a file of zone corrections,
-    of which `zone_name` chooses one zone, and `fluctuations` is the file that `correct_zones` saves.
+    `orbits` is one or more SP3 or navigation files, `clock_files` any RINEX clock files, and
+    `antex` any files of antennas. `mode` is `kinematic` or `static`. `zone` is a file of zone
+    corrections, of which `zone_name` chooses one zone. `fluctuations` is the file that
+    `correct_zones` saves.
     """
     if (mode := str(mode).strip().lower()) not in MODES:
         raise unknown("mode", mode, MODES)

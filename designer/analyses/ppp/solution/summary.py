@@ -62,7 +62,8 @@ def _warn_of_rejections(estimates: Estimates, is_static: bool) -> None:
     if rejected > _MOST_REJECTED or np.nanmean(estimates.variance_factors) > _MOST_VARIANCE_FACTOR:
         cause = "moved, so try --mode kinematic" if is_static else "been under an obstruction"
         warn(
-            "the observations scatter far more than the model assumes, so the formal errors are too "
+            "the observations scatter far more than the model assumes, so the formal errors are "
+            "too "
             f"hopeful. The receiver may have {cause}. Otherwise, check the orbits and the clocks."
         )
 

@@ -88,7 +88,7 @@ def weighted_in_zone(
     centre: Sites | None,
     distance_km: float | None,
 ) -> tuple[FilterRows, list[RandomWalk]]:
-    """The same after a zone's corrections, which carry the reference station's noise and weather."""
+    """The same after a zone's corrections, which carry its station's noise and weather."""
     alone, troposphere = weighted(observed, rows, products, is_precise=False)
     positions_m, lines, sines, design = (
         products.samples_m[:, 0],

@@ -130,7 +130,9 @@ class ZoneService:
         found = CorrectionRows(
             rows.satellite,
             rows.epoch,
-            *values[:, :3].T,
+            values[:, 0],
+            values[:, 1],
+            values[:, 2],
             toe,
             arcs.sum(axis=1),
             variances_m2,

@@ -180,7 +180,7 @@ def test_mistakes_with_zones_are_named(write):
     }.items():
         with pytest.raises(designer.DesignerError, match=words):
             designer.solve_ppp(**asked | keywords)
-    with pytest.raises(designer.DesignerError, match="under the horizon. Give --position"):
+    with pytest.raises(designer.DesignerError, match=r"under the horizon\. Give --position"):
         designer.generate_zone(**asked, position="-30.5,114.4,40")
     with pytest.warns(designer.DesignerWarning, match="Check that the station is at"):
         designer.generate_zone(**asked, position="30.51,114.4,40")
