@@ -12,6 +12,7 @@ from optimiser.algorithm.effort import Effort
 from optimiser.algorithm.members import EXTREME_TOLERANCE, Member, ranked
 from optimiser.algorithm.subproblems import (
     INFEASIBLE,
+    VIOLATION_WEIGHT,
     Subproblem,
     anchors,
     counted_objectives,
@@ -167,6 +168,8 @@ class Agenda:
     def _note(self, status: Status, members: Sequence[Member]) -> None:
         best = ranked(members, status.subproblem, self._problem)[:1]
         gain = EXTREME_TOLERANCE if status.subproblem.extremes else _LEAST_GAIN
+        if best and best[0][0] > INFEASIBLE / 2:
+            gain = VIOLATION_WEIGHT * EXTREME_TOLERANCE
         if best and best[0][0] < status.merit - gain:
             if best[0][1].verified is None:
                 status.gained_at, status.is_finished = status.runs, False

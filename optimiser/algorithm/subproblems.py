@@ -25,7 +25,7 @@ _TIE_WEIGHT = 0.003  # Every objective gets this weight too, so that it breaks t
 # Mean PDOP gets this weight, to guide the search across the plateaus of a count or an extreme.
 _MEAN_PDOP_WEIGHT = 0.05
 INFEASIBLE = 1e4  # This is added to the merit of a design that violates a constraint.
-_VIOLATION_WEIGHT = 30.0  # Among such designs, being nearly feasible counts for more than the cost.
+VIOLATION_WEIGHT = 30.0  # Among such designs, being nearly feasible counts for more than the cost.
 _LEAST_RANGE = 0.005  # Anchors that differ by less than this leave nothing to trade.
 _FRONT_SIZE, _MOST_PARTITIONS = 24, 9  # These give about as many designs as a reader can compare.
 
@@ -84,7 +84,7 @@ class Subproblem:
     def merits(self, problem: Problem, values: Floats) -> Floats:
         """Return each row's cost, or a number above every cost that grows with its violation."""
         cost, violation = self.score(problem, values)
-        return np.asarray(cost + _VIOLATION_WEIGHT * violation + INFEASIBLE * (violation > 0))
+        return np.asarray(cost + VIOLATION_WEIGHT * violation + INFEASIBLE * (violation > 0))
 
 
 def _level(problem: Problem, figure: MetricKey, values: Floats) -> Floats:
