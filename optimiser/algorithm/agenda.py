@@ -23,9 +23,10 @@ from optimiser.space.moves import Moves
 from optimiser.space.problem import SATELLITES, Problem
 
 _LEAST_GAIN = 0.001  # A smaller gain than this is within the reference sample's error.
-_DRAWS = (
-    480  # The values that a count of planes or a cost can take are learnt from so many designs.
-)
+# Where breeding gains more than the first number over the first design, the valleys differ much in
+# depth. The patience then grows in proportion, by up to the second number.
+_SMOOTH_GAIN, _MOST_STRETCH = 0.015, 6.0
+_DRAWS = 480  # So many designs show the values that a count of planes or a cost can take.
 _FULL_BUDGET_BOUNDS = 8  # More bounds than this get fewer runs each, and fewer bounds get more.
 # Subproblems other than the first objective's start from its designs, so they need fewer runs.
 _SECONDARY_SHARE = 1 / 3
@@ -42,11 +43,14 @@ class Status:
     """0 for the first objective's anchor. The other anchors and the trade-offs follow."""
     patience: int
     most_runs: int
+    most_stretch: float
     runs: int = 0
     gained_at: int = 0
     """The runs that it had made at its last gain."""
     merit: float = math.inf
     """The best estimated merit at the last gain."""
+    first_merit: float = math.inf
+    """The merit of its first feasible design."""
     is_finished: bool = False
     """Its best designs have been polished and verified since the last gain."""
     is_feasible: bool = False
@@ -54,7 +58,9 @@ class Status:
     @property
     def has_converged(self) -> bool:
         """Whether it has gone without a gain for as many runs as its last gain took, and more."""
-        return self.runs - self.gained_at >= max(self.patience, self.gained_at)
+        gain = self.first_merit - self.merit if self.merit < INFEASIBLE / 2 else 0.0
+        stretch = min(max(gain / _SMOOTH_GAIN, 1.0), self.most_stretch)
+        return self.runs - self.gained_at >= max(self.patience * stretch, self.gained_at)
 
     @property
     def has_begun(self) -> bool:
@@ -102,9 +108,9 @@ class Agenda:
         self.statuses: list[Status] = []
         self._with_trade_offs: set[int] = set()
         tried = np.unique(np.linspace(0, len(self.bounds) - 1, effort.most_bounds).round())
-        self._share = _FULL_BUDGET_BOUNDS / len(tried)
+        self._share, self._stretch = _FULL_BUDGET_BOUNDS / len(tried), _MOST_STRETCH
         if all(space.dependent for space in problem.space.group_spaces):  # Scans explore shells.
-            self._share = min(self._share, 1.0)
+            self._share, self._stretch = min(self._share, 1.0), 1.0
         for bound in tried[::-1]:  # The longest runs go first, so that the threads end together.
             self._add(anchors(problem, self.bounds[int(bound)])[:1], int(bound))
 
@@ -116,9 +122,8 @@ class Agenda:
             most_runs = math.ceil(
                 self._effort.most_runs * share * min(self._share**1.5, self._share**0.5)
             )
-            self.statuses.append(
-                Status(subproblem, bound, direction, patience, max(most_runs, 2) * self._breeds)
-            )
+            limits = max(most_runs, 2) * self._breeds, 1.0 if direction else self._stretch
+            self.statuses.append(Status(subproblem, bound, direction, patience, *limits))
 
     @property
     def primaries(self) -> list[Status]:
@@ -174,6 +179,8 @@ class Agenda:
             if best[0][1].verified is None:
                 status.gained_at, status.is_finished = status.runs, False
             status.merit = best[0][0]
+            if status.first_merit > INFEASIBLE / 2:
+                status.first_merit = status.merit
         if status.is_finished:
             best = ranked(members, status.subproblem, self._problem, verified=True)[:1]
         status.is_feasible = bool(best) and best[0][0] < INFEASIBLE / 2

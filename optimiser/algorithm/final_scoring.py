@@ -102,7 +102,7 @@ def front_of(designs: Sequence[ScoredDesign], problem: Problem) -> list[ScoredDe
     chosen: list[int] = []
     margins = np.where(counted, 0.0, TIE)
     for row in front:
-        if not (np.abs(costs[chosen] - costs[row]) <= margins).all(axis=1).any():
+        if not (costs[chosen] <= costs[row] + margins).all(axis=1).any():
             near = np.flatnonzero((np.abs(costs - costs[row]) <= margins).all(axis=1))
             tied = sorted(near.tolist(), key=lambda k: (k != row, *costs[k]))
             figures = [designs[kept[k]].figures for k in tied]

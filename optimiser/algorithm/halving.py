@@ -22,6 +22,8 @@ _FINE = Schedule(2048, 16, Cooling((0.01, 0.003), (0.2, 0.03), (1.0, 30.0)))
 _POLISH = Schedule(8192, 20, Cooling((0.003, 0.001), (0.1, 0.02), (3.0, 30.0)), batch_share=0.5)
 # Walker patterns differ far more in cost than in violation, so they are compared at a high penalty.
 _PATTERNS = Schedule(1024, 16, _MEDIUM.cooling._replace(penalty=_FINE.cooling.penalty))
+# A plugin's figure may have a sharp optimum. In a few variables, a few more trials close in on it.
+_FEW_VARIABLES, _CLOSING_TRIALS, _CLOSING_STEPS = range(1, 5), 100, (0.1, 0.0005)
 _MOST_FINE_GAIN = 0.02  # The fine stage seldom lowers a cost by more than this.
 
 
@@ -67,8 +69,8 @@ def finely_improved(search: LocalSearch, starts: list[Candidate]) -> list[Member
 
 def polished(search: LocalSearch, member: Member) -> list[Member]:
     """Anneal a design a little on a large sample, and return its end if it has one."""
-    return _ends(
-        search,
-        [member.candidate],
-        replace(_POLISH, skies=round(search.samples.skies / MOST_GROWTH)),
-    )
+    schedule = replace(_POLISH, skies=round(search.samples.skies / MOST_GROWTH))
+    if not search.is_compiled and (count := variable_count(member.candidate)) in _FEW_VARIABLES:
+        cooling = schedule.cooling._replace(step_size=_CLOSING_STEPS)
+        schedule = replace(schedule, trials=_CLOSING_TRIALS / count, cooling=cooling)
+    return _ends(search, [member.candidate], schedule)

@@ -53,7 +53,10 @@ def test_three_objectives_give_an_evenly_covered_front():
     points = ((front - front.min()) / (front.max() - front.min())).to_numpy()
     gaps = np.linalg.norm(points[:, None] - points, axis=2) + 9 * np.eye(len(points))
     assert len(points) >= 10
-    assert gaps.min(axis=1).max() < 0.45  # no design stands alone
+    # The front is steep beside an anchor, which may therefore stand apart.
+    between = np.delete(gaps.min(axis=1), points.argmax(axis=0))
+    assert between.max() < np.sqrt(2) / 5  # the spacing of 21 points on the triangle
+    assert between.max() < 2 * between.min()
 
 
 def test_quick_effort_finds_the_fewest_satellites_that_keep_four_in_view():

@@ -118,12 +118,13 @@ def test_the_measures_have_titles_and_units():
     ]  # fmt: skip
 
 
-def test_the_main_job_loads_only_the_objectives_declarations_of_rtk_and_tracking():
+def test_the_main_job_loads_only_the_objectives_declarations_of_the_analyses():
     code = (
         "import sys, designer, designer.cli; designer.optimise, designer.evaluate, designer.report;"
         "designer.plugins(); designer.schema();"
         "declarations = ('rtk', 'rtk.prediction', 'rtk.prediction.objectives',"
-        " 'tracking', 'tracking.objective');"
+        " 'tracking', 'tracking.objective', 'ppp', 'ppp.defaults', 'ppp.prediction',"
+        " 'ppp.prediction.settings', 'ppp.prediction.objective');"
         "print([m for m in sys.modules if m.startswith('designer.analyses.')"
         " and m.removeprefix('designer.analyses.') not in declarations])"
     )
