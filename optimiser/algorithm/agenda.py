@@ -24,8 +24,9 @@ from optimiser.space.problem import SATELLITES, Problem
 
 _LEAST_GAIN = 0.001  # A smaller gain than this is within the reference sample's error.
 # Where breeding gains more than the first number over the first design, the valleys differ much in
-# depth. The patience then grows in proportion, by up to the second number.
-_SMOOTH_GAIN, _MOST_STRETCH = 0.015, 6.0
+# depth. The patience then grows with the gain's square, by up to the second number.
+_SMOOTH_GAIN, _MOST_STRETCH = 0.035, 6.0
+_MOST_FINISHES = 3  # Repairs are random, so a subproblem whose proofs all fail tries again.
 _DRAWS = 480  # So many designs show the values that a count of planes or a cost can take.
 _FULL_BUDGET_BOUNDS = 8  # More bounds than this get fewer runs each, and fewer bounds get more.
 # Subproblems other than the first objective's start from its designs, so they need fewer runs.
@@ -51,16 +52,25 @@ class Status:
     """The best estimated merit at the last gain."""
     first_merit: float = math.inf
     """The merit of its first feasible design."""
+    stretch: float = 1.0
+    """The factor by which its gains since then have raised its patience."""
     is_finished: bool = False
     """Its best designs have been polished and verified since the last gain."""
+    finishes: int = 0
     is_feasible: bool = False
+
+    def note_gain(self, merit: float) -> None:
+        """Start to wait anew, since a run has found a better design."""
+        self.gained_at, self.is_finished = self.runs, False
+        if self.first_merit > INFEASIBLE / 2:
+            self.first_merit = merit
+        ruggedness = ((self.first_merit - merit) / _SMOOTH_GAIN) ** 2
+        self.stretch = min(max(ruggedness, 1.0), self.most_stretch)
 
     @property
     def has_converged(self) -> bool:
         """Whether it has gone without a gain for as many runs as its last gain took, and more."""
-        gain = self.first_merit - self.merit if self.merit < INFEASIBLE / 2 else 0.0
-        stretch = min(max(gain / _SMOOTH_GAIN, 1.0), self.most_stretch)
-        return self.runs - self.gained_at >= max(self.patience * stretch, self.gained_at)
+        return self.runs - self.gained_at >= max(self.patience * self.stretch, self.gained_at)
 
     @property
     def has_begun(self) -> bool:
@@ -177,13 +187,14 @@ class Agenda:
             gain = VIOLATION_WEIGHT * EXTREME_TOLERANCE
         if best and best[0][0] < status.merit - gain:
             if best[0][1].verified is None:
-                status.gained_at, status.is_finished = status.runs, False
+                status.note_gain(best[0][0])
             status.merit = best[0][0]
-            if status.first_merit > INFEASIBLE / 2:
-                status.first_merit = status.merit
         if status.is_finished:
             best = ranked(members, status.subproblem, self._problem, verified=True)[:1]
         status.is_feasible = bool(best) and best[0][0] < INFEASIBLE / 2
+        is_refuted = status.merit < INFEASIBLE / 2 and not status.is_feasible
+        if status.is_finished and is_refuted and status.finishes < _MOST_FINISHES:
+            status.is_finished, status.is_feasible = False, True
 
     def _bisect(self) -> None:
         """Add a bound between the lowest feasible one and the one below, if any was skipped."""

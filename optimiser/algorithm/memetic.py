@@ -154,7 +154,7 @@ class MemeticAlgorithm(Algorithm):  # type: ignore[misc]
             return BREED, tasks
         for status in agenda.relevant:
             if not status.is_finished:
-                status.is_finished = True
+                status.is_finished, status.finishes = True, status.finishes + 1
                 tasks.append(task(status))
         return FINISH, tasks
 
