@@ -209,7 +209,7 @@ def observe(
             travel_s + clock_s - satellite.clock_s(sent_s) - satellite.relativity_s(sent_s)
         )
         path_m += (
-            0.00887 * np.log((radii_s + travel_s) / (radii_s - travel_s))
+            0.00887 * np.log((radii_s + travel_s) / np.abs(radii_s - travel_s))
             + biases_m[satellite.name[0]]
         )
         path_m += 2.307 * np.exp(-heights_m / 8400) * _mapped(sines, 1.262e-3, 2.90e-3, 62.8e-3)

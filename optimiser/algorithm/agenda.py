@@ -23,9 +23,10 @@ from optimiser.space.moves import Moves
 from optimiser.space.problem import SATELLITES, Problem
 
 _LEAST_GAIN = 0.001  # A smaller gain than this is within the reference sample's error.
-# Where breeding gains more than the first number over the first design, the valleys differ much in
+# Where breeding gains more than the first number over the first runs, the valleys differ much in
 # depth. The patience then grows with the gain's square, by up to the second number.
-_SMOOTH_GAIN, _MOST_STRETCH = 0.035, 6.0
+_SMOOTH_GAIN, _MOST_STRETCH = 0.02, 6.0
+_FIRST_RUNS = 2  # The best of one run is too much a matter of luck to measure that gain from.
 _MOST_FINISHES = 3  # Repairs are random, so a subproblem whose proofs all fail tries again.
 _DRAWS = 480  # So many designs show the values that a count of planes or a cost can take.
 _FULL_BUDGET_BOUNDS = 8  # More bounds than this get fewer runs each, and fewer bounds get more.
@@ -51,7 +52,7 @@ class Status:
     merit: float = math.inf
     """The best estimated merit at the last gain."""
     first_merit: float = math.inf
-    """The merit of its first feasible design."""
+    """Its merit after its first runs, or that of its first feasible design if that came later."""
     stretch: float = 1.0
     """The factor by which its gains since then have raised its patience."""
     is_finished: bool = False
@@ -62,7 +63,7 @@ class Status:
     def note_gain(self, merit: float) -> None:
         """Start to wait anew, since a run has found a better design."""
         self.gained_at, self.is_finished = self.runs, False
-        if self.first_merit > INFEASIBLE / 2:
+        if self.first_merit > INFEASIBLE / 2 or self.runs <= _FIRST_RUNS:
             self.first_merit = merit
         ruggedness = ((self.first_merit - merit) / _SMOOTH_GAIN) ** 2
         self.stretch = min(max(ruggedness, 1.0), self.most_stretch)
