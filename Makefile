@@ -1,7 +1,7 @@
 # Each target sets up .venv first. Choose another interpreter with PYTHON=python3.13.
 PYTHON ?= python3
 BIN := .venv/bin
-BENCHMARKS := peers cores growth main_job worst_case service lifetime hypervolume plugin_speed orbit_files report adop rtk_solve ppp tracking search search_parts
+BENCHMARKS := peers cores growth main_job worst_case service lifetime hypervolume plugin_speed orbit_files report adop rtk_solve ppp tracking orbit_fit search search_parts
 INSTALL := $(BIN)/python -m pip install --quiet --editable
 PYTEST := $(BIN)/python -m pytest -n auto --maxprocesses 8
 # The extras are large, so they are compiled as they are used, and that must be kept.

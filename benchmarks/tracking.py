@@ -17,6 +17,7 @@ CASES = {
     "30 satellites, first run" + TARGET: ["bds3"],
     "30 satellites, compiled": ["bds3"],
     "30 satellites, fixed": ["bds3", "--ambiguities", "fixed"],
+    "30 satellites, simulated": ["bds3", "--simulate"],
     "30 satellites, fixed and simulated": ["bds3", "--ambiguities", "fixed", "--simulate"],
     "BDS-3, GPS and Galileo": ["three.toml"],
     "BDS-3 and 120 LEO": ["leo.toml"],

@@ -13,6 +13,8 @@ if TYPE_CHECKING:
     from pydantic import Field
 
     from designer.analyses.lifetime.simulation import Lifetime, lifetime
+    from designer.analyses.orbits.comparison import OrbitComparison, compare_orbits
+    from designer.analyses.orbits.fit import OrbitFit, fit_orbits
     from designer.analyses.ppp.prediction.predict import PppPrediction, predict_ppp
     from designer.analyses.ppp.solution.solve import PppSolution, solve_ppp
     from designer.analyses.rtk.prediction.predict import RtkPrediction, predict_rtk
@@ -83,6 +85,8 @@ _HOMES = {
     "designer.api.search.pymoo_problem": ("problem",),
     "designer.api.search.run": ("Run",),
     "designer.api.search.loading": ("load_run",),
+    "designer.analyses.orbits.comparison": ("OrbitComparison", "compare_orbits"),
+    "designer.analyses.orbits.fit": ("OrbitFit", "fit_orbits"),
     "designer.analyses.tracking.determination": ("OrbitDetermination", "determine_orbits"),
     "designer.analyses.zones.coefficients": ("ZoneCoefficients", "zone_coefficients"),
     "designer.analyses.zones.correction": ("ZoneCorrection", "correct_zones"),
@@ -125,8 +129,10 @@ __all__ = [
     "Limits",
     "Mask",
     "Objective",
+    "OrbitComparison",
     "OrbitDetermination",
     "OrbitFile",
+    "OrbitFit",
     "OrbitType",
     "PluginError",
     "PppPrediction",
@@ -151,10 +157,12 @@ __all__ = [
     "ZoneSimulation",
     "check_plugin",
     "compare",
+    "compare_orbits",
     "correct_zones",
     "determine_orbits",
     "evaluate",
     "export",
+    "fit_orbits",
     "generate_zone",
     "hookimpl",
     "init",

@@ -18,6 +18,7 @@ from designer.cli.commands import (
     init,
     lifetime,
     optimise,
+    orbits,
     plugins,
     ppp_predict,
     ppp_solve,
@@ -103,6 +104,13 @@ _add_group(
     generate=zones_generate.command,
     correct=zones_correct.command,
     range=zones_range.command,
+)
+_add_group(
+    "orbits",
+    "Fit real orbits, or measure their broadcast errors.\n\n"
+    "Example: designer orbits fit day.sp3 --satellites G,E",
+    fit=orbits.fit,
+    compare=orbits.compare,
 )
 app.add_typer(plugins.app, name="plugins")
 

@@ -167,6 +167,10 @@ Satellites = Annotated[
         help="Which of an orbit file's: C, G,E, C19-C46 or a name pattern.  [default: all]",
     ),
 ]
+EcomTerms = Annotated[
+    int | None,
+    Option(metavar="5|9", help="How many terms of radiation pressure to estimate.  [default: 5]"),
+]
 IncludeUnhealthy = Annotated[
     bool | None,
     Option("--include-unhealthy", help="Keep satellites that an orbit file flags as unhealthy."),

@@ -9,7 +9,7 @@ SECTIONS = {
     "Design a constellation": ("optimise", "init", "report", "export"),
     "Judge a design": ("evaluate", "compare", "validate"),
     "Plan its life and launches": ("lifetime", "stages"),
-    "Precise positioning and the ground segment": ("ppp", "rtk", "zones", "tracking"),
+    "Precise positioning and the ground segment": ("ppp", "rtk", "zones", "tracking", "orbits"),
     "Look up and extend": ("regions", "presets", "plugins", "schema"),
 }
 _WIDEST = 80

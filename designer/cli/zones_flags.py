@@ -28,6 +28,13 @@ Fluctuation = Annotated[
         help="Greatest change of each along-track and cross-track error, in metres.  [default: 20]",
     ),
 ]
+Precise = Annotated[
+    list[Path] | None,
+    Option(
+        metavar="FILE",
+        help="An SP3 file, to take the real errors of a navigation file's GEOs; may be repeated.",
+    ),
+]
 Noise = Annotated[
     float | None,
     Option("--noise", metavar="M", help="Each correction's noise, in metres.  [default: 0.002]"),

@@ -7,32 +7,35 @@ from pathlib import Path
 
 import numpy as np
 
-from designer.ephemerides.ephemeris_set import EphemerisSet, Satellite
+from designer.ephemerides.ephemeris_set import EphemerisSet
 from designer.ephemerides.interpolation import TabulatedOrbits
 from designer.ephemerides.records import BroadcastEphemerides
 from designer.formats.files.text import read_text
 from designer.formats.orbits.detection import is_orbit_text
 from designer.formats.orbits.orbit_file import MOST_BYTES, OrbitFile, parse_orbit_file
 from designer.positioning.satellite_states import SAMPLES_S
+from designer.study.validation import shown
 from designer_core.astro.time_scales import format_time
 from designer_core.errors import DesignerError, located, warn
 from designer_core.numerics.arrays import Floats
+from designer_core.wording import listed
 
 _WAY_OUT = "Give a RINEX navigation file or an SP3 file."
 # A reader's other notes are of satellites and times that the observations may not need.
 _DAMAGE = re.compile("cut short|^skipped")
 
 
-def _read_ephemerides(path: Path, start: float) -> EphemerisSet:
+def _read_ephemerides(path: Path, start: float | None, way_out: str = _WAY_OUT) -> EphemerisSet:
     with located(str(path)):
         text = read_text(path, MOST_BYTES)
         if not is_orbit_text(text):
-            raise DesignerError(f"this is not an orbit file. {_WAY_OUT}")
+            raise DesignerError(f"this is not an orbit file. {way_out}")
     ephemeris_set = parse_orbit_file(OrbitFile(path, str(path), text), start)
     if ephemeris_set.span is None:
         raise DesignerError(
-            f"{path}: {ephemeris_set.format} orbits are good to kilometres, and positioning needs "
-            "metres. " + _WAY_OUT
+            f"{path}: {ephemeris_set.format} orbits are good to kilometres, and precise "
+            "positioning needs "
+            "metres. " + way_out
         )
     for note in filter(_DAMAGE.search, ephemeris_set.notes):
         warn(f"{path}: {note}")
@@ -52,10 +55,54 @@ def _joined(ephemeris_sets: list[EphemerisSet]) -> list[EphemerisSet]:
             parts.append((own.names, motion))
             if len(parts) > 1:
                 names, motion = TabulatedOrbits.joined(parts)
-                found[place] = replace(own, satellites=tuple(map(Satellite, names)), motion=motion)
+                known = {one.name: one for one in (*own.satellites, *found[place].satellites)}
+                satellites = tuple(known[name] for name in names)
+                span = float(motion.breaks[0]), float(motion.breaks[-1])
+                found[place] = replace(own, satellites=satellites, motion=motion, span=span)
                 continue
         found.append(own)
     return found
+
+
+def precise_orbits(paths: Sequence[Path]) -> tuple[EphemerisSet, TabulatedOrbits]:
+    """The satellites of some SP3 files, which are joined into one table, and that table."""
+    found = []
+    for path in paths:
+        found.append(_read_ephemerides(path, None, "Give an SP3 file."))
+        if not isinstance(found[-1].motion, TabulatedOrbits):
+            raise DesignerError(
+                f"{path} holds broadcast orbits, and not precise ones. Give an SP3 file."
+            )
+    if not found:
+        raise DesignerError("no precise orbits are given. Give an SP3 file.")
+    table, *others = _joined(found)
+    if others:
+        raise DesignerError(
+            f"the epochs of {listed([*map(str, paths)])} do not lie on one grid, so the files "
+            "cannot be joined. Give SP3 files with the same step."
+        )
+    assert isinstance(table.motion, TabulatedOrbits)
+    return replace(table, notes=()), table.motion
+
+
+def chosen_satellites(table: EphemerisSet, pattern: str | None) -> EphemerisSet:
+    """Those of `precise_orbits` that a pattern picks. It warns of a term that picks none."""
+    if not isinstance(pattern, str | None):
+        raise DesignerError(
+            f"satellites = {shown(pattern)} must be text, such as 'G,E' or 'C19-C46'."
+        )
+    chosen = table.chosen(pattern, include_unhealthy=True)
+    for note in chosen.notes:
+        warn(note)
+    return chosen
+
+
+def broadcast_orbits(path: Path, start: float) -> tuple[EphemerisSet, BroadcastEphemerides]:
+    """The satellites of a navigation file, and their records."""
+    found = _read_ephemerides(path, start, "Give a RINEX navigation file.")
+    if not isinstance(found.motion, BroadcastEphemerides):
+        raise DesignerError(f"{path} holds no broadcast orbits. Give a RINEX navigation file.")
+    return found, found.motion
 
 
 def samples_m(ephemeris_set: EphemerisSet, name: str, start: float, times_s: Floats) -> Floats:

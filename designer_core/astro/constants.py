@@ -1,8 +1,9 @@
-"""The Earth's constants (WGS84)."""
+"""The Earth's constants (WGS84), and the masses of the Sun and the Moon."""
 
 import math
 
 GM_KM3_S2 = 398600.4418
+SUN_GM_KM3_S2, MOON_GM_KM3_S2 = 1.32712440018e11, 4902.800066
 RADIUS_KM = 6378.137
 FLATTENING = 1 / 298.257223563
 ROTATION_RAD_S = 7.2921151467e-5

@@ -32,3 +32,13 @@ def precess_from_j2000(positions: Floats, utc_s: float) -> Floats:
     """Refer J2000 positions to the mean equator and equinox of a UTC calendar time (IAU 1976)."""
     matrix: Floats = erfa.pmat76(GPS_EPOCH_JD, utc_s / DAY_S)
     return positions @ matrix.T
+
+
+def orbit_axes(states: Floats) -> Floats:
+    """The radial, along-track and cross-track unit vectors, as [..., component, axis].
+
+    A state is a position and an inertial velocity.
+    """
+    radial, cross = states[..., :3], np.cross(states[..., :3], states[..., 3:])
+    axes = np.stack([radial, np.cross(cross, radial), cross], axis=-2)
+    return np.asarray(axes / np.linalg.norm(axes, axis=-1, keepdims=True))

@@ -12,12 +12,17 @@ _NODE_S = 1800.0
 _J2000_S = calendar_s(2000, 1, 1, 12)
 
 
-def sun_and_moon_m(days: Floats) -> Floats:
-    """[time, body, axis] on the mean equator and equinox of date, at days of TT after J2000."""
+def celestial_sun_and_moon_m(days: Floats) -> Floats:
+    """[time, body, axis] in the celestial frame (GCRS), at days of TT after J2000."""
     # The plain ufunc does not warn after 2100, where the series is still far better than we need.
     earth, _, _ = erfa.ufunc.epv00(erfa.DJ00, days)
     bodies_au = np.stack([-earth["p"], erfa.moon98(erfa.DJ00, days)["p"]], axis=1)
-    return np.asarray(ASTRONOMICAL_UNIT_M * bodies_au @ erfa.pmat76(erfa.DJ00, days).swapaxes(1, 2))
+    return np.asarray(ASTRONOMICAL_UNIT_M * bodies_au)
+
+
+def sun_and_moon_m(days: Floats) -> Floats:
+    """The same on the mean equator and equinox of date."""
+    return np.asarray(celestial_sun_and_moon_m(days) @ erfa.pmat76(erfa.DJ00, days).swapaxes(1, 2))
 
 
 def earth_fixed_sun_and_moon_m(instants: Floats) -> tuple[Floats, Floats]:

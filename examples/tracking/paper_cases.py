@@ -1,12 +1,13 @@
 """The comparisons of Li et al. (2018) on simulated observations, beside the paper's figures.
 
-Run it as: python examples/tracking/paper_cases.py [--simulate]
+Run it as: python examples/tracking/paper_cases.py [--simulate | --real FILE.sp3 …] [--step S]
 
-The paper's figures are overlaps of real arcs. Ours are formal errors, or with --simulate the
-overlaps of one seeded run. docs/tracking.md says why they are smaller. Nothing is fitted.
+The paper's figures are overlaps of real arcs. Ours are formal errors, or the overlaps of one seeded
+run. With --real the true orbits are a file's, in which four later BDS-3 satellites stand in for the
+experimental ones. Nothing is fitted.
 """
 
-import sys
+import argparse
 import tomllib
 from pathlib import Path
 
@@ -16,6 +17,7 @@ HERE = Path(__file__).parent
 GROUPS = tomllib.loads((HERE / "experimental.toml").read_text("utf-8"))["group"]
 BDS2 = [str(HERE / "bds2.toml")]
 ALL = ["gps", *BDS2]
+STAND_INS = ["C19", "C20", "C38", "C39"]  # two MEOs and two IGSOs
 COMPONENTS = ("along", "cross", "radial")  # in the paper's order
 
 # The paper always fixes GPS, and BDS-2 apart from its GEOs (section 3.2).
@@ -44,18 +46,19 @@ GAINS = [
 ]
 
 
-def errors_cm(case, simulate=False, **arc):
-    """A row a satellite, by its group, and a column a component."""
+def errors_cm(case, simulate=False, real=(), **arc):
+    """A row a satellite, by its group, and a column a component. The four come last."""
     base, stations, ambiguities = CASES[case]
+    design = {"base": base, "group": GROUPS}
+    if real:
+        chosen = [*STAND_INS, *("G" if name == "gps" else "C01-C16" for name in base)]
+        design, arc = real, arc | {"truth": "file", "satellites": ",".join(chosen)}
     found = designer.determine_orbits(
-        {"base": base, "group": GROUPS},
-        stations=stations,
-        ambiguities=ambiguities,
-        simulate=simulate,
-        **arc,
-    )
+        design, stations=stations, ambiguities=ambiguities, simulate=simulate, **arc
+    ).satellites
+    found = found.iloc[found.index.isin(STAND_INS).argsort(kind="stable")]
     kind = "overlap" if simulate else "sigma"
-    return 100 * found.satellites.set_index("group")[[f"{kind}_{name}_m" for name in COMPONENTS]]
+    return 100 * found.set_index("group")[[f"{kind}_{name}_m" for name in COMPONENTS]]
 
 
 def of_the_four(errors):
@@ -71,22 +74,29 @@ def heading(title):
     print(f"\n{title:30}" + "".join(f"{name:>9}" for name in COMPONENTS) + "   the paper")
 
 
-def main(simulate=False, **arc):
+def main(simulate=False, real=(), **arc):
     """Print the three tables, and return each case's errors."""
-    errors = {case: errors_cm(case, simulate, **arc) for case in CASES}
+    # A file's satellites are fixed by system, so the four cannot be left float on their own.
+    cases = [case for case in CASES if not (real and CASES[case][2] is BDS3_FLOAT)]
+    errors = {case: errors_cm(case, simulate, real, **arc) for case in cases}
     print(f"Simulated observations. Ours are {'overlaps' if simulate else 'formal errors'}.")
     heading("The four satellites, cm")
-    for case in CASES:
+    for case in cases:
         show(case, of_the_four(errors[case]), 2, PRINTED_CM.get(case, ""))
     heading("Improvement, %")
-    for title, before, after, printed in GAINS:
+    for title, before, after, printed in (gain for gain in GAINS if gain[1] in cases):
         ratios = of_the_four(errors[after]) / of_the_four(errors[before])
         show(title, 100 * (1 - ratios), 0, printed)
     heading("Best case, the others, cm")
     for group, values in errors["best"].iloc[:-4].groupby("group").mean().iterrows():
-        show(group, values, 2, "no figure: too weak to fix" if group == "bds geo" else "")
+        show(group, values, 2, "no figure: too weak to fix" if "geo" in group else "")
     return errors
 
 
 if __name__ == "__main__":
-    main(simulate="--simulate" in sys.argv[1:])
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--simulate", action="store_true")
+    parser.add_argument("--real", nargs="+", default=[], metavar="FILE")
+    parser.add_argument("--step", type=float)
+    asked = parser.parse_args()
+    main(asked.simulate or bool(asked.real), asked.real, step_s=asked.step)

@@ -10,7 +10,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from designer_core.astro.constants import GM_KM3_S2, RADIUS_KM, YEAR_S
+from designer_core.astro.constants import (
+    GM_KM3_S2,
+    MOON_GM_KM3_S2,
+    RADIUS_KM,
+    SUN_GM_KM3_S2,
+    YEAR_S,
+)
 from designer_core.astro.secular import j2_rates
 from designer_core.numerics.arrays import Array, Floats, Integers
 from designer_core.numerics.compilation import helper, kernel, routine
@@ -28,7 +34,7 @@ REENTRY_KM = 120.0
 STEPS_A_YEAR = 184
 # Corrections come twice a year, so the Sun's and the Moon's periodic terms cost next to nothing.
 _STEPS_A_CYCLE = STEPS_A_YEAR // 2
-_GMS_KM3_S2 = (1.32712440018e11, 4902.800066)  # the Sun and the Moon
+_GMS_KM3_S2 = (SUN_GM_KM3_S2, MOON_GM_KM3_S2)
 _ARCSECOND_A_YEAR = math.radians(1 / 3600) / YEAR_S
 _PRECESSION_RAD_S = (0.0, -20.04 * _ARCSECOND_A_YEAR, 46.12 * _ARCSECOND_A_YEAR)
 _ANOMALIES = (np.arange(8) + 0.5) * (math.tau / 8)

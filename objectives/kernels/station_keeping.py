@@ -3,9 +3,11 @@
 An orbit is a row of `Elements`. The Δv that holds its perigee is in `orbit_limits.py`.
 """
 
+import cmath
 import math
 
 from designer_core.astro.constants import GM_KM3_S2, J2, RADIUS_KM, ROTATION_RAD_S, YEAR_S
+from designer_core.astro.egm2008 import COEFFICIENTS
 from designer_core.numerics.arrays import Floats, Integers
 from designer_core.numerics.compilation import helper, kernel, routine
 from objectives.kernels.drag import drag_rates
@@ -17,8 +19,8 @@ EQUATORIAL_SINE = math.sin(math.radians(1.0))
 """Under this sine of the inclination, the direction of the node does not matter."""
 _LIFE_S = 15 * YEAR_S
 _NODES, _POINTS_PER_REVOLUTION = 32, 48
-# The ellipticity of the equator, and the longitude of its long axis (EGM96).
-_J22, _LONG_AXIS_RAD = 1.8155e-6, math.radians(-14.93)
+# The ellipticity of the equator, and the longitude of its long axis.
+_J22, _LONG_AXIS_RAD = abs(COEFFICIENTS[2, 2]), cmath.phase(COEFFICIENTS[2, 2]) / 2
 _ROUNDING = 1e-6
 _MOST_SHAPES = 500  # so that a whole catalogue does not take the square of its length
 _REPEAT_TOLERANCE = 2e-3  # in revolutions a day

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from designer_core.astro.look_angles import elevation_sines
+from designer_core.astro.look_angles import elevation_sines, local_axes
 from designer_core.astro.sites import Sites
 from designer_core.numerics.arrays import Array, Floats
 from designer_core.numerics.threads import slices
@@ -22,6 +22,7 @@ class TrackingNetwork:
 
     def __init__(self, stations: Sites, mask_deg: float) -> None:
         self.places_km, self._ups = stations.xyz_km(), stations.ups()
+        self.local_axes = local_axes(stations)
         self._least_sine = max(math.sin(math.radians(mask_deg)), _HORIZON_SINE)
 
     def __len__(self) -> int:

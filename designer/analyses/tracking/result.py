@@ -12,6 +12,13 @@ if TYPE_CHECKING:
     import pandas as pd
 
 Row = dict[str, Any]
+_FORMAL = "Formal errors are often a tenth of real ones or less."
+_CAVEATS = {
+    None: f". {_FORMAL} Add --simulate for realistic ones.",
+    "ideal": f", with only the errors that the estimator models. {_FORMAL}",
+    "perturbed": f", with realistic errors, and forces that the estimator lacks. {_FORMAL}",
+    "file": f", with realistic errors, from the file's real orbits where it has them. {_FORMAL}",
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,6 +32,11 @@ class OrbitDeterminationData:
     _satellites: list[Row] = field(repr=False)
     _groups: list[Row] = field(repr=False)
     _stations: Sites = field(repr=False)
+
+    @property
+    def caveat(self) -> str:
+        """How far the errors can be trusted, in words."""
+        return "The observations are simulated" + _CAVEATS[self._summary.get("truth")]
 
     @property
     def satellites(self) -> "pd.DataFrame":

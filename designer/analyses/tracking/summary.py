@@ -11,13 +11,13 @@ from designer.analyses.tracking.estimation.campaign import CampaignResult
 from designer.analyses.tracking.inputs.fixing_strategies import FIXED, FLOAT, FixingStrategies
 from designer.analyses.tracking.inputs.satellites import TrackedSatellite
 from designer.analyses.tracking.result import Row
+from designer_core.gnss.signal_in_space import range_errors_m
 
 COMPONENTS = ("radial", "along", "cross", "3d")
-ERRORS = ("sigma", "true_error", "overlap")
+ERRORS = ("true_error", "overlap", "sigma")
 MEAN_DEPTH, LEAST_DEPTH, ENOUGH_SHARE = (
     f"depth_of_coverage.{statistic}" for statistic in ("mean", "min", "enough_share")
 )
-_ABSENT = "the orbit file has no position for it at the start"
 
 
 def _figures(result: CampaignResult, k: int) -> Row:
@@ -29,10 +29,11 @@ def _figures(result: CampaignResult, k: int) -> Row:
         ENOUGH_SHARE: float(np.mean(depths >= ENOUGH_STATIONS)),
     }
     simulation = result.simulation
-    errors = [result.formal_m, *([simulation.true_m, simulation.overlap_m] if simulation else [])]
-    for kind, values in zip(ERRORS, errors, strict=False):
+    errors = [*([simulation.true_m, simulation.overlap_m] if simulation else []), result.formal_m]
+    for kind, values in zip(ERRORS[-len(errors) :], errors, strict=True):
         parts = [*values[k].tolist(), math.hypot(*values[k])]
         row |= {f"{kind}_{name}_m": part for name, part in zip(COMPONENTS, parts, strict=True)}
+        row[f"{kind}_signal_in_space_m"] = float(range_errors_m(result.radii_km[k], values[k]))
     return row
 
 
@@ -42,7 +43,7 @@ def satellite_rows(
     """A figure that a satellite does not have is NaN."""
     rows, k = [], 0
     for member in members:
-        reason = result.reasons[k] if member.is_present else _ABSENT
+        reason = member.absence or result.reasons[k]
         fixes = strategies.fixes(member.number, member.system, member.is_geo)
         row = {
             "satellite": member.name,
@@ -54,8 +55,8 @@ def satellite_rows(
             "reason": reason,
         }
         blank = dict.fromkeys(_figures(result, 0), math.nan)
-        rows.append(row | (_figures(result, k) if member.is_present else blank))
-        k += member.is_present
+        rows.append(row | (blank if member.absence else _figures(result, k)))
+        k += not member.absence
     return rows
 
 

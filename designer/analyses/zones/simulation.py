@@ -13,9 +13,11 @@ from designer.analyses.zones.estimation.simulation import SimulatedCorrections, 
 from designer.analyses.zones.inputs.geos import GeoSatellites, timeline_of
 from designer.analyses.zones.inputs.network import ZoneNetwork, check_epochs
 from designer.analyses.zones.inputs.options import Scenario, SimulationOptions
+from designer.analyses.zones.inputs.real_errors import real_errors_m
 from designer.analyses.zones.inputs.zone_file import read_zones
 from designer.analyses.zones.results import ZoneSimulationData
 from designer.formats.tables.csv_target import save_csv
+from designer.positioning.arguments import paths_of
 from designer.study.design import Design
 from designer.study.document import Source
 from designer.study.validation import check_keys
@@ -50,14 +52,16 @@ class SimulatedNetwork:
     scenario: Scenario
     span: Span
     corrections: SimulatedCorrections
+    has_real_errors: bool
 
     def __str__(self) -> str:
-        return f"Simulated for {self.span}: {self.scenario}."
+        return f"Simulated for {self.span}: {self.scenario.words(self.has_real_errors)}."
 
     def conditions(self) -> dict[str, Any]:
         """The settings, as the first keys of a JSON result."""
         timing = {"simulated": True, "hours": self.span.hours, "step_s": self.span.step_s}
-        return self.network.geos.conditions() | timing | self.scenario.model_dump()
+        real = {"fluctuation_m": None} if self.has_real_errors else {}
+        return self.network.geos.conditions() | timing | self.scenario.model_dump() | real
 
 
 def simulate_network(
@@ -66,6 +70,9 @@ def simulate_network(
     """Check the arguments of `simulate_zones`, and simulate the corrections."""
     check_keys(options, SimulationOptions.__annotations__)
     scenario, centres = Scenario.read(options), read_zones(zones)
+    precise = paths_of(options.get("precise"), "precise")
+    if precise and options.get("fluctuation_m") is not None:
+        raise DesignerError("--precise gives the orbit errors, so leave out --fluctuation.")
     timeline = timeline_of(design, options)
     asked = Span(**{"step_s": STEP_S} | timeline.settings.only("hours", "step_s").stated)
     if (span := asked.within(timeline.covered_s)) != asked:
@@ -81,10 +88,11 @@ def simulate_network(
     network.warn_of_hidden(geometry, np.ones_like(geometry.visible))
     levels = ErrorLevels(scenario.noise_m, scenario.drift_m, scenario.zenith_m)
     others = scenario.model_dump(exclude={*vars(levels)})
-    simulated = simulate(span.times_s(), geometry, levels, **others)
+    real_m = real_errors_m(network.geos, precise, span.times_s()) if precise else None
+    simulated = simulate(span.times_s(), geometry, levels, real_m=real_m, **others)
     if np.isnan(simulated.data.values_m).all():
         raise DesignerError(f"gaps = {scenario.gaps:g} leaves no correction. Use a smaller share.")
-    return SimulatedNetwork(network, scenario, span, simulated)
+    return SimulatedNetwork(network, scenario, span, simulated, bool(precise))
 
 
 def simulate_zones(
@@ -93,7 +101,8 @@ def simulate_zones(
     """Zone corrections with orbit errors, clocks, ambiguities, troposphere and noise.
 
     `drift_m` is the change of each zone's zenith delay in an hour, as a random walk, and
-    `zenith_m` its constant part. `gaps` and `slips` are shares of the corrections.
+    `zenith_m` its constant part. `gaps` and `slips` are shares of the corrections. With a
+    navigation file as the design, `precise` takes SP3 files, which give the real orbit errors.
     """
     simulated = simulate_network(design, zones, options)
     network, corrections = simulated.network, simulated.corrections

@@ -1,13 +1,13 @@
 """`designer tracking`."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
-from typer import Option
+from typer import Argument, Option
 
 import designer
-from designer.cli import flags
+from designer.cli import completion, flags
 from designer.cli.output_files import check_csv, check_plot, files_first
 from designer.cli.terminal import emit, number, say, show_table
 
@@ -15,33 +15,39 @@ if TYPE_CHECKING:
     from designer.analyses.tracking.determination import OrbitDetermination
 
 _COMPONENTS = {"radial": "radial", "along": "along", "cross": "cross", "3d": "3D"}
+_RANGE = {"signal_in_space": "range"}
 
 
-def _error_cells(row: dict[str, Any], kind: str) -> list[str]:
-    return [number(100 * row[f"{kind}_{component}_m"], 2) for component in _COMPONENTS]
+def _error_cells(row: dict[str, Any], kind: str, parts: Mapping[str, str]) -> list[str]:
+    return [number(100 * row[f"{kind}_{part}_m"], 2 if kind == "sigma" else 1) for part in parts]
 
 
-def _error_headers(title: str) -> list[str]:
-    return [f"{title}\n{component}" for component in _COMPONENTS.values()]
+def _error_headers(title: str, parts: Mapping[str, str]) -> list[str]:
+    return [f"{title}\n{name}" for name in parts.values()]
 
 
 def _show_formal(rows: Sequence[dict[str, Any]], key: str, enough: int) -> None:
     def cells(row: dict[str, Any]) -> list[str]:
         mean, least, share = row["depth_of_coverage"].values()
         depths = number(mean, 1), number(least, 0), number(100 * share, 1)
-        return [row[key], *depths, *_error_cells(row, "sigma")]
+        return [row[key], *depths, *_error_cells(row, "sigma", _COMPONENTS | _RANGE)]
 
     depths = "depth\nmean", "depth\nmin", f"% with\n{enough}+"
     say()
-    show_table([key, *depths, *_error_headers("formal")], map(cells, rows))
+    show_table([key, *depths, *_error_headers("formal", _COMPONENTS | _RANGE)], map(cells, rows))
 
 
 def _show_simulation(rows: Sequence[dict[str, Any]], key: str) -> None:
+    true = _COMPONENTS | _RANGE
     say()
     show_table(
-        [key, *_error_headers("true"), *_error_headers("overlap")],
+        [key, *_error_headers("true", true), *_error_headers("overlap", _COMPONENTS)],
         (
-            [row[key], *_error_cells(row, "true_error"), *_error_cells(row, "overlap")]
+            [
+                row[key],
+                *_error_cells(row, "true_error", true),
+                *_error_cells(row, "overlap", _COMPONENTS),
+            ]
             for row in rows
         ),
     )
@@ -61,21 +67,22 @@ def _show(determination: "OrbitDetermination", data: dict[str, Any]) -> None:
     count, undetermined = len(data["satellites"]), determination.undetermined
     say(f"{data['name']}: {count - len(undetermined):,} of {count:,} orbits determined", "bold")
     say(determination.description)
-    say("The observations are simulated, and real errors are larger. Errors are RMS, in cm.")
+    say(determination.caveat)
+    say("Errors are RMS, in cm. The range error is the orbit's share of the signal-in-space error.")
     if data["fixing"]["double_differences"]:
         say(_fixing_words(data["fixing"]))
     elif any(row["ambiguities"] == "fixed" for row in data["satellites"]):
         say("Nothing is fixed: no two stations share two fixable satellites of one system.")
-    for key in ("satellite", "group"):
-        _show_formal(data[f"{key}s"], key, data["enough_stations"])
     if "seed" in data:
-        say()
+        hours = data["overlap_hours"]
         say(
-            f"The estimator, with seed {data['seed']}, after {data['iterations']} iterations. "
-            f"Its two arcs overlap by {data['overlap_hours']:.3g} h."
+            f"The estimator ran with seed {data['seed']}, and took {data['iterations']} iterations."
+            + f" Its two arcs overlap by {hours:.3g} h." * bool(hours)
         )
-        for key in ("satellite", "group"):
+        for key in ("group", "satellite"):
             _show_simulation(data[f"{key}s"], key)
+    for key in ("group", "satellite"):
+        _show_formal(data[f"{key}s"], key, data["enough_stations"])
     for reason in dict.fromkeys(undetermined.values()):
         names = ", ".join(name for name, own in undetermined.items() if own == reason)
         say()
@@ -83,7 +90,14 @@ def _show(determination: "OrbitDetermination", data: dict[str, Any]) -> None:
 
 
 def tracking(
-    design: flags.Design,
+    design: Annotated[
+        list[str],
+        Argument(
+            metavar="DESIGN",
+            help="A design file, a preset or an orbit file. --truth file takes several SP3 files.",
+            autocompletion=completion.designs,
+        ),
+    ],
     stations: Annotated[
         str | None,
         Option(
@@ -101,8 +115,18 @@ def tracking(
     ] = None,
     simulate: Annotated[
         bool,
-        Option("--simulate", help="Also run the estimator, for true errors and arc overlaps."),
+        Option("--simulate", help="Also run the estimator, for realistic errors and overlaps."),
     ] = False,
+    truth: Annotated[
+        str | None,
+        Option(
+            metavar="perturbed|file|ideal",
+            help="A simulation's true orbits: with forces that the estimator lacks, an SP3 file's, "
+            "or the estimator's own with white noise alone.  [default: perturbed]",
+            autocompletion=completion.words("perturbed", "file", "ideal"),
+        ),
+    ] = None,
+    ecom_terms: flags.EcomTerms = None,
     seed: flags.Seed = None,
     mask: Annotated[
         float | None, Option(metavar="DEG", help="Lowest elevation tracked.  [default: 7]")
@@ -126,13 +150,13 @@ def tracking(
 
     The observations are simulated.
 
-    Example: designer tracking bds3 --stations igmas+mgex
+    Example: designer tracking bds3 --stations igmas+mgex --simulate
     """
     check_plot(plot)
     check_csv(out, overwrite)
     determination = designer.determine_orbits(
         design, stations=stations, ambiguities=ambiguities, simulate=simulate, seed=seed,
-        mask_deg=mask, hours=hours, step_s=step,
+        truth=truth, ecom_terms=ecom_terms, mask_deg=mask, hours=hours, step_s=step,
         start=start, satellites=satellites, include_unhealthy=include_unhealthy,
     )  # fmt: skip
     data = determination.to_dict()

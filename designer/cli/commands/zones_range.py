@@ -63,6 +63,7 @@ def command(
         ),
     ] = None,
     fluctuation: zones_flags.Fluctuation = None,
+    precise: zones_flags.Precise = None,
     noise: zones_flags.Noise = None,
     drift: zones_flags.Drift = None,
     zenith: zones_flags.Zenith = None,
@@ -90,7 +91,8 @@ def command(
     check_plot(plot)
     check_csv(out, overwrite)
     result = designer.zone_ranges(
-        design, zones=zones, threshold_m=threshold, fluctuation_m=fluctuation, noise_m=noise,
+        design, zones=zones, threshold_m=threshold, fluctuation_m=fluctuation,
+        precise=precise, noise_m=noise,
         drift_m=drift, zenith_m=zenith, gaps=gaps, slips=slips, seed=seed, hours=hours, step_s=step,
         mask_deg=mask, start=start, satellites=satellites, include_unhealthy=include_unhealthy,
     )  # fmt: skip

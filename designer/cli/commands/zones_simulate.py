@@ -36,6 +36,7 @@ def command(
     ] = None,
     overwrite: flags.Overwrite = False,
     fluctuation: zones_flags.Fluctuation = None,
+    precise: zones_flags.Precise = None,
     noise: zones_flags.Noise = None,
     drift: zones_flags.Drift = None,
     zenith: zones_flags.Zenith = None,
@@ -59,7 +60,8 @@ def command(
     check_plot(plot)
     check_csv(out, overwrite)
     result = designer.simulate_zones(
-        design, zones=zones, fluctuation_m=fluctuation, noise_m=noise, drift_m=drift,
+        design, zones=zones, fluctuation_m=fluctuation, precise=precise, noise_m=noise,
+        drift_m=drift,
         zenith_m=zenith, gaps=gaps, slips=slips, seed=seed, hours=hours, step_s=step, mask_deg=mask,
         start=start, satellites=satellites, include_unhealthy=include_unhealthy,
     )  # fmt: skip

@@ -1,19 +1,26 @@
 """A network tracks some satellites: their coverage, and their formal or simulated errors."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.random import Generator
 
 from designer.analyses.tracking.coverage import TrackingNetwork
-from designer.analyses.tracking.dynamics.forces import ECOM_TERMS
-from designer.analyses.tracking.dynamics.orbits import ForceModel, true_parameters
 from designer.analyses.tracking.estimation.estimator import ArcSolution, Estimator
 from designer.analyses.tracking.estimation.solver import SIGNS, WORST_ERROR_M
+from designer.analyses.tracking.estimation.truth import (
+    nearest_parameters,
+    nominal_parameters,
+    true_orbits,
+)
+from designer.analyses.tracking.observations.disturbances import interrupted
 from designer.analyses.tracking.observations.measurements import Measurements, simulate_measurements
 from designer.analyses.tracking.observations.schedule import ObservationSchedule
 from designer.analyses.tracking.observations.signals import SignalPairs
+from designer.dynamics.orbits import ForceModel
+from designer.dynamics.radiation_pressure import STATES
 from designer_core.astro.span import Span
 from designer_core.duration import give_estimate
 from designer_core.errors import DesignerError
@@ -79,6 +86,7 @@ class CampaignResult:
     """[epoch, satellite]."""
     formal_m: Floats
     """[satellite, component], and NaN where the orbit is not determined."""
+    radii_km: Floats
     reasons: list[str | None]
     """Why each satellite is not determined, if it is not."""
     double_differences: int
@@ -113,41 +121,63 @@ def overlap_epochs(span: Span) -> int:
     return max(min(math.floor(OVERLAP_S / span.step_s), len(span) // 2), 1)
 
 
+def campaign_times_s(span: Span, arcs: int) -> Floats:
+    """The epochs of one arc, or of two that overlap."""
+    count = len(span) + (arcs - 1) * (len(span) - overlap_epochs(span))
+    return span.step_s * np.arange(count, dtype=float)
+
+
 @dataclass(frozen=True)
 class SatelliteArrays:
     """The tracked satellites. Each array has a row for each satellite."""
 
     states: Floats
-    """Position and velocity at t = 0."""
+    """Position and inertial velocity at t = 0, in the Earth-fixed axes of that moment."""
     signals: SignalPairs
     fixable: Array
     """Which satellites' ambiguities are to be fixed."""
-    days: float
-    """Days of TT from J2000 to t = 0. With `sidereal_deg`, it places the Sun and the Moon."""
-    sidereal_deg: float
+    start: float
+    ecom_terms: int
+
+
+@dataclass(frozen=True)
+class Realism:
+    """What makes a simulation differ from the estimator's model."""
+
+    random: Generator
+    real_m: Mapping[int, Floats]
+    """The celestial positions of the satellites that have real orbits, by their rows."""
 
 
 class Campaign:
     """The true orbits and what a network sees of them, over one arc or two that overlap."""
 
     def __init__(
-        self, satellites: SatelliteArrays, network: TrackingNetwork, span: Span, arcs: int = 1
+        self,
+        satellites: SatelliteArrays,
+        network: TrackingNetwork,
+        span: Span,
+        arcs: int = 1,
+        realism: Realism | None = None,
     ) -> None:
-        self._span, shift = span, len(span) - overlap_epochs(span)
-        self._arcs = [slice(k * shift, k * shift + len(span)) for k in range(arcs)]
-        times_s = span.step_s * np.arange(self._arcs[-1].stop, dtype=float)
-        forces = ForceModel.of(
-            satellites.states, satellites.days, satellites.sidereal_deg, times_s[-1]
-        )
-        self.truth = forces.orbits(true_parameters(satellites.states), times_s)
+        self._span, self._is_ideal = span, realism is None
+        times_s = campaign_times_s(span, arcs)
+        self._arcs = [slice(0, len(span)), slice(len(times_s) - len(span), len(times_s))][:arcs]
+        forces = ForceModel(satellites.start, times_s[-1])
+        parameters = nominal_parameters(forces.celestial(satellites.states), satellites.ecom_terms)
+        if realism:
+            self.truth = true_orbits(forces, parameters, times_s, realism.random, realism.real_m)
+        else:
+            self.truth = forces.orbits(parameters, times_s)
         self.schedule = ObservationSchedule.of(network, satellites.signals, self.truth)
+        if realism:
+            self.schedule = interrupted(self.schedule, realism.random)
         self.estimators = []
         for arc in self._arcs:
-            truth = self.truth.part(arc)
-            if arc.start:  # a later arc's partials are by its own initial states
-                truth = forces.orbits(true_parameters(truth.states[0]), truth.times_s)
+            if realism or arc.start:
+                parameters = nearest_parameters(forces, self.truth.part(arc))
             schedule = self.schedule.arc(arc)
-            self.estimators.append(Estimator(schedule, forces, truth, satellites.fixable))
+            self.estimators.append(Estimator(schedule, forces, parameters, satellites.fixable))
 
     def _result(self, found: ArcSolution) -> CampaignResult:
         epochs, count = len(self._span), len(found.is_determined)
@@ -164,7 +194,10 @@ class Campaign:
             )
         ]
         formal_m = _where_known(found.formal_m, found.is_determined)
-        return CampaignResult(depths, formal_m, reasons, found.fixing.formed, len(fixed), shares)
+        radii_km = np.linalg.norm(self.truth.states[..., :3], axis=2).mean(axis=0) / 1000
+        return CampaignResult(
+            depths, formal_m, radii_km, reasons, found.fixing.formed, len(fixed), shares
+        )
 
     def formal(self) -> CampaignResult:
         """The errors that the first arc's normal equations promise."""
@@ -172,21 +205,24 @@ class Campaign:
         return self._result(self.estimators[0].formal())
 
     def simulate(self, random: Generator) -> CampaignResult:
-        """Run the estimator on both arcs, which share the observations of their overlap."""
+        """Run the estimator on each arc. Two arcs share the observations of their overlap."""
         give_estimate("this campaign", _SIMULATED_S * len(self.schedule), _TO_SHORTEN)
-        whole = simulate_measurements(self.schedule, self.truth, random)
+        whole = simulate_measurements(self.schedule, self.truth, random, self._is_ideal)
         found = []
         for estimator in self.estimators:
-            states = estimator.truth.states[0]
+            states = estimator.nominal.states[0]
             states = states + GUESS_SIGMAS * random.standard_normal(states.shape)
-            guess = np.hstack([states, np.zeros((len(states), ECOM_TERMS))])
+            guess = np.hstack([states, np.zeros((len(states), self.truth.parameters - STATES))])
             found.append(estimator.estimate(whole.of_arc(estimator.schedule), guess))
-        (first, second), shared, arc = found, overlap_epochs(self._span), self.estimators[0]
+        first, second, arc = found[0], found[-1], self.estimators[0]
+        shared, both = overlap_epochs(self._span), first.is_determined & second.is_determined
         end, start = first.orbits.part(slice(-shared, None)), second.orbits.part(slice(shared))
         simulation = SimulationErrors(
-            _where_known(arc.truth.rms_difference_m(first.orbits), first.is_determined),
-            _where_known(end.rms_difference_m(start), first.is_determined & second.is_determined),
-            shared * self._span.step_s / 3600,
+            _where_known(
+                self.truth.part(self._arcs[0]).rms_difference_m(first.orbits), first.is_determined
+            ),
+            _where_known(end.rms_difference_m(start), both & (len(found) > 1)),
+            shared * self._span.step_s / 3600 * (len(found) > 1),
             first.iterations,
             first.has_converged and second.has_converged,
             _wrong_fixes(arc.schedule, first, whole.of_arc(arc.schedule)),

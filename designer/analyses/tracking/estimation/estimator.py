@@ -4,7 +4,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from designer.analyses.tracking.dynamics.orbits import ForceModel, IntegratedOrbits, true_parameters
 from designer.analyses.tracking.estimation.fixing import (
     FixingResult,
     check_fixing_fits,
@@ -14,6 +13,7 @@ from designer.analyses.tracking.estimation.normals import ObservationEquations, 
 from designer.analyses.tracking.estimation.solver import LeastSquaresSolution, solve
 from designer.analyses.tracking.observations.measurements import Measurements
 from designer.analyses.tracking.observations.schedule import ObservationSchedule
+from designer.dynamics.orbits import ForceModel, IntegratedOrbits
 from designer_core.numerics.arrays import Array, Floats
 
 MOST_ITERATIONS = 12
@@ -40,11 +40,16 @@ class Estimator:
         self,
         schedule: ObservationSchedule,
         forces: ForceModel,
-        truth: IntegratedOrbits,
+        parameters: Floats,
         fixable: Array,
     ) -> None:
-        self.schedule, self.truth, self._forces, self._fixable = schedule, truth, forces, fixable
-        self._unknowns, self._fixes = Unknowns(schedule), bool(fixable.any())
+        """`parameters` give the nominal orbits, which are the model's nearest to the true ones."""
+        self.schedule, self._forces, self._fixable = schedule, forces, fixable
+        self._parameters, self.nominal = parameters, forces.orbits(parameters, schedule.times_s)
+        self._unknowns, self._fixes = (
+            Unknowns(schedule, self.nominal.parameters),
+            bool(fixable.any()),
+        )
         if self._fixes:
             check_fixing_fits(self._unknowns)
 
@@ -58,19 +63,19 @@ class Estimator:
 
     def formal(self) -> ArcSolution:
         """The errors to expect. With no noise, the rule fixes all that is precise enough."""
-        floating = self._floating(self.truth, None, self._fixes)
+        floating = self._floating(self.nominal, None, self._fixes)
         known, wide_lanes = floating.is_determined, np.zeros(len(self.schedule))
         solution, fixing = fix_ambiguities(floating, self._fixable & known, wide_lanes)
-        return ArcSolution(known, solution.formal_m, fixing, self.truth)
+        return ArcSolution(known, solution.formal_m, fixing, self.nominal)
 
     def estimate(self, measurements: Measurements, guess: Floats) -> ArcSolution:
         """Iterate from wrong parameters until the orbits converge, and then fix ambiguities.
 
         An orbit that cannot be determined could not be iterated either. It stays an unknown, so
-        that the others pay for it, but is always linearised about the truth.
+        that the others pay for it, but is always linearised about its nominal orbit.
         """
-        schedule, known = self.schedule, self._floating(self.truth, None, False).is_determined
-        parameters = np.where(known[:, None], guess, true_parameters(self.truth.states[0]))
+        schedule, known = self.schedule, self._floating(self.nominal, None, False).is_determined
+        parameters = np.where(known[:, None], guess, self._parameters)
         iterations = 0
         while True:
             orbits = self._forces.orbits(parameters, schedule.times_s)

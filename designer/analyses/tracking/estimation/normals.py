@@ -5,10 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.sparse import csr_array
 
-from designer.analyses.tracking.dynamics.forces import PARAMETERS
-from designer.analyses.tracking.dynamics.orbits import IntegratedOrbits
 from designer.analyses.tracking.observations.schedule import DELAY_INTERVAL_S, ObservationSchedule
 from designer.analyses.tracking.observations.signals import CODE_SIGMA_M, PHASE_SIGMA_M
+from designer.dynamics.orbits import IntegratedOrbits
 from designer_core.errors import DesignerError
 from designer_core.numerics.arrays import Array, Floats, Integers
 from designer_core.numerics.threads import slices
@@ -38,9 +37,9 @@ class EpochBlock:
 class Unknowns:
     """The numbers of all but the clocks: orbits' modes, biases, zenith delays, ambiguities."""
 
-    def __init__(self, schedule: ObservationSchedule) -> None:
+    def __init__(self, schedule: ObservationSchedule, parameters: int) -> None:
         signals = schedule.signals
-        self.first_bias = PARAMETERS * len(signals.system)
+        self.first_bias = parameters * len(signals.system)
         self.first_delay = self.first_bias + (signals.systems - 1) * len(schedule.network)
         self.first_ambiguity = self.first_delay + int(schedule.delay.max(initial=-1)) + 1
         self.count = self.first_ambiguity + len(schedule.pass_starts)
@@ -86,11 +85,11 @@ class ObservationEquations:
         """
         schedule, unknowns, front = self.schedule, self.unknowns, block.front
         satellite, stations = schedule.satellite[rows], len(schedule.network)
-        system = schedule.signals.system[satellite]
-        columns = np.empty((2, len(satellite), PARAMETERS + 4), np.int64)
+        system, count = schedule.signals.system[satellite], self.orbits.parameters
+        columns = np.empty((2, len(satellite), count + 4), np.int64)
         values = np.ones(columns.shape)
-        orbit, (delay, own, residual, clock) = slice(PARAMETERS), range(PARAMETERS, PARAMETERS + 4)
-        columns[..., orbit] = PARAMETERS * satellite[:, None] + np.arange(PARAMETERS)
+        orbit, (delay, own, residual, clock) = slice(count), range(count, count + 4)
+        columns[..., orbit] = count * satellite[:, None] + np.arange(count)
         values[..., orbit] = self._orbit_partials(block, rows)
         columns[..., delay] = np.searchsorted(front, unknowns.first_delay + schedule.delay[rows])
         values[..., delay] = schedule.mapping[rows]

@@ -7,7 +7,6 @@ from functools import cached_property
 import numpy as np
 from scipy.linalg import eigh, lapack, solve_triangular
 
-from designer.analyses.tracking.dynamics.forces import PARAMETERS
 from designer.analyses.tracking.estimation.normals import EpochBlock, ObservationEquations
 from designer_core.numerics.arrays import Array, Floats, Integers
 
@@ -51,7 +50,8 @@ class LeastSquaresSolution:
 
     def _of_modes(self, values: Floats) -> Floats:
         modes = values[: self.equations.unknowns.first_bias]
-        return modes.reshape(len(modes) // PARAMETERS, PARAMETERS, *values.shape[1:])
+        count = self.equations.orbits.parameters
+        return modes.reshape(len(modes) // count, count, *values.shape[1:])
 
     def _variances_m2(self, directions: Array | slice) -> Floats:
         spread = self._of_modes(self.spread[:, directions])

@@ -1,14 +1,15 @@
 """A design's satellites as tracking takes them: names, groups and states at the start."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
-from designer.analyses.tracking.dynamics.orbits import STATE_TIMES_S, initial_states
 from designer.analyses.tracking.estimation.campaign import SatelliteArrays, check_size
 from designer.analyses.tracking.inputs.fixing_strategies import FixingStrategies
 from designer.analyses.tracking.observations.signals import SignalPairs
+from designer.dynamics.orbits import STATE_TIMES_S, initial_states
 from designer.formats.orbits.satellite_names import NamedSatellite
 from designer.formats.orbits.writing.export_set import ExportSet
 from designer.study.design import Design
@@ -19,7 +20,6 @@ from designer_core.astro.constants import FARTHEST_KM, GROUND_KM
 from designer_core.astro.elements import osculating
 from designer_core.astro.geostationary import geostationary_between
 from designer_core.astro.span import Span
-from designer_core.astro.time_scales import DAY_S, parse_time
 from designer_core.errors import DesignerError
 from designer_core.numerics.arrays import Floats
 from objectives.constellation import Constellation, Group
@@ -38,8 +38,8 @@ class TrackedSatellite(NamedTuple):
     number: int | None
     """The number of its group, or None if it belongs to the base."""
     is_geo: bool
-    is_present: bool
-    """An orbit file may have no position for it at the start."""
+    absence: str | None
+    """Why it cannot be tracked, if it cannot."""
 
 
 def _group_label(group: Group, system: str, is_own: bool, is_geo: bool) -> str:
@@ -103,15 +103,34 @@ class TrackedConstellation:
         ):
             number = member.group - bases + 1 if member.group >= bases else None
             label = _group_label(groups[member.group], member.system, bool(number), is_geo)
+            absence = None if there else "the orbit file has no position for it at the start"
             members.append(
-                TrackedSatellite(member.name, member.system, label, number, is_geo, there)
+                TrackedSatellite(member.name, member.system, label, number, is_geo, absence)
             )
         return cls(design, export_set, members, states)
 
-    def satellites(self, strategies: FixingStrategies) -> SatelliteArrays:
+    @property
+    def present(self) -> list[int]:
+        """The places of the satellites that can be tracked."""
+        return [k for k, member in enumerate(self.members) if not member.absence]
+
+    def without(self, reasons: Mapping[int, str]) -> "TrackedConstellation":
+        """Leave out the satellites at some places, each for a reason."""
+        members = [
+            member._replace(absence=member.absence or reasons.get(k))
+            for k, member in enumerate(self.members)
+        ]
+        if not any(kept := [k not in reasons for k in self.present]):
+            raise DesignerError(
+                f"no satellite can be tracked. {members[0].name} cannot, since "
+                f"{members[0].absence}. "
+                "Give the files of consecutive days, or use fewer --hours."
+            )
+        return replace(self, members=members, states=self.states[kept])
+
+    def satellites(self, strategies: FixingStrategies, ecom_terms: int) -> SatelliteArrays:
         """The satellites that are present, as the estimator takes them."""
-        present = [member for member in self.members if member.is_present]
+        present = [self.members[k] for k in self.present]
         fixable = np.array([strategies.fixes(m.number, m.system, m.is_geo) for m in present])
-        days = (self.export_set.start - parse_time("2000-01-01T12:00", "TT")) / DAY_S
         signals = SignalPairs.of([member.system for member in present])
-        return SatelliteArrays(self.states, signals, fixable, days, self.export_set.sidereal_deg)
+        return SatelliteArrays(self.states, signals, fixable, self.export_set.start, ecom_terms)

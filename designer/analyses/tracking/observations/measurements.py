@@ -1,13 +1,14 @@
-"""Simulated observations, with noise of the size that the weights assume."""
+"""Simulated observations, with white noise of the size that the weights assume, and more."""
 
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.random import Generator
 
-from designer.analyses.tracking.dynamics.orbits import IntegratedOrbits
+from designer.analyses.tracking.observations.disturbances import multipath_m, station_errors_m
 from designer.analyses.tracking.observations.schedule import ObservationSchedule
 from designer.analyses.tracking.observations.signals import CODE_SIGMA_M, PHASE_SIGMA_M
+from designer.dynamics.orbits import IntegratedOrbits
 from designer_core.gnss.signals import LIGHT_M_S
 from designer_core.numerics.arrays import Floats, Integers
 
@@ -42,9 +43,12 @@ def _each(labels: Integers, random: Generator) -> Floats:
 
 
 def simulate_measurements(
-    schedule: ObservationSchedule, truth: IntegratedOrbits, random: Generator
+    schedule: ObservationSchedule, truth: IntegratedOrbits, random: Generator, is_ideal: bool
 ) -> Measurements:
-    """Equations 8 and 9, with every clock, bias, delay and integer drawn at random."""
+    """Equations 8 and 9, with every clock, bias, delay and integer drawn at random.
+
+    Ideal observations have only the errors that the estimator models.
+    """
     signals, satellite = schedule.signals, schedule.satellite
     channel = schedule.station * signals.systems + signals.system[satellite]
 
@@ -64,4 +68,10 @@ def simulate_measurements(
     code_m = common_m + _BIAS_SIGMA_M * hardware() + CODE_SIGMA_M * scale * noise[0]
     phase_m = common_m + ambiguity_m + hardware() + PHASE_SIGMA_M * scale * noise[1]
     wide_lanes = first - second + hardware() + noise[2] / np.sqrt(schedule.wide_lane_weight())
-    return Measurements(np.array([code_m, phase_m]), wide_lanes, ambiguity_m)
+    ranges_m = np.array([code_m, phase_m])
+    if not is_ideal:
+        reflected_m = multipath_m(schedule, random)
+        ranges_m += signals.noise_gain[satellite] * reflected_m
+        ranges_m += station_errors_m(schedule, schedule.local_lines(truth), random)
+        wide_lanes += signals.wide_lane_sigma[satellite] / CODE_SIGMA_M * reflected_m[0]
+    return Measurements(ranges_m, wide_lanes, ambiguity_m)

@@ -8,10 +8,8 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
 from designer.analyses.tracking.coverage import TrackingNetwork
-from designer.analyses.tracking.dynamics.orbits import IntegratedOrbits
 from designer.analyses.tracking.observations.signals import SignalPairs
-from designer_core.astro.constants import ROTATION_RAD_S
-from designer_core.astro.frames import rotate_axes_z
+from designer.dynamics.orbits import IntegratedOrbits
 from designer_core.errors import DesignerError
 from designer_core.gnss.troposphere import slant_factor
 from designer_core.numerics.arrays import Array, Floats, Integers
@@ -59,11 +57,9 @@ class ObservationSchedule:
             )
         epoch, satellite, station = np.nonzero(seen)
         sine = network.visible_sines(positions_km)
-        rises = (epoch == 0) | ~seen[epoch - 1, satellite, station]
-        by_pair, passes = np.lexsort((epoch, station, satellite)), np.empty(count, np.int64)
-        passes[by_pair] = np.cumsum(rises[by_pair])
-        columns = epoch, satellite, station, _numbered(passes), sine, np.arange(count)
-        return cls(network, signals, orbits.times_s, *columns)
+        columns = epoch, satellite, station, np.zeros(count, np.int64), sine, np.arange(count)
+        whole = cls(network, signals, orbits.times_s, *columns)
+        return whole.broken(np.full(count, True), np.full(count, False))
 
     def __len__(self) -> int:
         return len(self.epoch)
@@ -78,6 +74,20 @@ class ObservationSchedule:
         keys = ("epoch", "satellite", "station", "sine", "origin")
         columns = {key: getattr(self, key)[kept] for key in keys}
         return replace(self, pass_=_numbered(self.pass_[kept]), **columns)
+
+    @property
+    def by_link(self) -> Integers:
+        """The order that brings each satellite's observations at each station together."""
+        return np.lexsort((self.epoch, self.station, self.satellite))
+
+    def broken(self, kept: Array, slips: Array) -> "ObservationSchedule":
+        """Some of the observations, with a new pass after each missed epoch and at each slip."""
+        cut = self.subset(kept)
+        order, passes = cut.by_link, np.empty(len(cut), np.int64)
+        link = cut.satellite * len(cut.network) + cut.station
+        place = link * (len(cut.times_s) + 1) + cut.epoch
+        passes[order] = np.cumsum((np.diff(place[order], prepend=-2) > 1) | slips[kept][order])
+        return replace(cut, pass_=_numbered(passes), origin=np.arange(len(cut)))
 
     def arc(self, epochs: slice) -> "ObservationSchedule":
         """Some epochs, without the passes that tell nothing because clocks absorb them whole."""
@@ -147,6 +157,17 @@ class ObservationSchedule:
     def range_vectors_m(self, orbits: IntegratedOrbits, rows: slice = slice(None)) -> Floats:
         """The inertial vectors from station to satellite."""
         epoch = self.epoch[rows]
-        stations_m = 1e3 * self.network.places_km[self.station[rows]]
-        stations_m = rotate_axes_z(stations_m, -ROTATION_RAD_S * self.times_s[epoch])
+        used, places = np.unique(epoch, return_inverse=True)
+        stations_m = (1e3 * self.network.places_km @ orbits.rotations[used])[
+            places, self.station[rows]
+        ]
         return np.asarray(orbits.states[epoch, self.satellite[rows], :3] - stations_m)
+
+    def local_lines(self, orbits: IntegratedOrbits) -> Floats:
+        """The unit vectors from station to satellite, as east, north and up."""
+        lines = (
+            orbits.earth_fixed_km()[self.epoch, self.satellite]
+            - self.network.places_km[self.station]
+        )
+        lines = np.einsum("oca,oa->oc", self.network.local_axes[self.station], lines)
+        return np.asarray(lines / np.linalg.norm(lines, axis=1, keepdims=True))

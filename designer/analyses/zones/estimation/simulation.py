@@ -55,19 +55,27 @@ def simulate(
     gaps: float,
     slips: float,
     seed: int,
+    real_m: Floats | None = None,
 ) -> SimulatedCorrections:
-    """`gaps` and `slips` are shares of the corrections. No setting changes another's draws."""
+    """`gaps` and `slips` are shares of the corrections. No setting changes another's draws.
+
+    `real_m` replaces the sinusoids by orbit errors, as [epoch, satellite, along or cross]. Where it
+    is NaN there is no correction.
+    """
     random, shape = np.random.default_rng(seed), geometry.sine.shape
     epochs, zones, satellites = shape
     fluctuation = fluctuation_m * _fluctuations(random, times_s, satellites)
     orbit = random.normal(0, OFFSET_M, (satellites, 2)) + fluctuation
+    if real_m is not None:
+        firsts = np.isfinite(real_m[..., 0]).argmax(axis=0)
+        orbit, fluctuation = real_m, real_m - real_m[firsts, np.arange(satellites)]
     values = np.einsum("tzsa,tsa->tzs", geometry.cosines, orbit)  # equation 2
     values += random.normal(0, _ZONE_CLOCK_M, (epochs, zones, 1))
     values += random.normal(0, _SATELLITE_CLOCK_M, (epochs, 1, satellites))
     values += geometry.mapping * _zenith_m(random, times_s, zones, levels)[..., None]
     values += levels.noise_m * random.normal(size=shape)
 
-    present = geometry.visible & (random.random(shape) >= gaps)
+    present = geometry.visible & np.isfinite(orbit[:, None, :, 0]) & (random.random(shape) >= gaps)
     slipped = present & (random.random(shape) < slips) & (present.cumsum(0) > 1)
     jumps = random.integers(1, _MOST_SLIPPED + 1, shape) * random.choice([-1, 1], shape)
     cycles = random.integers(-_MOST_CYCLES, _MOST_CYCLES, shape[1:]) + (slipped * jumps).cumsum(0)

@@ -1,6 +1,6 @@
 """The keywords that the zone functions share."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from datetime import date
 from os import PathLike
 from typing import Annotated, Any, Self, TypedDict
@@ -29,6 +29,7 @@ class SimulationOptions(GeometryOptions, total=False):
     hours: float | None
     step_s: float | None
     fluctuation_m: float | None
+    precise: str | PathLike[str] | Sequence[str | PathLike[str]] | None
     noise_m: float | None
     drift_m: float | None
     zenith_m: float | None
@@ -60,12 +61,14 @@ class Scenario(_Checked):
     slips: _Share = 0.0
     seed: Annotated[int, Field(ge=0)] = 0
 
-    def __str__(self) -> str:
+    def words(self, is_real: bool) -> str:
+        """The settings in a phrase. Real orbit errors replace the fluctuations."""
+        orbits = "real orbit errors" if is_real else f"fluctuations of {self.fluctuation_m:g} m"
         drift = f"drifting by {1000 * self.drift_m:g} mm in an hour" if self.drift_m else "constant"
         shares = {"gaps": self.gaps, "slips": self.slips}
         faults = "".join(f", {100 * share:g}% {kind}" for kind, share in shares.items() if share)
         return (
-            f"fluctuations of {self.fluctuation_m:g} m, noise of {1000 * self.noise_m:g} mm, "
+            f"{orbits}, noise of {1000 * self.noise_m:g} mm, "
             f"troposphere {drift}{faults}, seed {self.seed}"
         )
 

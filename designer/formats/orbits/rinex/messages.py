@@ -103,9 +103,9 @@ class NavigationMessage:
         return BroadcastRecord(self.name, epoch, unhealthy, self.line, orbit, self._clock())
 
     def _clock(self) -> BroadcastClock | None:
-        """The clock of a GPS, Galileo or BDS record, if it can be read. An orbit needs none."""
+        """The clock of a Keplerian record, if it can be read. An orbit needs none."""
         letter, words = self.name[0], _LOOSE_NUMBER.findall(self.clock_text.translate(_EXPONENTS))
-        if letter not in "GEC" or len(words) != 3:
+        if letter not in "GECJI" or len(words) != 3:
             return None
         try:
             terms = [float(word) for word in words]

@@ -72,7 +72,7 @@ def test_a_seed_repeats_and_another_differs():
 
 
 def test_two_arcs_overlap_by_a_day_and_differ_by_about_their_errors():
-    found = designer.determine_orbits("navic", simulate=True, step_s=3600)
+    found = designer.determine_orbits("navic", simulate=True, truth="ideal", step_s=3600)
     assert found.to_dict()["overlap_hours"] == 24
     ratios = found.satellites["overlap_3d_m"] / found.satellites["sigma_3d_m"]
     assert 0.3 < ratios.median() < 3

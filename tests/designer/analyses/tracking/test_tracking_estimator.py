@@ -5,7 +5,6 @@ import pytest
 
 import designer
 from designer.analyses.tracking.coverage import TrackingNetwork
-from designer.analyses.tracking.dynamics.orbits import orbit_axes
 from designer.analyses.tracking.estimation import fixing
 from designer.analyses.tracking.estimation.campaign import Campaign
 from designer.analyses.tracking.estimation.normals import ObservationEquations, Unknowns
@@ -17,7 +16,7 @@ from designer.analyses.tracking.observations.measurements import simulate_measur
 from designer.analyses.tracking.observations.signals import SignalPairs
 from designer.study.design_file import read_design
 from designer.study.settings import Settings
-from designer_core.astro.frames import rotate_axes_z
+from designer_core.astro.frames import orbit_axes
 from designer_core.astro.sites import Sites
 from designer_core.astro.span import Span
 
@@ -35,7 +34,7 @@ SMALL = {"group": [{"type": "meo", "count": 6, "planes": 3}, {"type": "igso", "c
 
 def campaign(design, stations, span, ambiguities="float", arcs=1):
     constellation = TrackedConstellation.of(read_design(design), Settings(), span)
-    satellites = constellation.satellites(FixingStrategies.read(ambiguities, 0, []))
+    satellites = constellation.satellites(FixingStrategies.read(ambiguities, 0, []), 5)
     return Campaign(satellites, TrackingNetwork(stations, 7), span, arcs)
 
 
@@ -50,11 +49,11 @@ class Dense:
     def __init__(self, tracked, residuals_m, fixed_passes=()):
         seen, orbits = tracked.schedule, tracked.truth
         epoch, satellite, station = seen.epoch, seen.satellite, seen.station
-        angles = -7.2921151467e-5 * orbits.times_s[epoch]
+        turns = orbits.rotations[epoch]
         sight = orbits.states[epoch, satellite, :3]
-        sight = sight - rotate_axes_z(1e3 * CLUSTERS.xyz_km()[station], angles)
+        sight = sight - np.einsum("oa,oac->oc", 1e3 * CLUSTERS.xyz_km()[station], turns)
         sight /= np.linalg.norm(sight, axis=1)[:, None]
-        sine = (sight * rotate_axes_z(CLUSTERS.ups()[station], angles)).sum(axis=1)
+        sine = (sight * np.einsum("oa,oac->oc", CLUSTERS.ups()[station], turns)).sum(axis=1)
         own = np.einsum("oa,oap->op", sight, orbits.partials[epoch, satellite])
         orbit = (indicators(satellite)[:, :, None] * own[:, None]).reshape(len(own), -1)
         delays = indicators(orbits.times_s[epoch] // 7200, station)
@@ -101,7 +100,7 @@ def test_elimination_gives_the_dense_solution_though_the_network_falls_apart(clu
     assert (arc.is_reference.sum(axis=1) == 2).any()
     assert (arc.is_reference.sum(axis=1) == 1).any()
     residuals_m = np.random.default_rng(0).normal(size=(2, len(clusters.schedule))) * [[6], [0.006]]
-    ours = solve(ObservationEquations(arc, Unknowns(arc), truth, residuals_m[:, arc.origin]))
+    ours = solve(ObservationEquations(arc, Unknowns(arc, 11), truth, residuals_m[:, arc.origin]))
     dense = Dense(clusters, residuals_m)
     assert ours.is_determined.all()
     assert ours.formal_m == pytest.approx(dense.formal_m, rel=1e-4)
@@ -128,7 +127,7 @@ def test_double_differences_are_independent_and_stay_in_one_system(clusters, all
 
 def test_inter_system_biases_come_back_with_zero_mean(clusters):
     arc = clusters.estimators[0].schedule
-    unknowns, biases_m = Unknowns(arc), np.array([5.0, -3, 8, 1, 0, 7])
+    unknowns, biases_m = Unknowns(arc, 11), np.array([5.0, -3, 8, 1, 0, 7])
     residuals_m = np.tile(biases_m[arc.station] * (arc.satellite >= 4), (2, 1))
     solution = solve(ObservationEquations(arc, unknowns, clusters.truth, residuals_m))
     found_m = solution.estimate[unknowns.first_bias :]
@@ -139,10 +138,10 @@ def test_inter_system_biases_come_back_with_zero_mean(clusters):
 
 def test_the_backward_pass_gives_the_ambiguities_their_true_scatter(clusters, all_fixed):
     arc, truth = clusters.estimators[0].schedule, clusters.truth
-    unknowns, passes = Unknowns(arc), all_fixed.fixing.fixed.passes
+    unknowns, passes = Unknowns(arc, 11), all_fixed.fixing.fixed.passes
     scores = []
     for seed in range(12):
-        whole = simulate_measurements(clusters.schedule, truth, np.random.default_rng(seed))
+        whole = simulate_measurements(clusters.schedule, truth, np.random.default_rng(seed), True)
         measured = whole.of_arc(arc)
         residuals_m = measured.ranges_m - np.linalg.norm(arc.range_vectors_m(truth), axis=1)
         solution = solve(ObservationEquations(arc, unknowns, truth, residuals_m), keep=True)
@@ -178,6 +177,7 @@ def test_over_seeded_runs_true_errors_agree_with_formal_ones(monkeypatch, ambigu
 
 def test_a_careless_rule_fixes_wrongly_and_that_is_reported(monkeypatch):
     monkeypatch.setattr(fixing, "nearest_if_sure", lambda cycles, sigma: round(cycles))
+    monkeypatch.setattr(fixing, "MOST_NARROW_FRACTION", 0.5)
     found = designer.determine_orbits(SMALL, ambiguities="fixed", simulate=True, hours=6)
     counts = found.to_dict()["fixing"]
     assert 0 < counts["wrong"] < counts["fixed"] == counts["double_differences"]
@@ -189,6 +189,14 @@ def test_a_careless_rule_fixes_wrongly_and_that_is_reported(monkeypatch):
 )
 def test_an_integer_is_taken_at_odds_of_10_000_to_one(cycles, sigma, expected):
     assert fixing.nearest_if_sure(cycles, sigma) == expected
+
+
+@pytest.mark.parametrize("scale", [1, 8])
+def test_the_scatter_about_whole_numbers_gives_the_scale_of_the_errors(scale):
+    random = np.random.default_rng(0)
+    sigmas = random.uniform(0.005, 0.05, 2000)
+    cycles = random.integers(-9, 9, 2000) + scale * sigmas * random.standard_normal(2000)
+    assert fixing.error_scale(cycles, sigmas) == pytest.approx(scale, rel=0.1)
 
 
 def test_gps_combinations_have_their_textbook_sizes():

@@ -1,0 +1,1 @@
+"""Real orbits: fits of the force model, and the errors of broadcast ephemerides."""
