@@ -29,7 +29,7 @@ from objectives.models.statistics import channel_of
 from objectives.receiver import Receiver
 from objectives.worst_case.extremes import WORST_PDOP
 from optimiser.evaluation.batch import Batch
-from optimiser.evaluation.samples import WorstCases, whole_days
+from optimiser.evaluation.samples import EDGE_WEIGHT, WorstCases, whole_days
 from optimiser.evaluation.scoring_kernel import GroupArrays, ScoringWorkspace, Statistics, score
 from optimiser.space.design_space import Candidate
 from optimiser.space.problem import SHORTFALL, WORST, Problem
@@ -39,6 +39,7 @@ SKIES_A_ROW = SITES_AN_EPOCH * WIDTH
 # all the rest of the edge.
 _SITES, _EDGE_SITES, _CORNERS = 1500, 120, 4
 _SKIES_A_SITE = 24  # A large sample has more sites, or a GEO would be fitted to those of the edge.
+_EDGE_MARGIN_DEG = 0.1  # A mask so much higher covers the edge between its sites.
 _BASE_POSITIONS_AT_ONCE = 2**18
 _ENDS = {"": 0.0, "mean": 0.0, "min": -1.0, "max": 1.0}
 
@@ -71,6 +72,12 @@ def _drawn(sites: Sites, shares: Floats) -> Sites:
     return sites[np.searchsorted(totals, shares * totals[-1]).clip(max=len(sites) - 1)]
 
 
+def _weights_edge(problem: Problem) -> bool:
+    """Return whether the edge counts a little in means, since nothing else keeps it served."""
+    is_watched = any(figure.is_extreme for figure in problem.figures)
+    return not (problem.base_constellation.satellites or is_watched)
+
+
 def _edge(problem: Problem) -> Sites | None:
     """Return the sites of no weight, if a figure depends on them."""
     region = problem.region
@@ -78,7 +85,8 @@ def _edge(problem: Problem) -> Sites | None:
         return None
     parts = [region.sample(_SITES, count) for count in (_EDGE_SITES, _CORNERS)]
     parts = [sites[sites.weight == 0] for sites in parts]
-    if not (all(parts) and any(figure.is_extreme for figure in problem.figures)):
+    is_wanted = _weights_edge(problem) or any(figure.is_extreme for figure in problem.figures)
+    if not (all(parts) and is_wanted):
         return None
     edge, corners = (replace(p, weight=np.full(len(p), 1 / len(p))) for p in parts)
     return edge + corners
@@ -147,9 +155,11 @@ class MonteCarloEvaluator:
         sites = _drawn(inside[inside.weight > 0], ((shares + np.arange(count)) / count).ravel())
         sites = replace(sites, weight=np.ones(len(sites)))
         if edge:
-            outline = replace(_drawn(edge, steps * math.sqrt(5 / 7) % 1), weight=0 * steps)
+            weights = np.full(len(steps), count * EDGE_WEIGHT * _weights_edge(problem))
+            outline = replace(_drawn(edge, steps * math.sqrt(5 / 7) % 1), weight=weights)
             order = np.c_[np.arange(len(sites)).reshape(-1, count), len(sites) + steps.astype(int)]
             sites = (sites + outline)[order.ravel()]
+            margin_deg = max(margin_deg, _EDGE_MARGIN_DEG * _weights_edge(problem))
         receiver = problem.receiver.with_margin(margin_deg)
         return cls(problem, receiver, _skies(problem, receiver, sites, times_s), sites)
 

@@ -16,7 +16,7 @@ from plugins.orbit_type import spread_times_s
 DAYS, _FEWEST_DAYS = 30, 3
 MOST_PLUGIN_SITES = 500
 _MOST_SWEEP_EPOCHS = 512
-_EDGE_WEIGHT = 0.04
+EDGE_WEIGHT = 0.04
 
 
 class WorstCases(NamedTuple):
@@ -90,7 +90,7 @@ class Sample:
             problem, block_sites(problem.region, blocks + (edge and blocks // 2), edge)
         )
         if weight_edge and (outline := sites.weight == 0).any():
-            share = _EDGE_WEIGHT * sites.weight.sum() / max(outline.sum(), WIDTH)
+            share = EDGE_WEIGHT * sites.weight.sum() / max(outline.sum(), WIDTH)
             sites = replace(sites, weight=sites.weight + share * outline)
         times_s = spread_times_s(epochs, days := whole_days(problem), shift)
         if not days:
